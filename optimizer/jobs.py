@@ -1,16 +1,15 @@
-"""Submits, stops and cancels jobs, and sweeps up after lost messages and dead workers."""
+"""Submits, stops and cancels jobs, and sweeps up after dead workers."""
 
 import logging
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
-from functools import partial
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import DateTimeField, Func, QuerySet
 from django.db.models.functions import Now
 
 from eventlog.errors import Conflict, Fault, Invalid, NotFound
@@ -23,8 +22,8 @@ from optimizer.models import Job
 DEFAULT_TIME_LIMIT = Decimal(10)
 MAX_TIME_LIMIT = 3600
 MAX_ATTEMPTS = 5
+HEARTBEAT = timedelta(seconds=0.5)
 DEAD_AFTER = timedelta(seconds=15)
-RESEND_AFTER = timedelta(seconds=20)
 KEEP_FOR = timedelta(days=30)
 
 logger = logging.getLogger(__name__)
@@ -54,7 +53,7 @@ PURPOSES = {Job.BARE: Purpose(_solve_alone)}
 def submit(origin: Origin, **columns: Any) -> Job:
     """Queues a job when the surrounding transaction commits."""
     job = Job.objects.create(actor=origin.actor, **columns)
-    transaction.on_commit(partial(queue.wake_a_worker, job.id))
+    transaction.on_commit(queue.wake_a_worker)
     return job
 
 
@@ -112,26 +111,36 @@ def report(job_id: UUID) -> None:
     Job.objects.filter(pk=job_id).update(reported=True)
 
 
+def silent_for(silence: timedelta) -> QuerySet:
+    """The running jobs whose workers have not been heard from for this long."""
+    return Job.objects.filter(reported=False, status=Job.Status.RUNNING, heartbeat_at__lt=Now() - silence)
+
+
 def sweep() -> None:
     """Makes sure that every job ends. Any number of processes may sweep at once."""
-    unreported = Job.objects.filter(reported=False)
-    silent = Q(status=Job.Status.RUNNING, heartbeat_at__lt=Now() - DEAD_AFTER)
-    overlooked = Q(status=Job.Status.QUEUED, sent_at__lt=Now() - RESEND_AFTER)
+    # While the database was down nobody could be heard, so the living get a moment to speak up.
+    database_start = Func(function="pg_postmaster_start_time", output_field=DateTimeField())
+    dead = silent_for(DEAD_AFTER).alias(since=database_start).filter(since__lt=Now() - 4 * HEARTBEAT)
     with transaction.atomic():
-        lost = unreported.filter(silent | overlooked).defer(*Job.DOCUMENTS).order_by("created_at")
-        for job in lost.select_for_update(skip_locked=True):
-            if job.attempts >= MAX_ATTEMPTS:
-                cause = job.error or "its worker died or lost the database"
-                changes = {"status": Job.Status.FAILED, "error": f"Gave up after {job.attempts} tries: {cause}"}
-                Job.objects.filter(pk=job.id).update(**changes, finished_at=Now())
-            else:
-                Job.objects.filter(pk=job.id).update(status=Job.Status.QUEUED, sent_at=Now())
-                transaction.on_commit(partial(queue.wake_a_worker, job.id))
+        for job in dead.defer(*Job.DOCUMENTS).select_for_update(skip_locked=True):
+            _retry_or_fail(job)
+    unreported = Job.objects.filter(reported=False)
     for job_id in unreported.exclude(status__in=Job.UNFINISHED).values_list("pk", flat=True):
         try:
             report(job_id)
         except Exception:
             logger.exception("Could not report the end of job %s", job_id)
+
+
+def _retry_or_fail(job: Job) -> None:
+    row, cause = Job.objects.filter(pk=job.id), job.error or "its worker died or lost the database"
+    logger.warning("Job %s was interrupted on try %s: %s", job.id, job.attempts, cause)
+    if job.attempts >= MAX_ATTEMPTS:
+        row.update(status=Job.Status.FAILED, error=f"Gave up after {job.attempts} tries: {cause}", finished_at=Now())
+    else:
+        # Once is bad luck, and it keeps its place. After that the job may be the cause, and others go first.
+        row.update(status=Job.Status.QUEUED, error="", queued_at=job.queued_at if job.attempts == 1 else Now())
+        transaction.on_commit(queue.wake_a_worker)
 
 
 def forget_old() -> None:

@@ -44,7 +44,7 @@ class Job(models.Model):
 
     # These come from the database's clock, which all workers share.
     created_at = models.DateTimeField(db_default=Now())
-    sent_at = models.DateTimeField(db_default=Now())
+    queued_at = models.DateTimeField(db_default=Now())  # its place in the line
     started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)

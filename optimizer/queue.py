@@ -1,52 +1,70 @@
-"""The Dramatiq broker and its one actor."""
+"""The Dramatiq broker. A message says only that a job is waiting; the job table says which."""
 
 import logging
+import threading
 from functools import cache
 from importlib import import_module
-from uuid import UUID
+from queue import SimpleQueue
 
 import dramatiq
 from django.conf import settings
-from django.db import close_old_connections, connection
+from django.db import connection
 from dramatiq_postgres import PostgresBroker
+
+QUEUE = "cutledger"
+ACTOR = "run_next_job"
+CLOSE_SECONDS = 2
 
 logger = logging.getLogger(__name__)
 
 
-def _broker() -> dramatiq.Broker:
+def new_broker() -> dramatiq.Broker:
     # No middleware: retries and time limits are kept on the job's row, so that every broker behaves alike.
     url = settings.BROKER_URL
     if url.startswith(("redis://", "rediss://")):
         return import_module("dramatiq.brokers.redis").RedisBroker(url=url, middleware=[])
     if url.startswith(("amqp://", "amqps://")):
-        return import_module("dramatiq.brokers.rabbitmq").RabbitmqBroker(url=url, middleware=[])
+        return import_module("dramatiq.brokers.rabbitmq").RabbitmqBroker(url=url, confirm_delivery=True, middleware=[])
     database = connection.settings_dict
     names = {"dbname": "NAME", "user": "USER", "password": "PASSWORD", "host": "HOST", "port": "PORT"}
     parameters = {name: database[key] for name, key in names.items() if database[key]}
     return PostgresBroker(url={**parameters, **database["OPTIONS"]}, results=False, middleware=[])
 
 
-def _work_on(job_id: str) -> None:
-    close_old_connections()
-    import_module("optimizer.running").run(UUID(job_id))
+class _Sender(threading.Thread):
+    """Sends from a thread of its own: a broker's client may retry for minutes, and no request should wait for that."""
+
+    def __init__(self) -> None:
+        super().__init__(name="sender", daemon=True)
+        self.outbox: SimpleQueue[dramatiq.Message | None] = SimpleQueue()
+        self.start()
+
+    def run(self) -> None:
+        broker = None
+        while message := self.outbox.get():
+            try:
+                broker = broker or new_broker()
+                broker.enqueue(message)
+            except Exception as error:  # each client has errors of its own
+                logger.warning("Cannot reach the broker, so workers will find the job in the table: %r", error)
+        if broker:
+            broker.close()
 
 
-@cache
-def actor() -> dramatiq.Actor:
-    """Made on first use, so that a process that sends nothing opens no connection for it."""
-    return dramatiq.actor(actor_name="run_job", queue_name="cutledger", broker=_broker())(_work_on)
+_sender = cache(_Sender)
+_sender_lock = threading.Lock()
 
 
-def wake_a_worker(job_id: UUID) -> None:
-    """A failure here loses nothing: the sweep sends again for a job that has not started."""
-    try:
-        # With the job's id as its own, a message sent again replaces the first in the database broker.
-        actor().broker.enqueue(actor().message(str(job_id)).copy(message_id=str(job_id)))
-    except Exception:
-        logger.warning("Could not queue job %s; it will be sent again", job_id, exc_info=True)
+def wake_a_worker() -> None:
+    """Never waits and never fails. A lost message costs a job a few seconds."""
+    with _sender_lock:
+        _sender().outbox.put(dramatiq.Message(QUEUE, ACTOR, args=(), kwargs={}, options={}))
 
 
 def close() -> None:
-    if actor.cache_info().currsize:
-        actor().broker.close()
-        actor.cache_clear()
+    """Gives the last messages a moment to leave, and lets go of the broker."""
+    with _sender_lock:
+        if _sender.cache_info().currsize:
+            _sender().outbox.put(None)
+            _sender().join(CLOSE_SECONDS)
+            _sender.cache_clear()

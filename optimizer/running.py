@@ -5,17 +5,16 @@ import threading
 import time
 from decimal import Decimal
 from typing import Any
-from uuid import UUID
 
 from django.db import Error as DatabaseError
-from django.db import connection, transaction
-from django.db.models import F, QuerySet
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
 
 from optimizer import core, jobs
 from optimizer.models import Job
 
-HEARTBEAT_SECONDS = 0.5
+STORE_TRIES = 600  # a heartbeat apart
 
 logger = logging.getLogger(__name__)
 
@@ -40,9 +39,7 @@ class Attempt:
         heart = threading.Thread(target=self._beat, daemon=True)
         heart.start()
         try:
-            outcome = self._work()
-            figures = {"best_cost": self._best_cost, "solver_seconds": self._solver_seconds, "finished_at": Now()}
-            stored = self.row.update(**outcome, **figures)
+            stored = self._store(self._work())
         finally:
             self._ended.set()
         if stored:
@@ -51,7 +48,7 @@ class Attempt:
 
     def hand_back(self) -> None:
         """For a worker that is told to stop: another one takes the job, and this try does not count."""
-        self.row.update(status=Job.Status.QUEUED, attempts=F("attempts") - 1, sent_at=Now() - jobs.RESEND_AFTER)
+        self.row.update(status=Job.Status.QUEUED, attempts=F("attempts") - 1)
 
     def give_up(self, cause: str) -> None:
         """For a worker that is about to end itself: the sweep tries again, or fails the job with this cause."""
@@ -69,6 +66,17 @@ class Attempt:
             return {"status": Job.Status.FAILED, "error": f"The solver failed: {type(error).__name__}: {error}"}
         return {"status": Job.Status.DONE, "result": result, "error": ""}
 
+    def _store(self, outcome: dict[str, Any]) -> bool:
+        """Waits for a database that restarted during the solve, rather than solving again."""
+        columns = {**outcome, "best_cost": self._best_cost, "solver_seconds": self._solver_seconds}
+        for _ in range(STORE_TRIES - 1):
+            try:
+                return bool(self.row.update(**columns, finished_at=Now()))
+            except (InterfaceError, OperationalError):
+                connection.close()
+                time.sleep(jobs.HEARTBEAT.total_seconds())
+        return bool(self.row.update(**columns, finished_at=Now()))
+
     def _solve(self, problem: core.Problem, *, watched: bool = True, **arguments: Any) -> core.Solution:
         """`watched` is false for a side calculation, whose cost is not the plan's."""
         arguments = {"time_limit": float(self.job.time_limit), "algorithm": self.job.algorithm, **arguments}
@@ -83,7 +91,7 @@ class Attempt:
         self._best_cost = solution.cost
 
     def _beat(self) -> None:
-        while not self._ended.wait(HEARTBEAT_SECONDS):
+        while not self._ended.wait(jobs.HEARTBEAT.total_seconds()):
             try:
                 self.row.update(heartbeat_at=Now(), best_cost=self._best_cost)
                 wanted = {"status": Job.Status.RUNNING, "attempts": self.job.attempts, "stop_requested": False}
@@ -98,15 +106,16 @@ class Attempt:
 under_way: set[Attempt] = set()
 
 
-def run(job_id: UUID) -> bool:
-    """Works on the job here and now. False if it was not waiting: a message may come twice, or late."""
+def run_next(condition: Q) -> bool:
+    """Works here and now on the job that has waited longest, of those that meet the condition. False if none does."""
     with transaction.atomic():
-        waiting = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED)
-        if not waiting.update(
-            status=Job.Status.RUNNING, attempts=F("attempts") + 1, started_at=Now(), heartbeat_at=Now()
-        ):
+        waiting = Job.objects.filter(condition, reported=False, status=Job.Status.QUEUED).order_by("queued_at")
+        job_id = waiting.select_for_update(skip_locked=True).values_list("pk", flat=True).first()
+        if job_id is None:
             return False
-        attempt = Attempt(Job.objects.get(pk=job_id))
+        row = Job.objects.filter(pk=job_id)
+        row.update(status=Job.Status.RUNNING, attempts=F("attempts") + 1, started_at=Now(), heartbeat_at=Now())
+        attempt = Attempt(row.get())
     under_way.add(attempt)
     try:
         attempt.carry_out()
@@ -117,5 +126,7 @@ def run(job_id: UUID) -> bool:
 
 def run_waiting(*purposes: str) -> int:
     """Works through the waiting jobs in this process, beside any workers, and returns how many it did."""
-    waiting = Job.objects.filter(reported=False, status=Job.Status.QUEUED, purpose__in=purposes or list(jobs.PURPOSES))
-    return sum(run(job_id) for job_id in waiting.order_by("created_at").values_list("pk", flat=True))
+    done = 0
+    while run_next(Q(purpose__in=purposes) if purposes else Q()):
+        done += 1
+    return done

@@ -1,19 +1,27 @@
-"""A worker process: one Dramatiq thread that solves, and a watchdog that ends the process if a job runs away."""
+"""A worker process: it solves one job at a time, and ends itself if a job runs away."""
 
 import logging
 import threading
 import time
+from contextlib import suppress
+from datetime import timedelta
 
 import dramatiq
 import psutil
 from django.conf import settings
-from django.db import Error as DatabaseError
-from django.db import connection
+from django.db import close_old_connections, connection
+from django.db.models import Q
+from django.db.models.functions import Now
 
 from optimizer import jobs, queue, running
+from optimizer.chores import bearing_an_outage, repeat
 
 SWEEP_SECONDS = 3
+LOOK_SECONDS = 1
 WATCH_SECONDS = 0.25
+BROKER_POLL_MILLISECONDS = 250
+# A message wakes an idle worker well within this time, unless the broker has lost it.
+OVERLOOKED_AFTER = timedelta(seconds=3)
 # A plan may take three solves, and the first solve on a machine compiles the kernels.
 OVERRUN_FACTOR = 4
 OVERRUN_GRACE_SECONDS = 600
@@ -21,39 +29,67 @@ OVERRUN_GRACE_SECONDS = 600
 logger = logging.getLogger(__name__)
 
 
-def work(stopping: threading.Event) -> int:
-    """Runs until `stopping` is set, and gives the exit status. The caller must then end the process at once."""
-    # One job at a time: HiGHS keeps its settings for the whole process, and a second job would halve the first's time.
-    worker = dramatiq.Worker(queue.actor().broker, worker_threads=1)
-    worker.queue_prefetch = 1
-    worker.start()
-    threading.Thread(target=_sweep_for_ever, daemon=True).start()
-    while not stopping.wait(WATCH_SECONDS):
+class Worker:
+    def __init__(self, stopping: threading.Event) -> None:
+        self._stopping = stopping
+        # One job at a time: HiGHS keeps its settings for the whole process, and a second job would slow the first.
+        self._bench = threading.Lock()
+
+    def work(self) -> int:
+        """Runs until told to stop, and gives the exit status. The caller must then end the process at once."""
+        repeat(jobs.sweep, SWEEP_SECONDS, self._stopping)
+        self._stand_by_for_a_dead_worker()
+        broker = queue.new_broker()
+        dramatiq.actor(lambda: self._take(Q()), actor_name=queue.ACTOR, queue_name=queue.QUEUE, broker=broker)
+        listener = dramatiq.Worker(broker, worker_threads=1, worker_timeout=BROKER_POLL_MILLISECONDS)
+        listener.queue_prefetch = 1
+        listener.start()
+        repeat(self._take_overlooked, LOOK_SECONDS, self._stopping)
+        while not self._stopping.wait(WATCH_SECONDS):
+            for attempt in list(running.under_way):
+                if cause := _runaway(attempt):
+                    logger.error("Ending this worker, because job %s ran away: %s", attempt.job.id, cause)
+                    self._stopping.set()
+                    attempt.give_up(cause)
+                    return 1
         for attempt in list(running.under_way):
-            if cause := _runaway(attempt):
-                logger.error("Ending this worker, because job %s ran away: %s", attempt.job.id, cause)
-                attempt.give_up(cause)
-                return 1
-    for thread in worker.workers:
-        thread.stop()
-    for attempt in list(running.under_way):
-        attempt.hand_back()
-    return 0
+            attempt.hand_back()
+        return 0
+
+    def _stand_by_for_a_dead_worker(self) -> None:
+        """A worker that replaces a dead one stays free for its job, which would otherwise wait behind a long solve."""
+        began = time.monotonic()
+        with bearing_an_outage():
+            # A living worker is heard from within a heartbeat, and a dead one's job is swept back into the line.
+            while jobs.silent_for(timedelta(seconds=time.monotonic() - began)).filter(attempts=1).exists():
+                if self._stopping.wait(WATCH_SECONDS):
+                    break
+        connection.close()  # this thread needs it again only at the very end, by when it may be stale
+
+    def _take(self, condition: Q) -> bool:
+        with self._bench, bearing_an_outage():
+            close_old_connections()
+            return not self._stopping.is_set() and running.run_next(condition)
+        return False
+
+    def _take_overlooked(self) -> None:
+        """The table is the truth, so work goes on without the broker."""
+        while not self._bench.locked() and self._take(Q(queued_at__lt=Now() - OVERLOOKED_AFTER)):
+            pass
 
 
 def _runaway(attempt: running.Attempt) -> str | None:
-    if psutil.Process().memory_info().rss > settings.WORKER_MEMORY_MB * 2**20:
+    if _bytes_in_use() > settings.WORKER_MEMORY_MB * 2**20:
         return f"it passed the memory limit of {settings.WORKER_MEMORY_MB} MB"
     if time.monotonic() - attempt.began > float(attempt.job.time_limit) * OVERRUN_FACTOR + OVERRUN_GRACE_SECONDS:
         return "it ran far past its time limit"
     return None
 
 
-def _sweep_for_ever() -> None:
-    while True:
-        try:
-            jobs.sweep()
-        except DatabaseError as error:
-            logger.warning("Cannot sweep the jobs: %s", error)
-            connection.close()
-        time.sleep(SWEEP_SECONDS)
+def _bytes_in_use() -> int:
+    """Some methods run HiGHS in a child process."""
+    total, worker = 0, psutil.Process()
+    for process in (worker, *worker.children()):
+        with suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total

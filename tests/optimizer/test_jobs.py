@@ -4,10 +4,11 @@ from functools import partial
 
 import pytest
 from django.db import connection
+from django.db.models import Q
 from django.db.models.functions import Now
 
 from eventlog.errors import Conflict, Invalid
-from optimizer import core, jobs, running
+from optimizer import core, jobs, queue, running
 from optimizer.models import Job
 from planning import commands
 from planning.models import Plan
@@ -23,6 +24,10 @@ def submit(shop):
 
 def reaches(job, status):
     return wait_for(Job.objects.filter(pk=job.id, status=status).first)
+
+
+def fall_silent(row, attempts):
+    row.update(status="running", attempts=attempts, heartbeat_at=Now() - jobs.DEAD_AFTER - timedelta(seconds=1))
 
 
 def long_search(shop):
@@ -42,7 +47,7 @@ def test_a_bad_problem_is_refused_before_it_is_queued(shop):
 
 def test_a_message_that_comes_twice_is_worked_on_once(live_shop):
     job = submit(live_shop)
-    assert sorted(at_once(*[partial(running.run, job.id)] * 3)) == [False, False, True]
+    assert sorted(at_once(*[partial(running.run_next, Q())] * 3)) == [False, False, True]
     job.refresh_from_db()
     assert (job.status, job.attempts, job.solution["cost"], job.progress["share"]) == ("done", 1, 20, 1)
 
@@ -55,7 +60,7 @@ def test_only_the_current_attempt_stores_its_result(shop, monkeypatch):
         return solve(*arguments, **options)
 
     monkeypatch.setattr(core, "solve", overtaken)
-    running.run(job.id)
+    running.run_waiting()
     job.refresh_from_db()
     assert (job.status, job.result) == ("running", None)
 
@@ -76,8 +81,8 @@ def test_a_silent_job_is_tried_five_times_and_then_fails_its_plan(shop, attempts
     Job.objects.update(status="running", attempts=attempts, heartbeat_at=Now())
     jobs.sweep()
     assert Job.objects.get().status == "running"
-    Job.objects.update(heartbeat_at=Now() - timedelta(seconds=16))
-    jobs.sweep()
+    fall_silent(Job.objects, attempts)
+    wait_for(lambda: jobs.sweep() or Job.objects.get().status != "running")
     assert (Job.objects.get().status, Plan.objects.get().status) == (job_status, plan_status)
 
 
@@ -91,14 +96,42 @@ def test_a_plan_is_proposed_even_if_its_worker_died_just_after_solving(shop, mon
     assert Plan.objects.get().status == "proposed"
 
 
-def test_a_job_whose_message_was_lost_is_sent_again(live_shop, database_env):
+def test_a_job_whose_message_was_lost_is_found_in_the_table(live_shop, database_env, monkeypatch):
+    monkeypatch.setattr(queue, "wake_a_worker", lambda: None)
     job = submit(live_shop)
-    with connection.cursor() as cursor:
-        cursor.execute("DELETE FROM dramatiq.queue")
-        assert cursor.rowcount == 1
-    Job.objects.update(sent_at=Now() - jobs.RESEND_AFTER)
     with background("worker", env=database_env):
         assert reaches(job, "done").solution["cost"] == 20
+
+
+@pytest.mark.parametrize(("attempts", "goes_first"), [(1, True), (2, False)])
+def test_an_interrupted_job_keeps_its_place_only_once(shop, attempts, goes_first):
+    interrupted, _ = submit(shop), submit(shop)
+    fall_silent(Job.objects.filter(pk=interrupted.id), attempts)
+    wait_for(lambda: jobs.sweep() or not Job.objects.filter(status="running").exists())
+    running.run_next(Q())
+    assert (Job.objects.get(status="done") == interrupted) == goes_first
+
+
+def test_a_new_worker_stays_free_for_the_job_of_a_dead_one(live_shop, database_env):
+    interrupted, waiting = submit(live_shop), submit(live_shop)
+    row = Job.objects.filter(pk=interrupted.id)
+    row.update(status="running", attempts=1, heartbeat_at=Now() - jobs.DEAD_AFTER / 2)
+    with background("worker", env=database_env):
+        assert reaches(interrupted, "done").started_at < reaches(waiting, "done").started_at
+
+
+def test_a_result_is_stored_although_the_connection_broke_during_the_solve(live_shop, monkeypatch):
+    job, solve = submit(live_shop), core.solve
+
+    def cut_off(*arguments, **options):
+        own = connection.connection.info.backend_pid
+        at_once(lambda: connection.cursor().execute("SELECT pg_terminate_backend(%s, 5000)", [own]))
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(core, "solve", cut_off)
+    running.run_waiting()
+    job.refresh_from_db()
+    assert (job.status, job.attempts) == ("done", 1)
 
 
 def test_a_solving_plan_shows_its_best_cost_and_keeps_it_when_stopped(live_shop, worker):
@@ -139,3 +172,17 @@ def test_a_job_that_passes_the_memory_limit_ends_its_worker_and_in_the_end_fails
         assert worker.wait(180) == 1
     jobs.sweep()
     assert Plan.objects.get().error == "Gave up after 5 tries: it passed the memory limit of 1 MB"
+
+
+def test_a_job_that_kills_every_worker_fails_after_five_tries_and_blocks_no_other(live_shop, database_env):
+    long_search(live_shop)
+    killer, other = Job.objects.filter(purpose="plan"), submit(live_shop)
+    for attempt in range(1, 6):
+        with background("worker", env=database_env) as worker:
+            wait_for(killer.filter(status="running", attempts=attempt).exists)
+            worker.kill()
+        fall_silent(killer, attempt)
+        jobs.sweep()
+    assert Plan.objects.get().error == "Gave up after 5 tries: its worker died or lost the database"
+    other.refresh_from_db()
+    assert (other.status, other.attempts) == ("done", 1)

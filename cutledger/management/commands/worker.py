@@ -3,10 +3,9 @@ import os
 from typing import Any
 
 from django.core.management import BaseCommand
-from django.db import connection
 
 from cutledger import processes
-from optimizer import worker
+from optimizer.worker import Worker
 
 
 class Command(BaseCommand):
@@ -14,10 +13,9 @@ class Command(BaseCommand):
     requires_system_checks: list[str] = []
 
     def handle(self, **options: Any) -> None:
-        connection.close()  # this thread needs it only at the very end, by when it may be stale
         status = 1
         try:
-            status = worker.work(processes.stop_signal())
+            status = Worker(processes.stop_signal()).work()
         finally:
             # A solver thread may still be inside compiled code, which the interpreter's shutdown cannot wait for.
             atexit.register(os._exit, status)
