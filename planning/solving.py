@@ -150,9 +150,8 @@ def _earliest_first(problem: Problem, wants: Sequence[Want], solve: Solve) -> So
     missing: dict[str, Shortage] = {}
     for shortage in split.shortages:
         part = merged(shortage.part)
-        missing[part] = Shortage(
-            part, shortage.quantity + (missing[part].quantity if part in missing else 0), shortage.reason
-        )
+        earlier = missing[part].quantity if part in missing else 0
+        missing[part] = replace(shortage, part=part, quantity=shortage.quantity + earlier)
     solution = replace(
         split,
         status="partial" if missing else "feasible",

@@ -60,9 +60,8 @@ def read_solution(file: str) -> Solution:
     data = _parsed(file, _decoded(file, read_bytes(file), None), None)
     try:
         return Solution.from_dict(data)
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise BadInputError(f"{file}: not a solution as `solve --json` writes it: {cause}") from None
+    except ValueError as error:
+        raise BadInputError(f"{file}: {error}; give one as `solve --json` writes it") from None
 
 
 def fault_lines(source: str, error: ProblemError) -> list[str]:

@@ -37,6 +37,8 @@ def main(argv: list[str]) -> int:
     add("--due", type=date.fromisoformat, metavar="YYYY-MM-DD", help="of orders that name none")
     add("--date-order", choices=CHOICES["date_order"], help="for dates such as 03/04/2027")
     flags = parser.parse_args(argv)
+    if flags.kind != "orders" and (flags.order or flags.due or flags.date_order):
+        parser.error("--order, --due and --date-order go with --as orders")
     return exit_status(lambda: _show(flags))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from threading import Event
 
 from optimizer.core import ALGORITHMS, OutOfScopeError, Solution, prepare, solve
+from optimizer.core.problem import Kind
 
 from .problem_files import Job, read_solution
 from .terminal import note, progress_line, stopping_on_interrupt
@@ -59,10 +60,10 @@ class Searcher:
                 refusals[algorithm] = str(error)
         return solutions, refusals
 
-    def _prepare(self, kind: str, algorithm: str) -> None:
+    def _prepare(self, kind: Kind, algorithm: str) -> None:
         if (kind, algorithm) not in self._prepared:
             with _on_compiling(self._say_once):
-                prepare(kind, algorithm)
+                prepare(kind, algorithm=algorithm)
             self._prepared.add((kind, algorithm))
 
     def _say_once(self) -> None:

@@ -1,6 +1,7 @@
 """`solve`: from a problem or a cut list to a plan, with no database."""
 
 from argparse import Namespace
+from decimal import Decimal
 from typing import Any
 
 from optimizer.core import ProblemError, Solution, jsontext
@@ -46,7 +47,8 @@ def _jobs(flags: Namespace) -> list[Job]:
 
         return cut_list_jobs.read_jobs(flags.file, content, flags)
     for name in solve_flags.CUT_LIST_ONLY:
-        if getattr(flags, name):
+        value = getattr(flags, name)
+        if value is not None and value is not False and value != []:  # 0 is a value
             flag = name.replace("_", "-")
             raise BadInputError(f"--{flag} is for cut lists; {flags.file} is a JSON problem and states its own")
     return read_jobs(flags.file, content, flags.encoding)
@@ -68,8 +70,13 @@ def _plan(job: Job, searcher: Searcher, flags: Namespace) -> tuple[Solution, str
 
 def _comparison(job: Job, searcher: Searcher, flags: Namespace) -> tuple[Solution, str]:
     solutions, refusals = searcher.compare(job)
-    best = min(solutions, key=lambda plan: (not plan.complete, -(plan.value or 0), plan.cost or 0))
+    best = min(solutions, key=_rank)
     if not flags.json:
         return best, plan_text.describe_comparison(job.problem, solutions, refusals)
     not_run = [{"algorithm": algorithm, "reason": reason} for algorithm, reason in refusals.items()]
     return best, _json(job, {"solutions": [plan.to_dict() for plan in solutions], "not_run": not_run})
+
+
+def _rank(plan: Solution) -> tuple[bool, int, Decimal | int, Decimal | int]:
+    """Lower is better. Having no plan, or cutting less, is no way to be cheap."""
+    return plan.cost is None, sum(short.quantity for short in plan.shortages), -(plan.value or 0), plan.cost or 0

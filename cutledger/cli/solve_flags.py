@@ -5,25 +5,18 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from optimizer.core import ALGORITHMS, fields, limits
+from optimizer.core import ALGORITHMS, fields
+from optimizer.core.solving import ARGUMENTS
 
 from .cut_list_flags import add_reading_flags
 from .printing import add_printout_flags
 from .terminal import checked, program
 
 MOST_THREADS_BY_DEFAULT = 4
-# A JSON problem states these itself.
+# A JSON problem states the first of these itself, and has no use for the others.
 CUT_LIST_ONLY = (
-    "stock",
-    "stock_file",
-    "kerf",
-    "trim",
-    "grain",
-    "cuts",
-    "max_stages",
-    "setup_cost",
-    "max_patterns",
-    "unit",
+    *("stock", "stock_file", "kerf", "trim", "grain", "cuts", "max_stages", "setup_cost", "max_patterns", "unit"),
+    *("material", "decimal", "column", "sheet", "along_length", "skip_bad_rows"),
 )
 
 
@@ -51,20 +44,26 @@ def parse(argv: list[str]) -> argparse.Namespace:
 
 
 def _add_search(add: Callable[..., Any]) -> None:
-    add("--time-limit", type=_seconds, default=10.0, metavar="SECONDS", help="for each problem (default: 10)")
+    add(
+        "--time-limit",
+        type=checked(ARGUMENTS["time_limit"]),
+        default=10.0,
+        metavar="SECONDS",
+        help="for each problem (default: 10)",
+    )
     add(
         "--threads",
-        type=checked(fields.whole(1, limits.MAX_THREADS)),
+        type=checked(ARGUMENTS["threads"]),
         default=min(_cores(), MOST_THREADS_BY_DEFAULT),
         metavar="N",
         help=f"default: the cores, at most {MOST_THREADS_BY_DEFAULT}",
     )
-    add("--seed", type=checked(fields.whole(0, 2**63 - 1)), default=0, metavar="N", help="default: 0")
+    add("--seed", type=checked(ARGUMENTS["seed"]), default=0, metavar="N", help="default: 0")
     add("--algorithm", choices=ALGORITHMS, metavar="NAME", help=f"{', '.join(ALGORITHMS)} (default: auto)")
     add("--option", type=_option, action="append", default=[], metavar="NAME=VALUE", help="for the method; repeatable")
     add(
         "--iteration-limit",
-        type=checked(fields.whole(1, 10**15)),
+        type=checked(ARGUMENTS["iteration_limit"]),
         metavar="N",
         help="stop after N search steps, so that a run repeats exactly",
     )
@@ -89,14 +88,6 @@ def _add_stock(add: Callable[..., Any]) -> None:
     add("--max-stages", type=checked(fields.whole(1)), metavar="N", help="rounds of parallel cuts")
     add("--setup-cost", type=checked(fields.money), metavar="COST", help="paid once for each pattern")
     add("--max-patterns", type=checked(fields.whole(1)), metavar="N", help="most patterns in each plan")
-
-
-@checked
-def _seconds(text: str) -> float:
-    seconds = float(fields.number(text))
-    if not 0 < seconds <= limits.MAX_TIME_LIMIT_SECONDS:
-        raise ValueError(f"must be more than 0 and at most {limits.MAX_TIME_LIMIT_SECONDS:,} seconds")
-    return seconds
 
 
 @checked

@@ -1,4 +1,9 @@
-"""The cutting optimizer, as a library. It needs neither Django nor a database."""
+"""The cutting optimizer, as a typed library. It needs neither Django nor a database.
+
+    solution = solve(Problem.from_json(text), time_limit=5)
+
+The names in `__all__` are the public interface; the modules below this package are not. docs/solver.md is the manual.
+"""
 
 from .errors import InvalidPlanError, OutOfScopeError, ProblemError
 from .methods import ALGORITHMS

@@ -5,42 +5,47 @@ from decimal import Decimal
 
 from .exact import ZERO, exactly
 from .problem import Problem, Stock
-from .solution import Cut, Leftover, Pattern, Placement
+from .solution import Cut, Direction, Leftover, Pattern, Placement
 
 # Near x, near y, far x, far y. The far sides include one kerf, so neighbours touch.
 Box = tuple[Decimal, Decimal, Decimal, Decimal]
 Band = tuple[Decimal, Decimal, list[Box]]  # its start and end on one axis, and the parts in it
-DIRECTIONS = ("cross", "rip")
+Sawn = tuple[tuple[Cut, ...], tuple[Leftover, ...]]
+DIRECTIONS: tuple[Direction, Direction] = ("cross", "rip")
 
 
 @exactly
 def make_pattern(problem: Problem, stock: Stock, count: int, placements: tuple[Placement, ...]) -> Pattern:
     """The pattern with its cuts and leftovers worked out."""
     if stock.width is None:
-        return Pattern(stock.id, count, placements, *_saw_bar(problem, stock, placements))
+        cuts, leftovers = _saw_bar(problem, stock, placements)
+    else:
+        cuts, leftovers = _saw_sheet(problem, stock, stock.width, placements)
+    return Pattern(stock=stock.id, count=count, placements=placements, cuts=cuts, leftovers=leftovers)
+
+
+def _saw_sheet(problem: Problem, stock: Stock, width: Decimal, placements: tuple[Placement, ...]) -> Sawn:
+    """Try it with cross cuts first and with rips first, and keep the better way."""
     boxes = [_box(problem, placement) for placement in placements]
-    sheet, max_stages = (stock.length, stock.width), problem.max_stages or len(boxes) + 3
+    sheet, max_stages = (stock.length, width), problem.max_stages or len(boxes) + 3
     sawings = [_Sawing(problem.kerf, problem.trim_of(stock), sheet, max_stages) for _ in DIRECTIONS]
     for axis, sawing in enumerate(sawings):
         sawing.saw_sheet(boxes, axis)
     best = min(sawings, key=_Sawing.rank)
-    cuts = tuple(best.cuts) if problem.cuts == "guillotine" else ()
-    return Pattern(stock.id, count, placements, cuts, best.leftovers())
+    return tuple(best.cuts) if problem.cuts == "guillotine" else (), best.leftovers()
 
 
-def _saw_bar(
-    problem: Problem, stock: Stock, placements: tuple[Placement, ...]
-) -> tuple[tuple[Cut, ...], tuple[Leftover, ...]]:
+def _saw_bar(problem: Problem, stock: Stock, placements: tuple[Placement, ...]) -> Sawn:
     kerf, trim = problem.kerf, problem.trim_of(stock)
-    cuts = [Cut(0, "cross", trim - kerf, 0)] if trim else []
+    cuts = [Cut(stage=0, direction="cross", position=trim - kerf, piece=0)] if trim else []
     gaps, edge = [], trim
     for placement in sorted(placements, key=lambda placement: placement.x):
         if placement.x > edge:
             gaps.append((edge, placement.x - kerf))
-            cuts.append(Cut(1, "cross", placement.x - kerf, 2 * len(cuts)))
+            cuts.append(Cut(stage=1, direction="cross", position=placement.x - kerf, piece=2 * len(cuts)))
         end = placement.x + problem.part_by_id[placement.part].length
         if end < stock.length:
-            cuts.append(Cut(1, "cross", end, 2 * len(cuts)))
+            cuts.append(Cut(stage=1, direction="cross", position=end, piece=2 * len(cuts)))
         edge = end + kerf
     gaps.append((edge, stock.length - trim))
     leftovers = [Leftover(x=start, length=end - start) for start, end in gaps if end > start]
@@ -124,8 +129,9 @@ class _Sawing:
     def _cut(self, region: Box, piece: int, axis: int, at: Decimal, stage: int) -> tuple[Box, Box, int]:
         """Cut so that the far piece begins `at`. Gives the near piece, the far piece and the far piece's number."""
         x, y, far_x, far_y = region
-        start, end = (y, far_y) if axis == 0 else (x, far_x)
-        self.cuts.append(Cut(stage, DIRECTIONS[axis], at - self.kerf, piece, start, end - self.kerf))
+        start, end = (y, far_y - self.kerf) if axis == 0 else (x, far_x - self.kerf)
+        direction, position = DIRECTIONS[axis], at - self.kerf
+        self.cuts.append(Cut(stage=stage, direction=direction, position=position, piece=piece, start=start, end=end))
         if axis == 0:
             return (x, y, at, far_y), (at, y, far_x, far_y), 2 * len(self.cuts)
         return (x, y, far_x, at), (x, at, far_x, far_y), 2 * len(self.cuts)
@@ -144,7 +150,8 @@ class _Sawing:
         return sized
 
     def leftovers(self) -> tuple[Leftover, ...]:
-        return tuple(Leftover(*sizes[1:]) for sizes in sorted(self._sized(), reverse=True))
+        largest_first = sorted(self._sized(), reverse=True)
+        return tuple(Leftover(x=x, y=y, length=length, width=width) for _, x, length, y, width in largest_first)
 
     def rank(self) -> tuple[bool, int, int, int]:
         """Lower is better: within the stages, the largest remnant in tenths of a sheet, fewest cuts and stages."""

@@ -12,7 +12,7 @@ class ProblemError(ValueError):
     """
 
     def __init__(self, faults: Iterable[tuple[str, str]]) -> None:
-        self.faults = list(faults)
+        self.faults: list[tuple[str, str]] = list(faults)
         super().__init__(self.faults)
 
     def __str__(self) -> str:

@@ -47,6 +47,13 @@ def money(value: Any) -> Decimal:
     return _bounded(value, limits.MAX_MONEY, limits.MAX_MONEY_DECIMALS)
 
 
+def seconds(value: Any) -> float:
+    parsed = float(number(value))
+    if not 0 < parsed <= limits.MAX_TIME_LIMIT_SECONDS:
+        raise ValueError(f"must be more than 0 and at most {limits.MAX_TIME_LIMIT_SECONDS:,} seconds")
+    return parsed
+
+
 def whole(least: int, most: int = limits.MAX_QUANTITY) -> Reader:
     def read(value: Any) -> int:
         parsed = value if type(value) is int else number(value)

@@ -60,7 +60,12 @@ class Grid:
         problem, step = self.problem, self.step
         trim = problem.trim_of(problem.stock[stock])
         placements = tuple(
-            Placement(problem.parts[part].id, trim + x * step, trim + y * step if self.sheets else None, rotated)
+            Placement(
+                part=problem.parts[part].id,
+                x=trim + x * step,
+                y=trim + y * step if self.sheets else None,
+                rotated=rotated,
+            )
             for part, x, y, rotated in spots
         )
         return make_pattern(problem, problem.stock[stock], count, placements)

@@ -26,7 +26,7 @@ MODULES = {
     "two-objective": "published.two_objective",
     "penalty-ga": "published.penalty_ga",
 }
-ALGORITHMS = tuple(MODULES)
+ALGORITHMS: tuple[str, ...] = tuple(MODULES)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from .exact import ZERO, exactly
 from .problem import Problem
 from .shortages import shortages
-from .solution import Pattern, Solution
+from .solution import Pattern, Solution, Status
 
 
 @exactly
@@ -20,7 +20,7 @@ def solution_of(problem: Problem, patterns: Iterable[Pattern], bound: Decimal | 
     if problem.objective == "max_value":
         value = sum((part.value * cut[part.id] for part in problem.parts), ZERO)
     short = shortages(problem, cut, used)
-    status = "partial" if short else "optimal" if bound == (cost if value is None else value) else "feasible"
+    status: Status = "partial" if short else "optimal" if bound == (cost if value is None else value) else "feasible"
     return replace(plan, status=status, cost=cost, value=value, bound=bound, shortages=short)
 
 

@@ -6,15 +6,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
-from . import validation
+from . import jsontext, validation
+from .errors import ProblemError
 from .exact import ONE, WIDE, ZERO
+
+Kind = Literal["bars", "sheets"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stock:
-    """One size of bar, roll or sheet."""
+    """One size of bar, roll or sheet. Only sheets have a `width`.
+
+    Without a `cost` a piece counts for its size, without a `quantity` there is no limit, and without a `trim` the
+    problem's holds. The Problem that takes it checks it.
+    """
 
     id: str
     length: Decimal
@@ -36,7 +43,11 @@ class Stock:
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """One size to cut. `name` is a label for people and plays no role in solving."""
+    """One size to cut, at least `quantity` times and at most `max_quantity`. Only sheet parts have a `width`.
+
+    `rotate` is false where the grain must run along the stock. `value` counts under max_value, and a higher `priority`
+    is served first when stock runs out. `name` is a label for people. The Problem that takes it checks it.
+    """
 
     id: str
     length: Decimal
@@ -56,14 +67,17 @@ class Part:
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """What to cut, from what, under which rules. docs/solver.md describes each field."""
+    """What to cut, from what, under which rules. docs/solver.md describes each field.
 
-    kind: str
-    unit: str = "mm"
-    objective: str = "min_cost"
+    Making one, by `dataclasses.replace` too, checks every field and raises ProblemError with all the faults.
+    """
+
+    kind: Kind
+    unit: Literal["mm", "cm", "m", "in", "ft"] = "mm"
+    objective: Literal["min_cost", "max_value"] = "min_cost"
     kerf: Decimal = ZERO
     trim: Decimal = ZERO
-    cuts: str = "guillotine"
+    cuts: Literal["guillotine", "free"] = "guillotine"
     max_stages: int | None = None
     setup_cost: Decimal = ZERO
     max_patterns: int | None = None
@@ -78,12 +92,32 @@ class Problem:
         validation.check_together(self)
 
     @classmethod
-    def from_dict(cls, data: Any) -> Problem:
-        """Read the JSON form. A null stands for the field's default."""
-        return cls(**validation.arguments(data))
+    def from_dict(cls, data: Mapping[str, Any]) -> Problem:
+        """Read the JSON form, in which a number may be text and a null is the default. Raises ProblemError."""
+        arguments, faults = validation.arguments(data)
+        try:
+            problem = cls(**arguments)
+        except ProblemError as error:
+            faults += error.faults
+        if faults:
+            raise ProblemError(faults)
+        return problem
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Problem:
+        """As `from_dict`, from JSON text. No size passes through a float."""
+        try:
+            data = jsontext.loads(text)
+        except ValueError as error:
+            raise ProblemError([("", f"not valid JSON: {error}")]) from None
+        return cls.from_dict(data)
+
+    def to_json(self) -> str:
+        """One line of JSON, with every number exact."""
+        return jsontext.dumps(self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, with Decimals; `jsontext.dumps` writes it."""
+        """The JSON form, with Decimals."""
         sheets_only = () if self.kind == "sheets" else ("cuts", "rotate")
 
         def stated(record: object, names: Mapping[str, Any]) -> dict[str, Any]:
@@ -97,14 +131,17 @@ class Problem:
         }
 
     @cached_property
-    def stock_by_id(self) -> dict[str, Stock]:
+    def stock_by_id(self) -> Mapping[str, Stock]:
+        """The stock under its ids, which patterns refer to."""
         return {stock.id: stock for stock in self.stock}
 
     @cached_property
-    def part_by_id(self) -> dict[str, Part]:
+    def part_by_id(self) -> Mapping[str, Part]:
+        """The parts under their ids, which placements and shortages refer to."""
         return {part.id: part for part in self.parts}
 
     def trim_of(self, stock: Stock) -> Decimal:
+        """The stock's own trim, or else the problem's."""
         return self.trim if stock.trim is None else stock.trim
 
     def most_of(self, part: Part) -> int | None:

@@ -13,7 +13,7 @@ STOCK_NAMED = 3
 @exactly
 def shortages(problem: Problem, cut: Counter[str], used: Counter[str]) -> tuple[Shortage, ...]:
     return tuple(
-        Shortage(part.id, part.quantity - cut[part.id], _reason(problem, part, used))
+        Shortage(part=part.id, quantity=part.quantity - cut[part.id], reason=_reason(problem, part, used))
         for part in problem.parts
         if cut[part.id] < part.quantity
     )

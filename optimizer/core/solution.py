@@ -6,18 +6,24 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
+from . import jsontext
 from .exact import ZERO
-from .fields import number
+from .fields import number, text, whole
+
+Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
+Direction = Literal["cross", "rip"]
 
 COMPLETE = ("optimal", "feasible")
 WITHOUT_PLAN = ("infeasible", "unknown")
 
+_count = whole(0, 2**63 - 1)
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Placement:
-    """A part's corner nearest to the stock's untrimmed corner. Bars have no `y`."""
+    """Where the part with this id lies: its corner nearest to the stock's untrimmed corner. Bars have no `y`."""
 
     part: str
     x: Decimal
@@ -25,7 +31,7 @@ class Placement:
     rotated: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Cut:
     """One pass of the blade, which removes `position` to `position + kerf`.
 
@@ -35,14 +41,14 @@ class Cut:
     """
 
     stage: int
-    direction: str
+    direction: Direction
     position: Decimal
     piece: int
     start: Decimal | None = None
     end: Decimal | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Leftover:
     """Material that is neither part, kerf nor trim. Bars have no `y` and no `width`."""
 
@@ -52,9 +58,9 @@ class Leftover:
     width: Decimal | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Pattern:
-    """One setup, cut `count` times. Leftovers are listed largest first. A free layout has no `cuts`."""
+    """One setup, cut `count` times from the stock with this id. Leftovers come largest first; a router has no cuts."""
 
     stock: str
     count: int
@@ -63,8 +69,10 @@ class Pattern:
     leftovers: tuple[Leftover, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Shortage:
+    """`quantity` pieces of the part with this id are not cut. `reason` is for people; its words may change."""
+
     part: str
     quantity: int
     reason: str
@@ -72,9 +80,12 @@ class Shortage:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """docs/solver.md describes each field."""
+    """A plan with its figures, or the `reason` why there is none. docs/solver.md describes each field.
 
-    status: str
+    `cost` is None only without a plan, `value` unless the objective is max_value, and `bound` where none is proven.
+    """
+
+    status: Status
     algorithm: str = "auto"
     seconds: float = 0.0
     cost: Decimal | None = None
@@ -87,6 +98,7 @@ class Solution:
 
     @property
     def complete(self) -> bool:
+        """Whether there is a plan and it cuts every ordered part."""
         return self.status in COMPLETE
 
     @property
@@ -107,7 +119,7 @@ class Solution:
         return cut
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, with Decimals; `jsontext.dumps` writes it."""
+        """The JSON form, with Decimals."""
         data = _stated(self)
         data["seconds"] = Decimal(f"{self.seconds:.4f}")
         data["patterns"] = [_pattern_to_dict(pattern) for pattern in self.patterns]
@@ -116,26 +128,36 @@ class Solution:
             data["front"] = [solution.to_dict() for solution in self.front]
         return data
 
+    def to_json(self) -> str:
+        """One line of JSON, with every number exact."""
+        return jsontext.dumps(self.to_dict())
+
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Solution:
-        """Read the JSON form. Numbers may be strings, and fields added by later versions are passed over."""
-        return cls(
-            status=data["status"],
-            algorithm=data.get("algorithm", "auto"),
-            seconds=float(data.get("seconds", ZERO)),
-            reason=data.get("reason"),
-            patterns=tuple(_pattern_from_dict(pattern) for pattern in data.get("patterns") or ()),
-            shortages=tuple(Shortage(s["part"], int(s["quantity"]), s["reason"]) for s in data.get("shortages") or ()),
-            front=tuple(cls.from_dict(solution) for solution in data.get("front") or ()),
-            **_numbers(data, "cost", "value", "bound"),
-        )
+        """Read the JSON form. A number may be text, and fields added by later versions are passed over.
+
+        Raises ValueError if the data has another shape. Whether the plan is valid is for `verify` to say.
+        """
+        try:
+            return _solution_from_dict(data)
+        except KeyError as error:
+            raise ValueError(f"not a solution: it lacks {error}") from None
+        except (AttributeError, TypeError):
+            raise ValueError("not a solution: a list or an object is missing or misplaced") from None
+        except ValueError as error:
+            raise ValueError(f"not a solution: a field {error}") from None
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Solution:
+        """As `from_dict`, from JSON text. No size passes through a float."""
+        return cls.from_dict(jsontext.loads(text))
 
 
 def _stated(record: object) -> dict[str, Any]:
     return {name: value for name, value in vars(record).items() if value is not None}
 
 
-def _numbers(data: Mapping[str, Any], *names: str) -> dict[str, Any]:
+def _optional(data: Mapping[str, Any], *names: str) -> dict[str, Any]:
     return {name: number(data[name]) for name in names if data.get(name) is not None}
 
 
@@ -149,17 +171,42 @@ def _pattern_to_dict(pattern: Pattern) -> dict[str, Any]:
     }
 
 
+def _solution_from_dict(data: Mapping[str, Any]) -> Solution:
+    return Solution(
+        status=data["status"],
+        algorithm=data.get("algorithm", "auto"),
+        seconds=float(number(data.get("seconds", ZERO))),
+        reason=data.get("reason"),
+        patterns=tuple(map(_pattern_from_dict, data.get("patterns") or ())),
+        shortages=tuple(
+            Shortage(part=text(short["part"]), quantity=_count(short["quantity"]), reason=short["reason"])
+            for short in data.get("shortages") or ()
+        ),
+        front=tuple(map(_solution_from_dict, data.get("front") or ())),
+        **_optional(data, "cost", "value", "bound"),
+    )
+
+
 def _pattern_from_dict(data: Mapping[str, Any]) -> Pattern:
     return Pattern(
-        stock=data["stock"],
-        count=int(data["count"]),
+        stock=text(data["stock"]),
+        count=_count(data["count"]),
         placements=tuple(
-            Placement(part=p["part"], rotated=bool(p.get("rotated")), **_numbers(p, "x", "y"))
-            for p in data["placements"]
+            Placement(part=text(at["part"]), x=number(at["x"]), rotated=bool(at.get("rotated")), **_optional(at, "y"))
+            for at in data["placements"]
         ),
         cuts=tuple(
-            Cut(int(c["stage"]), c["direction"], piece=int(c["piece"]), **_numbers(c, "position", "start", "end"))
-            for c in data.get("cuts") or ()
+            Cut(
+                stage=_count(cut["stage"]),
+                direction=cut["direction"],
+                position=number(cut["position"]),
+                piece=_count(cut["piece"]),
+                **_optional(cut, "start", "end"),
+            )
+            for cut in data.get("cuts") or ()
         ),
-        leftovers=tuple(Leftover(**_numbers(r, "x", "y", "length", "width")) for r in data.get("leftovers") or ()),
+        leftovers=tuple(
+            Leftover(x=number(piece["x"]), length=number(piece["length"]), **_optional(piece, "y", "width"))
+            for piece in data.get("leftovers") or ()
+        ),
     )

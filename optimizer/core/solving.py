@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from decimal import Decimal
 from threading import Lock
 from time import perf_counter
 from typing import Any
@@ -10,17 +11,27 @@ from . import fields, limits
 from .budget import Budget
 from .errors import InvalidPlanError, ProblemError
 from .methods import Request, method_named
-from .problem import Problem
+from .problem import Kind, Problem
 from .solution import Solution
+from .validation import PROBLEM_FIELDS
 from .verifier import verify
 
 PROGRESS_SECONDS = 0.2
 # Building and verifying a large plan takes a while, so progress may use at most this share of the time.
 PROGRESS_SHARE = 0.1
 
+ARGUMENTS: dict[str, fields.Reader] = {
+    "kind": PROBLEM_FIELDS["kind"],
+    "time_limit": fields.seconds,
+    "threads": fields.whole(1, limits.MAX_THREADS),
+    "seed": fields.whole(0, 2**63 - 1),
+    "iteration_limit": fields.whole(1, 10**15),
+}
 
-def prepare(kind: str, algorithm: str = "auto") -> None:
-    """Compile or load the kernels for "bars" or "sheets" now. Otherwise the first `solve` does it."""
+
+def prepare(kind: Kind, *, algorithm: str = "auto") -> None:
+    """Compile or load the method's kernels now; otherwise the first `solve` does it. Raises ProblemError."""
+    _argument("kind", kind)
     method_named(algorithm).prepare(kind)
 
 
@@ -36,7 +47,7 @@ def solve(
     front: bool = False,
     on_progress: Callable[[Solution], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    options: Mapping[str, Any] | None = None,
+    options: Mapping[str, str | float | Decimal] | None = None,
 ) -> Solution:
     """The best plan found within `time_limit` seconds, verified.
 
@@ -46,13 +57,20 @@ def solve(
     `on_progress` gets better plans as they are found. `should_stop` is polled often, and once it is true the best
     plan so far is returned. Both may be called from any of the search's threads. `options` are the method's own.
 
-    Raises ProblemError for a bad argument, and OutOfScopeError if the method cannot honour the problem.
+    A problem with no complete plan is no error: see `Solution.status`. Raises ProblemError for a bad argument, and
+    OutOfScopeError if the method cannot honour the problem.
     """
-    _check_arguments(time_limit=time_limit, threads=threads, seed=seed, iteration_limit=iteration_limit)
+    time_limit, threads, seed = (
+        _argument("time_limit", time_limit),
+        _argument("threads", threads),
+        _argument("seed", seed),
+    )
+    if iteration_limit is not None:
+        iteration_limit = _argument("iteration_limit", iteration_limit)
     method = method_named(algorithm)
     method.prepare(problem.kind)
     gate = _Gate(problem, algorithm, on_progress)
-    budget = Budget(float(time_limit), iteration_limit, should_stop)
+    budget = Budget(time_limit, iteration_limit, should_stop)
     solution = method.run(problem, Request(budget, threads, seed, front, warm_start, options or {}, gate.report))
     others = {id(plan): gate.verified(plan) for plan in solution.front if plan.patterns is not solution.patterns}
     best = gate.verified(replace(solution, front=()))
@@ -60,22 +78,11 @@ def solve(
     return replace(best, front=plans if front else ())
 
 
-def _check_arguments(**arguments: Any) -> None:
-    def seconds(value: Any) -> None:
-        if not 0 < fields.number(value) <= limits.MAX_TIME_LIMIT_SECONDS:
-            raise ValueError(f"must be more than 0 and at most {limits.MAX_TIME_LIMIT_SECONDS:,} seconds")
-
-    readers = {
-        "time_limit": seconds,
-        "threads": fields.whole(1, limits.MAX_THREADS),
-        "seed": fields.whole(0, 2**63 - 1),
-        "iteration_limit": lambda value: value is None or fields.whole(1, 10**15)(value),
-    }
-    for name, value in arguments.items():
-        try:
-            readers[name](value)
-        except ValueError as error:
-            raise ProblemError([(name, str(error))]) from None
+def _argument(name: str, value: Any) -> Any:
+    try:
+        return ARGUMENTS[name](value)
+    except ValueError as error:
+        raise ProblemError([(name, str(error))]) from None
 
 
 class _Gate:

@@ -55,16 +55,13 @@ LISTS = {
 OPTIONAL = ("max_stages", "max_patterns", "max_parts_per_pattern")
 
 
-def arguments(data: Any) -> dict[str, Any]:
-    """The JSON form as arguments for Problem, which checks their values."""
+def arguments(data: Any) -> tuple[dict[str, Any], list[Fault]]:
+    """The JSON form as arguments for Problem, which checks their values, and a fault for each unknown field."""
     if not isinstance(data, Mapping):
         raise ProblemError([("", "a problem must be a JSON object with kind, stock and parts")])
     known = [*PROBLEM_FIELDS, *LISTS]
-    faults = [_unknown("", name, known) for name in data if name not in known]
-    faults += [(name, "is required") for name in ("kind", *LISTS) if data.get(name) is None]
-    if faults:
-        raise ProblemError(faults)
-    return {name: value for name, value in data.items() if value is not None}
+    given = {name: data[name] for name in known if data.get(name) is not None}
+    return dict.fromkeys(("kind", *LISTS)) | given, [_unknown("", name, known) for name in data if name not in known]
 
 
 def cleaned(given: Mapping[str, Any], stock_type: type, part_type: type) -> dict[str, Any]:
@@ -82,7 +79,7 @@ def cleaned(given: Mapping[str, Any], stock_type: type, part_type: type) -> dict
 def _entries(name: str, entries: Any, record_type: type, faults: list[Fault]) -> tuple[Any, ...]:
     readers, required, most = LISTS[name]
     if not isinstance(entries, list | tuple):
-        faults.append((name, "must be a list"))
+        faults.append((name, "is required" if entries is None else "must be a list"))
         return ()
     if len(entries) > most:
         faults.append((name, f"has {len(entries):,} entries, past the limit of {most:,}"))

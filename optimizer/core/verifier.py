@@ -23,7 +23,10 @@ class _Footprint(NamedTuple):
 
 @exactly
 def verify(problem: Problem, solution: Solution) -> list[str]:
-    """Every fault of the solution, in words. An empty list means that it is valid."""
+    """Every fault of the solution, in words; none means that it is valid.
+
+    It checks placements, quantities, limits and figures. `cuts`, `leftovers` and `front` are not looked at.
+    """
     if solution.status in WITHOUT_PLAN:
         return [f"a solution that is {solution.status} must have no patterns"] if solution.patterns else []
     if solution.status not in (*COMPLETE, "partial"):

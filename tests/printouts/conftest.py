@@ -20,7 +20,8 @@ def planned(data, *layouts):
             problem.stock[0],
             count,
             tuple(
-                Placement(part, Decimal(x), None if y is None else Decimal(y), turned) for part, x, y, turned in spots
+                Placement(part=part, x=Decimal(x), y=None if y is None else Decimal(y), rotated=turned)
+                for part, x, y, turned in spots
             ),
         )
         for count, spots in layouts

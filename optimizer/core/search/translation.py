@@ -1,6 +1,7 @@
 """Between the search's plans and the public Solution."""
 
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..exact import exactly
 from ..grid import Spot
 from ..layout import COLUMNS, PART, TURNED, X, Y
 from ..outcome import solution_of
-from ..solution import Pattern, Solution
+from ..solution import Solution
 from ..verifier import pattern_fault
 from .arrange import arrange, rows_from
 from .bounds import Bounds
@@ -51,7 +52,7 @@ def from_solution(job: Job, earlier: Solution) -> Plan:
     supply, need, layouts = order.supply.tolist(), order.need.tolist(), []
     for pattern in earlier.patterns:
         placements = tuple(placement for placement in pattern.placements if placement.part in part_of)
-        if pattern.stock not in stock_of or pattern_fault(problem, Pattern(pattern.stock, 1, placements)):
+        if pattern.stock not in stock_of or pattern_fault(problem, replace(pattern, placements=placements)):
             continue
         stock, trim = stock_of[pattern.stock], problem.trim_of(problem.stock_by_id[pattern.stock])
         spots = [

@@ -31,5 +31,11 @@ def test_an_ambiguity_exits_2_and_names_the_flag_that_settles_it(run):
     assert json.loads(out)["orders"][0]["due"] == "2027-04-03"
 
 
+def test_a_flag_for_orders_is_not_passed_over_in_silence(run):
+    status, _, err = run("read", "a.csv", "Length\n700\n", "--due", "2027-01-01")
+    assert status == 2
+    assert "go with --as orders" in err
+
+
 def test_a_missing_file(run):
     assert run("read", "none.csv", None) == (2, "", "error: none.csv: No such file or directory\n")

@@ -63,6 +63,8 @@ def test_a_file_is_checked_whole_before_any_solving(run):
         (["--option", "x"], "NAME=VALUE"),
         (["--compare", "--front"], "does not go with --front"),
         (["--kerf", "4"], "--kerf is for cut lists"),
+        (["--setup-cost", "0"], "--setup-cost is for cut lists"),
+        (["--material", "Oak"], "--material is for cut lists"),
         (["--warm-start", "p.json"], "not a solution"),
         (["--pdf", "nowhere/a.pdf"], "the folder nowhere does not exist"),
         (["--csv", "p.json"], "would overwrite"),
@@ -117,7 +119,7 @@ def test_compare_lists_a_method_that_does_not_apply(run, monkeypatch):
         return solve(problem, **given)
 
     monkeypatch.setattr(searching, "ALGORITHMS", ("auto", "other"))
-    monkeypatch.setattr(searching, "prepare", lambda *_: None)
+    monkeypatch.setattr(searching, "prepare", lambda *_, **__: None)
     monkeypatch.setattr(searching, "solve", refusing)
     status, out, _ = run("solve", "p.json", lines(BARS), "--compare")
     assert status == 0
@@ -125,6 +127,22 @@ def test_compare_lists_a_method_that_does_not_apply(run, monkeypatch):
     assert "other  kind: sheets only" in out
     (table,) = solutions(run("solve", "p.json", None, "--compare", "--json")[1])
     assert table["not_run"] == [{"algorithm": "other", "reason": "kind: sheets only"}]
+
+
+def test_compare_prints_a_short_plan_sooner_than_none(run, monkeypatch):
+    solve = searching.solve
+    monkeypatch.setattr(searching, "ALGORITHMS", ("auto", "shp"))
+    monkeypatch.setattr(searching, "prepare", lambda *_, **__: None)
+    monkeypatch.setattr(
+        searching,
+        "solve",
+        lambda problem, **given: (
+            solve(problem, **given) if given["algorithm"] == "auto" else Solution(status="unknown")
+        ),
+    )
+    short = {**BARS, "parts": BARS["parts"] + TOO_LONG["parts"]}
+    assert run("solve", "p.json", lines(short), "--compare", "--csv", "a.csv")[0] == 1
+    assert "Fuß" in Path("a.csv").read_text(encoding="utf-8-sig")
 
 
 def test_a_cut_list_gives_a_valid_plan_and_printouts_for_each_material(run):
@@ -181,5 +199,5 @@ def test_stock_that_cannot_serve_a_cut_list_is_explained(run, flags, words):
 def test_the_note_on_compiling_comes_only_when_something_compiles(run, monkeypatch):
     run("solve", "p.json", lines(BARS))
     assert run("solve", "p.json", None)[2] == ""
-    monkeypatch.setattr(searching, "prepare", lambda *_: [numba.njit(lambda: 1)() for _ in range(2)])
+    monkeypatch.setattr(searching, "prepare", lambda *_, **__: [numba.njit(lambda: 1)() for _ in range(2)])
     assert run("solve", "p.json", None)[2] == searching.COMPILING + "\n"

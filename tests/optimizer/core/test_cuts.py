@@ -64,7 +64,7 @@ def test_the_cuts_yield_exactly_the_parts_and_the_leftovers(kind, stages, seed):
 def test_like_parts_are_cut_to_size_together_and_leave_one_leftover():
     problem = sheets([(1000, 500, 1)], [(400, 500, 1), (200, 300, 3)])
     corners = [("p0", 0), ("p1", 400), ("p1", 600), ("p1", 800)]
-    placements = tuple(Placement(part, Decimal(x), Decimal(0)) for part, x in corners)
+    placements = tuple(Placement(part=part, x=Decimal(x), y=Decimal(0)) for part, x in corners)
     pattern = make_pattern(problem, problem.stock[0], 1, placements)
     assert (len(pattern.cuts), [(left.length, left.width) for left in pattern.leftovers]) == (4, [(600, 200)])
 

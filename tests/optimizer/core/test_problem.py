@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from optimizer.core import Part, Problem, ProblemError, Solution, Stock, jsontext, solve, units
+from optimizer.core import Part, Problem, ProblemError, Solution, Stock, prepare, solve, units
 from tests.support.problems import sheets, solved
 
 BAR, PART = {"id": "bar", "length": 6000}, {"id": "leg", "length": 700, "quantity": 4}
@@ -20,6 +20,7 @@ def faults(**changes):
     [
         ({"kerff": 3}, "kerff", "did you mean kerf"),
         ({"kind": None}, "kind", "is required"),
+        ({"stock": None}, "stock", "is required"),
         ({"unit": "yd"}, "unit", "one of mm"),
         ({"kerf": -1}, "kerf", "negative"),
         ({"kerf": "NaN"}, "kerf", "finite"),
@@ -47,13 +48,43 @@ def test_bad_input_is_refused_with_its_path_and_cause(changes, path, cause):
 
 
 def test_every_fault_is_reported_at_once():
-    assert set(faults(kerf="x", stock=[{"id": "bar"}])) == {"kerf", "stock[0].length"}
+    assert set(faults(kerf="x", stock=[{"id": "bar"}], trimm=2)) == {"kerf", "stock[0].length", "trimm"}
 
 
 @pytest.mark.parametrize("argument", [{"time_limit": 0}, {"threads": 0}, {"seed": -1}, {"algorithm": "best"}])
 def test_a_bad_argument_is_named(argument):
     with pytest.raises(ProblemError, match=next(iter(argument))):
         solve(sheets([(9, 9, 1)], [(1, 1, 1)]), **argument)
+
+
+def test_preparing_an_unknown_kind_is_refused():
+    with pytest.raises(ProblemError, match="kind: must be one of bars, sheets"):
+        prepare("rolls")
+
+
+def test_arguments_are_used_as_they_were_understood():
+    assert solve(sheets([(9, 9, 1)], [(1, 1, 1)]), threads=2.0, seed="3", iteration_limit="5").complete
+
+
+def test_text_that_is_no_json_is_a_problem_error():
+    with pytest.raises(ProblemError, match="not valid JSON"):
+        Problem.from_json("{kind")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cause"),
+    [
+        ({"stock": "bar", "count": 1}, "lacks 'placements'"),
+        ({"stock": "bar", "count": -2, "placements": []}, "at least 0"),
+        ({"stock": "bar", "count": 1.5, "placements": []}, "whole number"),
+        ({"stock": ["bar"], "count": 1, "placements": []}, "must be text"),
+        ({"stock": "bar", "count": 1, "placements": [{"part": "leg", "x": None}]}, "must be a number"),
+        (7, "missing or misplaced"),
+    ],
+)
+def test_data_that_is_no_solution_is_refused(pattern, cause):
+    with pytest.raises(ValueError, match=cause):
+        Solution.from_dict({"status": "feasible", "patterns": [pattern]})
 
 
 def test_auto_has_no_options():
@@ -71,8 +102,8 @@ def test_a_problem_built_in_code_is_cleaned_and_checked_too():
 def test_problems_and_solutions_survive_json_exactly():
     problem = sheets([("2440.0000000001", 1220, "0.1")], [("811.2", "0.3e3", 7)], kerf="3.2", trim=1)
     solution = solved(problem, front=True)
-    assert Problem.from_dict(jsontext.loads(jsontext.dumps(problem.to_dict()))) == problem
-    assert Solution.from_dict(jsontext.loads(jsontext.dumps(solution.to_dict()))).to_dict() == solution.to_dict()
+    assert Problem.from_json(problem.to_json()) == problem
+    assert Solution.from_json(solution.to_json()).to_dict() == solution.to_dict()
 
 
 def test_units_convert_exactly():

@@ -11,8 +11,17 @@ PROBLEM = sheets([(104, 54, 7, {"quantity": 2})], [("49.5", 50, 4, {"rotate": Fa
 
 
 def plan(*corners, count=2, stock="s0", **fields):
-    placements = tuple(Placement("p0", Decimal(x), Decimal(y), *turned) for x, y, *turned in corners)
-    return Solution(**{"status": "feasible", "cost": 17, "patterns": (Pattern(stock, count, placements),), **fields})
+    placements = tuple(
+        Placement(part="p0", x=Decimal(x), y=Decimal(y), rotated=any(turned)) for x, y, *turned in corners
+    )
+    return Solution(
+        **{
+            "status": "feasible",
+            "cost": 17,
+            "patterns": (Pattern(stock=stock, count=count, placements=placements),),
+            **fields,
+        }
+    )
 
 
 GOOD = ((2, 2), ("52.5", 2))
@@ -41,7 +50,11 @@ def test_a_plan_that_uses_every_last_tenth_is_valid():
         ({}, plan(*GOOD, bound=Decimal(18)), "disproves its bound"),
         ({}, plan(*GOOD, status="optimal", bound=Decimal(16)), "called optimal"),
         ({}, plan(*GOOD, status="partial"), "0 shortages"),
-        ({}, plan(*GOOD, count=1, cost=10, status="partial", shortages=(Shortage("p0", 2, ""),)), "lacks its reason"),
+        (
+            {},
+            plan(*GOOD, count=1, cost=10, status="partial", shortages=(Shortage(part="p0", quantity=2, reason=""),)),
+            "lacks its reason",
+        ),
         ({}, plan(*GOOD, status="infeasible"), "must have no patterns"),
         ({"objective": "max_value"}, plan(*GOOD, value=Decimal(5)), "the value is 0"),
     ],

@@ -39,7 +39,7 @@ def test_another_size_of_stock_voids_the_bound(run, make):
 
 
 def test_a_swapped_tableau_agrees_with_highs(order):
-    prepare("sheets", "pattern-search")
+    prepare("sheets", algorithm="pattern-search")
     job, rows = _job(Order("pattern-search", order()), 0)
     descent, moves = Descent(job, rows, 8, seed=0), 0
     assert descent.start(Budget(120))
