@@ -7,12 +7,13 @@ from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from backoffice import history, users
+from backoffice.access import users
+from backoffice.access.roles import PLAN
+from backoffice.display import history
+from backoffice.display.words import badge, day, moment, money, number, size, who
+from backoffice.kit.lists import Records, Tool, badges, choice_filter, column
 from backoffice.links import link
-from backoffice.lists import Records, Tool, badges, choice_filter, column
-from backoffice.roles import PLAN
 from backoffice.views.webhooks import state_of
-from backoffice.words import badge, day, moment, money, number, size, who
 from eventlog.models import Event
 from inventory.models import Material, StockItem
 from planning.models import Machine, Order, Plan, Product, Replan, Setup

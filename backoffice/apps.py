@@ -6,6 +6,6 @@ class BackofficeConfig(AppConfig):
     name = "backoffice"
 
     def ready(self) -> None:
-        from backoffice.roles import create_groups
+        from backoffice.access.roles import create_groups
 
         post_migrate.connect(create_groups, sender=self)

@@ -15,6 +15,6 @@ UNFOLD = {
             str(weight): f"#{colour}" for weight, colour in zip((50, *range(100, 1000, 100), 950), _BLUES, strict=True)
         }
     },
-    "SIDEBAR": {"navigation": "backoffice.navigation.sidebar"},
-    "LOGIN": {"form": "backoffice.signin.SignInForm"},
+    "SIDEBAR": {"navigation": "backoffice.kit.navigation.sidebar"},
+    "LOGIN": {"form": "backoffice.access.signin.SignInForm"},
 }

@@ -2,12 +2,12 @@
 
 from django.urls import URLPattern, path, register_converter
 
-from backoffice import editors
-from backoffice.editing import Editor
+from backoffice.kit.editing import Editor
+from backoffice.kit.pages import View
 from backoffice.links import KeyConverter
-from backoffice.pages import View
 from backoffice.views import (
     decisions,
+    editors,
     figures,
     home,
     imports,

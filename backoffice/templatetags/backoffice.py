@@ -5,9 +5,10 @@ from django import template
 from django.contrib.admin.templatetags.admin_list import result_headers
 from django.contrib.admin.views.main import PAGE_VAR, ChangeList
 
-from backoffice import links, words
-from backoffice.history import sentence_of
-from backoffice.pages import paged
+from backoffice import links
+from backoffice.display import words
+from backoffice.display.history import sentence_of
+from backoffice.kit.pages import paged
 from planning.balance import NAMES, MaterialBalance
 from printouts.wording import counted
 

@@ -5,10 +5,10 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.asking import CommandForm, ReasonForm, ask
+from backoffice.access.roles import APPROVE
+from backoffice.kit.asking import CommandForm, ReasonForm, ask
+from backoffice.kit.pages import FORM, page
 from backoffice.links import url
-from backoffice.pages import FORM, page
-from backoffice.roles import APPROVE
 from backoffice.views.plans import alternative_of
 from backoffice.views.searching import start_search
 from eventlog import records

@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 
-from backoffice import words
-from backoffice.asking import CommandForm, day_field
-from backoffice.charts import midnight
+from backoffice.display import words
+from backoffice.display.charts import midnight
+from backoffice.kit.asking import CommandForm, day_field
+from backoffice.kit.pages import page, show
 from backoffice.links import link
-from backoffice.pages import page, show
 from eventlog.fields import as_date
 from inventory.models import Material
 from planning.models import Machine
@@ -62,11 +62,11 @@ def _waste(row: queries.Figures, selection: queries.Selection) -> str | None:
 def figures(request: HttpRequest) -> HttpResponse:
     form = SelectionForm(request.GET)
     if not form.is_valid():
-        return show(request, "figures", "Figures", form=form)
+        return show(request, "figures/page", "Figures", form=form)
     by, selection = form.cleaned_data["by"] or "material", form.selection()
     return show(
         request,
-        "figures",
+        "figures/page",
         "Figures",
         form=form,
         by=by,

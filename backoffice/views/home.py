@@ -7,9 +7,9 @@ from django.db.models import Count, Max, Sum
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from backoffice.charts import midnight
+from backoffice.display.charts import midnight
+from backoffice.kit.pages import notice, page, show
 from backoffice.links import url
-from backoffice.pages import notice, page, show
 from inventory.models import Material, StockItem
 from planning.models import Machine, Order, Plan, Replan, Setup
 from planning.queries.figures import Selection, figures, machine_load
@@ -31,7 +31,7 @@ def home(request: HttpRequest) -> HttpResponse:
         steps = _first_steps()
         return show(
             request,
-            "welcome",
+            "today/welcome",
             "Welcome",
             steps=steps,
             failing_webhooks=failing,
@@ -45,7 +45,7 @@ def home(request: HttpRequest) -> HttpResponse:
     short = short_orders()
     return show(
         request,
-        "home",
+        "today/home",
         "Today",
         now=now,
         waiting=[(plan, causes[plan.id]) for plan in waiting],
@@ -66,7 +66,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @page("planning.view_order")
 def at_risk(request: HttpRequest) -> HttpResponse:
-    return show(request, "at_risk", "Late and short orders", late=late_orders(), short=short_orders())
+    return show(request, "records/at_risk", "Late and short orders", late=late_orders(), short=short_orders())
 
 
 def _trend() -> list[dict[str, Any]]:

@@ -12,12 +12,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from backoffice.asking import CommandForm, choices, day_field, sentence
-from backoffice.editors import material_choices
+from backoffice.kit.asking import CommandForm, choices, day_field, sentence
+from backoffice.kit.navigation import section_of
+from backoffice.kit.pages import FORM, origin_of, page, show
 from backoffice.links import url
 from backoffice.models import Upload
-from backoffice.navigation import section_of
-from backoffice.pages import FORM, origin_of, page, show
+from backoffice.views.editors import material_choices
 from cutlists import CutListError, ReadOptions
 from cutlists.limits import MAX_FILE_BYTES
 from cutlists.options import CHOICES
@@ -120,7 +120,7 @@ def _upload(
                 upload.delete()
                 return _imported(request, kind, report)
             context |= {"report": report, "seal": seal, "again": "import" in request.POST, **_rows(kind, report)}
-    return show(request, "upload", title, **context)
+    return show(request, "upload/page", title, **context)
 
 
 def _with_choice(request: HttpRequest) -> Any:

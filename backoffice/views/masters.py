@@ -6,10 +6,10 @@ from django import forms
 from django.db.models import Q, Sum
 from django.http import HttpRequest, HttpResponse
 
-from backoffice.asking import CommandForm, ask
-from backoffice.history import history
+from backoffice.display.history import history
+from backoffice.kit.asking import CommandForm, ask
+from backoffice.kit.pages import FORM, forbidden, page, paged, show
 from backoffice.links import url
-from backoffice.pages import FORM, forbidden, page, paged, show
 from eventlog import records
 from inventory.models import Material
 from planning.commands import save_policy
@@ -23,7 +23,7 @@ def material(request: HttpRequest, key: str) -> HttpResponse:
     stock = row.stock.filter(Q(remnant=False, retired=False) | Q(on_hand__gt=0) | Q(committed__gt=0))
     return show(
         request,
-        "material",
+        "records/material",
         f"Material {key}",
         row=row,
         stock=paged(request, stock.order_by("remnant", "pk")),
@@ -36,7 +36,7 @@ def material(request: HttpRequest, key: str) -> HttpResponse:
 @page("planning.view_machine")
 def machine(request: HttpRequest, key: str) -> HttpResponse:
     row = records.get(Machine, key)
-    return show(request, "machine", f"Machine {key}", row=row, history=history(request, f"machine/{key}"))
+    return show(request, "records/machine", f"Machine {key}", row=row, history=history(request, f"machine/{key}"))
 
 
 @page("planning.view_product")
@@ -44,7 +44,9 @@ def product(request: HttpRequest, key: str) -> HttpResponse:
     row = records.get(Product, key)
     materials = Material.objects.in_bulk({part["material"] for part in row.parts})
     parts = [(part, materials[part["material"]]) for part in row.parts]
-    return show(request, "product", f"Product {key}", row=row, parts=parts, history=history(request, f"product/{key}"))
+    return show(
+        request, "records/product", f"Product {key}", row=row, parts=parts, history=history(request, f"product/{key}")
+    )
 
 
 class PolicyForm(CommandForm):
@@ -83,7 +85,7 @@ def policy(request: HttpRequest) -> HttpResponse:
         button="Save",
         done="The policy is saved.",
         back=url("policy"),
-        template="policy",
+        template="settings/policy",
         may_change=may_change,
         history=history(request, "policy"),
     )

@@ -4,10 +4,10 @@ from django.db.models.functions import Length
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from backoffice.asking import ReasonForm, ask
-from backoffice.history import history
+from backoffice.display.history import history
+from backoffice.kit.asking import ReasonForm, ask
+from backoffice.kit.pages import FORM, page, paged, show
 from backoffice.links import url
-from backoffice.pages import FORM, page, paged, show
 from eventlog import records
 from planning.commands import cancel_order
 from planning.models import Order
@@ -26,7 +26,7 @@ def order(request: HttpRequest, key: str) -> HttpResponse:
         traces[allocation.order_part_id].append(allocation)
     return show(
         request,
-        "order",
+        "records/order",
         f"Order {key}",
         row=row,
         pages=shown,

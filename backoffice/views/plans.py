@@ -5,11 +5,11 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 
-from backoffice import charts
-from backoffice.drawings import pattern_cards
-from backoffice.history import history
+from backoffice.display import charts
+from backoffice.display.drawings import pattern_cards
+from backoffice.display.history import history
+from backoffice.kit.pages import page, paged, show
 from backoffice.links import url
-from backoffice.pages import page, paged, show
 from backoffice.views.searching import progress
 from eventlog import records
 from inventory.events import StockCommitted

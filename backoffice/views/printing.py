@@ -1,8 +1,8 @@
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 
-from backoffice.asking import sentence
-from backoffice.pages import notice, page
+from backoffice.kit.asking import sentence
+from backoffice.kit.pages import notice, page
 from backoffice.views.plans import alternative_of
 from eventlog import records
 from eventlog.errors import Invalid

@@ -1,12 +1,12 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.asking import CommandForm, ask
-from backoffice.history import history
+from backoffice.access.roles import PLAN
+from backoffice.display.history import history
+from backoffice.kit.asking import CommandForm, ask
+from backoffice.kit.navigation import section_of
+from backoffice.kit.pages import FORM, page, show
 from backoffice.links import url
-from backoffice.navigation import section_of
-from backoffice.pages import FORM, page, show
-from backoffice.roles import PLAN
 from eventlog import records
 from planning.commands import start_replan
 from planning.models import Policy, Replan
@@ -17,7 +17,7 @@ def replan(request: HttpRequest, number: int) -> HttpResponse:
     row = records.get(Replan, number)
     return show(
         request,
-        "replan",
+        "plan/replan",
         f"Replan {number}",
         replan=row,
         plans=row.plans.order_by("pk"),

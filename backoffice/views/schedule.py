@@ -6,9 +6,9 @@ from django.db.models import Count, Min, Q
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from backoffice.charts import Gantt, midnight
-from backoffice.drawings import pattern_cards
-from backoffice.pages import page, paged, show
+from backoffice.display.charts import Gantt, midnight
+from backoffice.display.drawings import pattern_cards
+from backoffice.kit.pages import page, paged, show
 from eventlog import records
 from eventlog.fields import as_date
 from planning.models import Machine, Run, Setup
@@ -38,7 +38,7 @@ def schedule(request: HttpRequest) -> HttpResponse:
     gantt.zoom_to(machines, setups)
     return show(
         request,
-        "schedule",
+        "floor/schedule",
         "Schedule",
         gantt=gantt,
         lanes=gantt.lanes(machines, setups),
@@ -61,7 +61,7 @@ def queues(request: HttpRequest) -> HttpResponse:
     counts = pending.annotate(setups=Count("pk"), overdue=Count("pk", filter=Q(late=True)), next=Min("starts_at"))
     found = {row["machine"]: row for row in counts}
     machines = Machine.objects.filter(Q(retired=False) | Q(pk__in=list(found))).order_by("pk")
-    return show(request, "queues", "Machine queues", machines=[(one, found.get(one.code)) for one in machines])
+    return show(request, "floor/queues", "Machine queues", machines=[(one, found.get(one.code)) for one in machines])
 
 
 @page("planning.view_setup")
@@ -73,7 +73,7 @@ def queue(request: HttpRequest, key: str) -> HttpResponse:
     last_of_setup = {run.setup_id: run for run in reversed(runs)}
     return show(
         request,
-        "queue",
+        "floor/queue",
         key,
         machine=machine,
         setup=current,

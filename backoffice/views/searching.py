@@ -8,12 +8,12 @@ from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 
-from backoffice import words
-from backoffice.asking import CommandForm, act_at_once, ask, choices, day_field
+from backoffice.access.roles import PLAN
+from backoffice.display import words
+from backoffice.kit.asking import CommandForm, act_at_once, ask, choices, day_field
+from backoffice.kit.navigation import section_of
+from backoffice.kit.pages import FORM, POST, page, show
 from backoffice.links import url
-from backoffice.navigation import section_of
-from backoffice.pages import FORM, POST, page, show
-from backoffice.roles import PLAN
 from eventlog.errors import Conflict
 from eventlog.log import Origin
 from optimizer.core.methods import ALGORITHMS
@@ -72,7 +72,7 @@ def plan_now(request: HttpRequest) -> HttpResponse:
     initial = {name: request.GET.getlist(name) for name in ("orders", "materials")}
     form = partial(PlanNowForm, initial=initial | {"time_limit": Policy.current().time_limit})
     back = section_of(request).url
-    return ask(request, "Plan now", form, start_search, button="Plan now", done="", back=back, template="plan_now")
+    return ask(request, "Plan now", form, start_search, button="Plan now", done="", back=back, template="plan/plan_now")
 
 
 def start_search(origin: Origin, body: dict[str, Any]) -> HttpResponse:
@@ -109,7 +109,7 @@ def searches(request: HttpRequest) -> HttpResponse:
     running = progress(plans)
     return show(
         request,
-        "searches",
+        "plan/searches",
         "Planning" if running else "New plans",
         rows=[(plan, running.get(plan.id)) for plan in plans],
         live=running and url("progress", first=plans[0].id, last=plans[-1].id),

@@ -6,12 +6,12 @@ from typing import Any
 from django import forms
 from django.http import HttpRequest, HttpResponse
 
-from backoffice.asking import CommandForm, ReasonForm, act_at_once, ask, sentence
-from backoffice.drawings import pattern_cards
-from backoffice.history import history
+from backoffice.access.roles import APPROVE, REPORT
+from backoffice.display.drawings import pattern_cards
+from backoffice.display.history import history
+from backoffice.kit.asking import CommandForm, ReasonForm, act_at_once, ask, sentence
+from backoffice.kit.pages import FORM, POST, page, show
 from backoffice.links import url
-from backoffice.pages import FORM, POST, page, show
-from backoffice.roles import APPROVE, REPORT
 from eventlog import records
 from eventlog.errors import Conflict, Fault
 from eventlog.log import Origin, writing
@@ -32,7 +32,7 @@ def setup(request: HttpRequest, number: int) -> HttpResponse:
 
     return show(
         request,
-        "setup",
+        "floor/setup",
         str(row),
         setup=row,
         card=pattern_cards(printout, [row.pattern])[0],
@@ -106,7 +106,7 @@ def report(request: HttpRequest, number: int) -> HttpResponse:
         button="Book the report",
         done=f"The report on setup {number} is booked.",
         back=url("setup", number),
-        template="report",
+        template="floor/report",
         setup=row,
         card=card,
     )

@@ -10,12 +10,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from backoffice.asking import CommandForm, ask
-from backoffice.editors import material_choices
-from backoffice.history import history
+from backoffice.display.history import history
+from backoffice.kit.asking import CommandForm, ask
+from backoffice.kit.navigation import section_of
+from backoffice.kit.pages import FORM, View, page, paged, show
 from backoffice.links import url
-from backoffice.navigation import section_of
-from backoffice.pages import FORM, View, page, paged, show
+from backoffice.views.editors import material_choices
 from eventlog import records
 from eventlog.log import Origin
 from inventory import commands
@@ -30,7 +30,7 @@ def item(request: HttpRequest, key: str) -> HttpResponse:
     ledger = paged(request, row.movements.order_by("-position"), "ledger", 25)
     return show(
         request,
-        "stock",
+        "records/stock",
         f"Stock {key}",
         row=row,
         ledger=ledger,
@@ -107,10 +107,10 @@ class MomentForm(CommandForm):
 def as_of(request: HttpRequest) -> HttpResponse:
     form = MomentForm(request.GET)
     if not form.is_valid():
-        return show(request, "stock_as_of", "Stock at a past moment", form=form)
+        return show(request, "records/stock_as_of", "Stock at a past moment", form=form)
     moment = form.cleaned_data["moment"] or timezone.now()
     rows = stock_as_of(moment).filter(Q(remnant=False) | Q(on_hand_then__gt=0) | Q(committed_then__gt=0))
     if material := form.cleaned_data["material"]:
         rows = rows.filter(material=material)
     rows = paged(request, rows.select_related("material").order_by("material", "remnant", "pk"), size=100)
-    return show(request, "stock_as_of", "Stock at a past moment", form=form, moment=moment, rows=rows)
+    return show(request, "records/stock_as_of", "Stock at a past moment", form=form, moment=moment, rows=rows)

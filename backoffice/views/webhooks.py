@@ -9,10 +9,10 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.asking import CommandForm, act_at_once, ask
+from backoffice.kit.asking import CommandForm, act_at_once, ask
+from backoffice.kit.navigation import section_of
+from backoffice.kit.pages import FORM, POST, page, show
 from backoffice.links import url
-from backoffice.navigation import section_of
-from backoffice.pages import FORM, POST, page, show
 from eventlog import records
 from eventlog.errors import Fault, Invalid
 from eventlog.log import Origin, writing
@@ -29,7 +29,9 @@ def state_of(hook: Webhook) -> str:
 @page("webhooks.view_webhook")
 def webhook(request: HttpRequest, key: str) -> HttpResponse:
     hook = records.get(Webhook, key)
-    return show(request, "webhook", f"Webhook {key}", hook=hook, state=state_of(hook), waiting=hook.waiting().count())
+    return show(
+        request, "settings/webhook", f"Webhook {key}", hook=hook, state=state_of(hook), waiting=hook.waiting().count()
+    )
 
 
 class WebhookForm(CommandForm):

@@ -7,8 +7,8 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
+from backoffice.kit.navigation import MENU
 from backoffice.links import url
-from backoffice.navigation import MENU
 from planning.models import Plan
 from scripts import browser
 from tests.support.processes import serving

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from backoffice.editing import ROWS_PER_PAGE
+from backoffice.kit.editing import ROWS_PER_PAGE
 from backoffice.links import url
 from inventory import commands as inventory
 from inventory.models import Material, StockItem

@@ -8,9 +8,9 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from backoffice import urls
-from backoffice.history import SENTENCES
+from backoffice.display.history import SENTENCES
+from backoffice.kit.navigation import MENU
 from backoffice.links import KeyConverter, url
-from backoffice.navigation import MENU
 from eventlog.events import EVENT_TYPES
 from inventory import commands as inventory
 from planning import commands as planning

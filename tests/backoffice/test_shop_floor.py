@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from backoffice.charts import Gantt
+from backoffice.display.charts import Gantt
 from backoffice.links import url
 from planning.models import Setup
 

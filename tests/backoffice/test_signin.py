@@ -1,7 +1,7 @@
 import pytest
 from django.contrib.auth.models import User
 
-from backoffice.signin import FREE_FAILURES_FOR_AN_ADDRESS
+from backoffice.access.signin import FREE_FAILURES_FOR_AN_ADDRESS
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from django.db.models import Case, F, QuerySet, When
 from django.db.models.expressions import RawSQL
 from django.http import HttpRequest
 
+from backoffice.display.words import day, moment, money, number
+from backoffice.kit.pages import paged
 from backoffice.links import link
-from backoffice.pages import paged
-from backoffice.words import day, moment, money, number
 from eventlog.columns import ExactJSONField
 from eventlog.models import Event
 from printouts.wording import counted

@@ -9,9 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from django.utils.html import format_html_join
 
-from backoffice.navigation import section_of
-from backoffice.pages import page
-from backoffice.words import badge
+from backoffice.display.words import badge
+from backoffice.kit.navigation import section_of
+from backoffice.kit.pages import page
 
 
 class Tool(NamedTuple):

@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 
-from backoffice.asking import choices, day_field
-from backoffice.editing import Editor, RecordForm, RowForm, Rows
+from backoffice.kit.asking import choices, day_field
+from backoffice.kit.editing import Editor, RecordForm, RowForm, Rows
 from eventlog.log import Origin
 from inventory import commands as inventory
 from inventory.models import KINDS, UNITS, Material, StockItem

@@ -11,10 +11,10 @@ from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.asking import CommandForm, ask, sentence
+from backoffice.kit.asking import CommandForm, ask, sentence
+from backoffice.kit.navigation import section_of
+from backoffice.kit.pages import FORM, View, origin_of, page, paged, show
 from backoffice.links import url
-from backoffice.navigation import section_of
-from backoffice.pages import FORM, View, origin_of, page, paged, show
 from eventlog import exactjson, records
 from eventlog.errors import Conflict, Fault, Invalid, Refusal
 from eventlog.log import Origin, writing

@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.pages import origin_of, show, way_back
+from backoffice.kit.pages import origin_of, show, way_back
 from eventlog.errors import Fault, Invalid, Refusal
 from eventlog.fields import MAX_TEXT_LENGTH
 from eventlog.log import Origin

@@ -12,7 +12,7 @@ from django.template.response import TemplateResponse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
-from backoffice.navigation import section_of
+from backoffice.kit.navigation import section_of
 from eventlog.errors import NotFound
 from eventlog.log import Origin
 

@@ -1,0 +1,1 @@
+"""Who may do what: the roles, signing in, and the pages for users and groups."""

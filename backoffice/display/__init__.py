@@ -1,0 +1,1 @@
+"""Records and events as words, drawings and charts. Nothing here handles a request."""
