@@ -7,13 +7,25 @@ from cutledger import environment, home
 
 DEBUG = False
 SECRET_KEY = os.environ.get("CUTLEDGER_SECRET_KEY") or home.secret_key()
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *environment.names("CUTLEDGER_HOSTS")]
+ALLOWED_HOSTS = environment.hosts()
 DATABASES = {"default": environment.database()}
 BROKER_URL = environment.broker_url()
 TIME_ZONE = environment.time_zone()
 WORKER_MEMORY_MB = environment.whole_number("CUTLEDGER_WORKER_MEMORY_MB", 4096)
 API_REQUESTS_PER_MINUTE = environment.whole_number("CUTLEDGER_REQUESTS_PER_MINUTE", 60_000)
 WEBHOOK_HOSTS = environment.names("CUTLEDGER_WEBHOOK_HOSTS")
+
+# Behind a TLS proxy, all of this follows from its address. SECURE_PROXY_SSL_HEADER stays unset, because Django would
+# believe that header from anyone: waitress reads it instead, from TRUSTED_PROXY alone.
+PUBLIC_URL = environment.public_url()
+TRUSTED_PROXY = environment.trusted_proxy()
+SECURE_REDIRECT_EXEMPT = [r"^healthz(/details)?$", r"^metrics$"]
+if PUBLIC_URL:
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = PUBLIC_URL.removeprefix("https://")
+    SECURE_HSTS_SECONDS = 365 * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "backoffice",
@@ -36,9 +48,10 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "cutledger.middleware.log_requests",
+    "cutledger.middleware.redirect_whole_requests",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "cutledger.middleware.request_id",
     "api.keys.keep_encoded_slashes",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -63,6 +76,7 @@ ROOT_URLCONF = "cutledger.urls"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 USE_TZ = True
 USE_I18N = False
+FORMAT_MODULE_PATH = "backoffice.formats"
 
 TEMPLATES = [
     {
@@ -93,14 +107,11 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 REST_FRAMEWORK = {"UNAUTHENTICATED_USER": None}
 
+# A person at a terminal is shown only what is wrong, as text. Anything else is taken to be a log collector.
+_level, _format = ("warning", "text") if os.isatty(2) else ("info", "json")
+LOGGING_CONFIG = "cutledger.logs.configure"
 LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {
-        "django": {"handlers": [], "level": "ERROR"},
-        "waitress.queue": {"level": "ERROR"},
-    },
+    "level": environment.choice("CUTLEDGER_LOG_LEVEL", ("debug", "info", "warning", "error"), _level),
+    "format": environment.choice("CUTLEDGER_LOG_FORMAT", ("json", "text"), _format),
+    "secrets": [SECRET_KEY, *environment.passwords()],
 }

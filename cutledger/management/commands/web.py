@@ -1,7 +1,9 @@
+import logging
 import threading
 from typing import Any
 
 import waitress
+from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
@@ -9,6 +11,9 @@ from cutledger import processes, serving
 from cutledger.wsgi import application
 
 MAX_BODY_BYTES = 64 * 2**20
+FORWARDED_HEADERS = {"x-forwarded-for", "x-forwarded-proto"}
+
+logger = logging.getLogger(__name__)
 
 
 class Command(BaseCommand):
@@ -24,11 +29,19 @@ class Command(BaseCommand):
         connection.close()
         try:
             server = waitress.create_server(
-                application, host=host, port=port, threads=threads, max_request_body_size=MAX_BODY_BYTES, ident=None
+                application,
+                host=host,
+                port=port,
+                threads=threads,
+                max_request_body_size=MAX_BODY_BYTES,
+                ident=None,
+                trusted_proxy=settings.TRUSTED_PROXY,
+                trusted_proxy_headers=FORWARDED_HEADERS if settings.TRUSTED_PROXY else set(),
             )
         except (OSError, ValueError) as error:
             raise CommandError(f"Cannot listen on {host}:{port}: {error}") from None
-        if not processes.is_supervised():
+        logger.info("Serving on http://%s:%s/", host, port)
+        if self.stdout.isatty() and not processes.is_supervised() and not logger.isEnabledFor(logging.INFO):
             self.stdout.write(f"Serving on http://{host}:{port}/")
         loop = threading.Thread(target=server.run, daemon=True)
         loop.start()
