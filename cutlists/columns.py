@@ -7,7 +7,7 @@ from itertools import pairwise
 from .cells import Cell, Row, column_letter, folded, shown, text_of
 from .errors import CutListError, Fault
 from .headers import heading, stage_rank, unit_in
-from .options import ReadOptions
+from .options import ReadOptions, chosen_columns
 from .vocabulary import COUNT_IF_NUMBERS, NUMBER_WORDS, UNIT_WORDS
 
 SIZE_ROLES = ("length", "width", "height", "depth", "thickness", "size")
@@ -34,7 +34,7 @@ def header_strength(cells: Sequence[Cell], roles: Collection[str], options: Read
     """How many roles the row names, or 0 if it cannot be a header."""
     texts = [cell for cell in cells if isinstance(cell, str) and cell]
     known = [ranks for text in texts if (ranks := heading(text).ranks.keys() & roles)]
-    chosen = [{role} for role, header in options.chosen_columns if any(_is_named(text, header) for text in texts)]
+    chosen = [{role} for role, header in chosen_columns(options) if any(_is_named(text, header) for text in texts)]
     named = set().union(*known, *chosen)
     numbers = sum(text_of(cell)[:1].isdigit() for cell in cells)
     strength = len(known) + len(chosen)
@@ -101,7 +101,7 @@ def _values(body: list[Row], at: int) -> list[str]:
 
 def _take_chosen(columns: Columns, texts: list[str], options: ReadOptions) -> set[int]:
     taken = set()
-    for role, header in options.chosen_columns:
+    for role, header in chosen_columns(options):
         places = range(len(texts))
         found = (
             [at for at in places if texts[at] == header]
@@ -170,7 +170,7 @@ def _check_numbering(columns: Columns, texts: list[str], body: list[Row], option
     if "quantity" in columns.index:
         return
     for at, text in enumerate(texts):
-        if folded(text) in NUMBER_WORDS and not any(_is_named(text, header) for _, header in options.chosen_columns):
+        if folded(text) in NUMBER_WORDS and not any(_is_named(text, header) for _, header in chosen_columns(options)):
             numbers = [int(value) for value in _values(body, at) if value.isdecimal() and len(value) < 10]
             if any(later <= earlier for earlier, later in pairwise(numbers)):
                 choices = (f"quantity={text}", f"ignore={text}")
@@ -179,7 +179,7 @@ def _check_numbering(columns: Columns, texts: list[str], body: list[Row], option
 
 def _settle_material(columns: Columns, texts: list[str], taken: set[int], options: ReadOptions) -> None:
     """A bar's material is its profile and its grade. On a panel, a profile is only the shape of its edge."""
-    index, chosen = columns.index, dict(options.chosen_columns)
+    index, chosen = columns.index, dict(chosen_columns(options))
     if "width" in index and "material" in index and "profile" not in chosen:
         index.pop("profile", None)
     if "length" in index and "width" not in index and "profile" not in index:

@@ -46,13 +46,14 @@ class ReadOptions:
         ]
         faults += [
             Fault(f"{text!r} is not ROLE=HEADER with one of the roles {', '.join(ROLES)}", option="column")
-            for text, (role, header) in zip(self.column, self.chosen_columns, strict=True)
+            for text, (role, header) in zip(self.column, chosen_columns(self), strict=True)
             if role not in ROLES or not header
         ]
         if faults:
             raise CutListError(*faults)
 
-    @property
-    def chosen_columns(self) -> list[tuple[str, str]]:
-        pairs = (text.partition("=") for text in self.column)
-        return [(role.strip().lower(), header.strip()) for role, _, header in pairs]
+
+def chosen_columns(options: ReadOptions) -> list[tuple[str, str]]:
+    """The role and the header of each `column` option."""
+    pairs = (text.partition("=") for text in options.column)
+    return [(role.strip().lower(), header.strip()) for role, _, header in pairs]

@@ -81,7 +81,13 @@ class Walk(Generic[Record]):
             raise CutListError(Fault(f"the file has a header but no {what}{reasons}"))
         ignored = dict.fromkeys(name for table in self._tables for name in _ignored_columns(table))
         columns = {role: t.columns.name(role) for t in reversed(self._tables) for role in t.columns.index}
-        return Reading(tuple(rows), tuple(skipped), tuple(ignored), tuple(self._conventions), columns)
+        return Reading(
+            rows=tuple(rows),
+            skipped=tuple(skipped),
+            ignored_columns=tuple(ignored),
+            conventions=tuple(self._conventions),
+            columns=columns,
+        )
 
 
 def _screen(entry: Entry, totals: Totals) -> None:

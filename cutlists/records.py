@@ -53,11 +53,13 @@ class StockRow:
 
 @dataclass(frozen=True)
 class Skipped:
+    """A row that was left out, and why."""
+
     row: int
     reason: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Reading(Generic[Record]):
     """How a file was understood. `columns` gives the header that was used for each role."""
 

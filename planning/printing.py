@@ -48,11 +48,11 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
     units = material.unit, problem.unit
     remnants = [
         Remnant(
-            patterns[item.setup],
-            item.sku,
-            convert(item.length, *units),
-            item.width and convert(item.width, *units),
-            item.shelf,
+            pattern=patterns[item.setup],
+            sku=item.sku,
+            length=convert(item.length, *units),
+            width=item.width and convert(item.width, *units),
+            quantity=item.shelf,
         )
         for item in StockItem.objects.filter(setup__in=patterns).order_by("number")
         if item.shelf
@@ -69,7 +69,7 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
         machine=plan.machine_id,
         notes=[note],
         allocations=[
-            Allocation(one["pattern"], one["part"], one["order"], one["line"], one["quantity"], one["name"])
+            Allocation(**{field: one[field] for field in ("pattern", "part", "order", "line", "quantity", "name")})
             for one in offer.allocations
         ],
         remnants=remnants,
@@ -114,6 +114,6 @@ def _render(printed: PrintedPlan, name: str, paper: str, pattern: int | None) ->
         from printouts.spreadsheet import patterns_csv
 
         return patterns_csv(*documents)
-    from printouts.svg import plan_svg
+    from printouts.svg import patterns_svg
 
-    return plan_svg(*documents).encode()
+    return patterns_svg(*documents).encode()

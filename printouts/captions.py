@@ -11,7 +11,7 @@ class PrintoutError(ValueError):
     """The printout cannot be made as asked. The message is for the user."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Allocation:
     """So many of a part, over all the pieces cut to one pattern, go to one order line, which may name it."""
 
@@ -23,7 +23,7 @@ class Allocation:
     name: str | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Remnant:
     """Leftovers that are in stock under a number. Sizes are in the problem's unit."""
 

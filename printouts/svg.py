@@ -14,8 +14,8 @@ PIXELS_PER_POINT = 1.75
 HEADING_SIZE, HEADING_HEIGHT = 10, 22
 
 
-def pattern_svgs(
-    problem: Problem, solution: Solution, captions: Captions | None = None, patterns: Iterable[int] | None = None
+def inline_svgs(
+    problem: Problem, solution: Solution, captions: Captions | None = None, *, patterns: Iterable[int] | None = None
 ) -> list[str]:
     """An <svg> element for each pattern, or for those with the given indexes. Users' text in it is escaped."""
     plan = PrintedPlan(problem, solution, captions)
@@ -26,7 +26,7 @@ def pattern_svgs(
     return elements
 
 
-def plan_svg(problem: Problem, solution: Solution, captions: Captions | None = None) -> str:
+def patterns_svg(problem: Problem, solution: Solution, captions: Captions | None = None) -> str:
     """A file of its own: every pattern under its heading, black on white."""
     plan = PrintedPlan(problem, solution, captions)
     title = f"{DRAFT} · {plan.title}" if plan.captions.draft else plan.title

@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.safestring import mark_safe
 
 from printouts.plan import PrintedPlan
-from printouts.svg import pattern_svgs
+from printouts.svg import inline_svgs
 from printouts.wording import counted, stock_noun
 
 ORDERS_NAMED = 4
@@ -16,7 +16,7 @@ ORDERS_NAMED = 4
 
 def pattern_cards(plan: PrintedPlan, indexes: Iterable[int]) -> list[dict[str, Any]]:
     indexes = list(indexes)
-    drawings = pattern_svgs(plan.problem, plan.solution, plan.captions, indexes)
+    drawings = inline_svgs(plan.problem, plan.solution, plan.captions, patterns=indexes)
     return [_card(plan, index, drawing) for index, drawing in zip(indexes, drawings, strict=True)]
 
 

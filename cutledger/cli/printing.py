@@ -19,7 +19,7 @@ PRINTOUTS = {
     "pdf": ("cut_sheet", "cut_sheet_pdf", "the cut sheet: summary, pick list, drawings and cut order"),
     "labels": ("labels", "labels_pdf", "a PDF of part and remnant labels with barcodes"),
     "csv": ("spreadsheet", "patterns_csv", "one row for each part on each pattern"),
-    "svg": ("svg", "plan_svg", "the drawings"),
+    "svg": ("svg", "patterns_svg", "the drawings"),
     "dxf": ("dxf", "patterns_dxf", "the drawings at full size, on layers"),
 }
 

@@ -77,6 +77,9 @@ def captions():
         draft=True,
         reference="12",
         material="Oak & ash",
-        allocations=[Allocation(0, "a", "SO-1", "10", 3), Allocation(0, "b", "@SO-2", "20", 2, "Door")],
+        allocations=[
+            Allocation(pattern=0, part="a", order="SO-1", line="10", quantity=3),
+            Allocation(pattern=0, part="b", order="@SO-2", line="20", quantity=2, name="Door"),
+        ],
         keeps=lambda length, width: length >= 2500 and width >= 1000,
     )

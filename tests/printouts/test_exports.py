@@ -10,7 +10,7 @@ import pytest
 from printouts import Captions, safe_file_name
 from printouts.dxf import patterns_dxf
 from printouts.spreadsheet import patterns_csv
-from printouts.svg import pattern_svgs, plan_svg
+from printouts.svg import inline_svgs, patterns_svg
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -39,7 +39,7 @@ def test_csv_has_a_row_for_each_placement_and_no_formula(sheets, captions, names
 
 
 def test_svg_is_to_scale_and_keeps_names_as_text(sheets, captions, names):
-    root = ElementTree.fromstring(plan_svg(*sheets, captions))
+    root = ElementTree.fromstring(patterns_svg(*sheets, captions))
     assert {element.tag.removeprefix(SVG) for element in root.iter()} == {"svg", "g", "rect", "path", "text", "title"}
     texts = [element.text for element in root.iter(f"{SVG}text")]
     assert {f"{mark} · {name}" for mark, name in zip("ABCD", names, strict=True)} <= set(texts)
@@ -50,7 +50,7 @@ def test_svg_is_to_scale_and_keeps_names_as_text(sheets, captions, names):
 
 def test_control_characters_and_quotes_do_not_break_an_inline_svg(sheets):
     problem, solution = sheets
-    (svg,) = pattern_svgs(problem, solution, Captions(part_names={"d": 'a\x00\x1b"\ufffeb'}), patterns=[1])
+    (svg,) = inline_svgs(problem, solution, Captions(part_names={"d": 'a\x00\x1b"\ufffeb'}), patterns=[1])
     assert 'D · a " b' in "".join(ElementTree.fromstring(svg).itertext())
 
 

@@ -72,7 +72,9 @@ def test_every_part_and_remnant_gets_a_label_that_scans(sheets, captions, names,
 
 
 def test_a_remnant_in_stock_carries_its_number(sheets, captions):
-    stocked = replace(captions, remnants=[Remnant(1, "R-000042", Decimal(2780), Decimal(1046))])
+    stocked = replace(
+        captions, remnants=[Remnant(pattern=1, sku="R-000042", length=Decimal(2780), width=Decimal(1046))]
+    )
     assert scanned(labels_pdf(*sheets, stocked, patterns=[1])) == {"12-2-D", "R-000042"}
 
 
