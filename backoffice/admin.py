@@ -8,15 +8,15 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
 from backoffice.access import users
-from backoffice.access.roles import PLAN
+from backoffice.access.roles import PLAN, UPLOAD_ORDERS, UPLOAD_STOCK
 from backoffice.display import history
 from backoffice.display.words import badge, day, moment, money, number, size, who
 from backoffice.kit.lists import Records, Tool, badges, choice_filter, column
 from backoffice.links import link
-from backoffice.views.webhooks import state_of
+from backoffice.views.stock import NOT_USED_UP
 from eventlog.models import Event
 from inventory.models import Material, StockItem
-from planning.models import Machine, Order, Plan, Product, Replan, Setup
+from planning.models import Allocation, Machine, Order, Plan, Product, Replan, Setup
 from planning.queries.orders import late_orders
 from planning.staleness import stale_causes
 from webhooks.models import Webhook
@@ -66,7 +66,7 @@ class Stock(Records):
     )
     list_filter = (
         "material",
-        choice_filter("kind", {"new stock": Q(remnant=False), "remnants": Q(remnant=True)}),
+        choice_filter("kind", {"new stock": Q(remnant=False), "remnants": Q(remnant=True), "used up": ~NOT_USED_UP}),
         choice_filter("level", {"on hand": Q(on_hand__gt=0), "none on hand": Q(on_hand=0), "short": Q(missing__gt=0)}),
         IN_SERVICE,
     )
@@ -76,10 +76,15 @@ class Stock(Records):
     tools = (
         Tool("At a past moment", "stock-as-of", "inventory.view_stockitem"),
         Tool("Enter a remnant", "remnant-add", "inventory.add_stockitem"),
-        Tool("Upload a stock list", "stock-import", "inventory.change_stockitem"),
+        Tool("Upload a stock list", "stock-import", UPLOAD_STOCK),
         Tool("Add stock", "stock-add", "inventory.add_stockitem"),
     )
     when_empty = "A stock item is one size of one material, with its cost and the pieces on the shelf."
+    hint = "without the used-up remnants, which a search finds"
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        items = super().get_queryset(request)
+        return items if request.GET.get("q") or request.GET.get("kind") == "used up" else items.filter(NOT_USED_UP)
 
 
 @admin.register(Machine)
@@ -117,11 +122,7 @@ class Orders(Records):
     list_display = (
         key("Order", "order"),
         column("Due", lambda row: day(row.due), "due", "tight"),
-        column(
-            "Status",
-            lambda row: badges([row.status, row.late and "late"]),
-            "status",
-        ),
+        column("Status", lambda row: badges([row.status, row.late and "late"]), "status"),
         column("Lines", lambda row: number(len(row.lines)), style="num"),
         figure("Parts to plan", "parts_open"),
         figure("Parts to cut", "parts_uncut"),
@@ -131,7 +132,7 @@ class Orders(Records):
     ordering = ("-created_at", "key")
     tools = (
         Tool("Late and short", "at-risk", "planning.view_order"),
-        Tool("Upload a cut list", "order-import", "planning.change_order"),
+        Tool("Upload a cut list", "order-import", UPLOAD_ORDERS),
         Tool("Add an order", "order-add", "planning.add_order"),
         Tool("Plan now", "plan-now", PLAN),
     )
@@ -190,11 +191,18 @@ class Setups(Records):
         "status",
         "machine",
         "material",
-        choice_filter("trouble", {"late": Q(late=True), "lacks stock": Q(lacks_stock=True)}),
+        choice_filter("trouble", {"late": Q(late=True), "lacks stock": Q(status__in=Setup.PENDING, lacks_stock=True)}),
     )
-    search_fields = ("id__exact", "stock__sku", "allocations__order__key")
+    search_fields = ("id__exact", "stock__sku")
     ordering = ("-id",)
     when_empty = "Approving a plan schedules one setup for each of its patterns."
+
+    def get_search_results(self, request: HttpRequest, setups: QuerySet, text: str) -> tuple[QuerySet, bool]:
+        """An order's whole number finds its setups."""
+        if text and Order.objects.filter(pk=text).exists():
+            number = Q(pk=int(text[:18])) if text.isdecimal() else Q()
+            return setups.filter(number | Q(pk__in=Allocation.objects.filter(order=text).values("setup"))), False
+        return super().get_search_results(request, setups, text)
 
 
 def _reported(title: str, entry: str) -> Any:
@@ -228,15 +236,7 @@ class History(Records):
         column("What happened", history.sentence_of),
         column("Who", lambda row: who(row.actor)),
     )
-    list_filter = (
-        choice_filter(
-            "record",
-            {
-                kind: Q(stream__startswith=kind)
-                for kind in ("order", "plan", "setup", "stock", "material", "machine", "product", "replan", "policy")
-            },
-        ),
-    )
+    list_filter = (choice_filter("record", {kind: Q(type__in=history.types_about(kind)) for kind in history.KINDS}),)
     search_fields = ("stream", "actor", "cause__exact")
     ordering = ("-position",)
     when_empty = "Every change is kept here, with who made it."
@@ -244,12 +244,17 @@ class History(Records):
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return history.events()
 
+    def get_search_results(self, request: HttpRequest, events: QuerySet, text: str) -> tuple[QuerySet, bool]:
+        """A record's whole key or number is looked up in an index. Any other text has to read the log."""
+        own = events.filter(stream__in=[f"{kind}/{text}" for kind in history.KINDS])
+        return (own, False) if text and own.exists() else super().get_search_results(request, events, text)
+
 
 @admin.register(Webhook)
 class Webhooks(Records):
     list_display = (
         key("Name", "webhook"),
-        column("State", lambda row: badge(state_of(row))),
+        column("State", lambda row: badge(row.status)),
         column("Address", lambda row: row.url, "url", "text"),
         column("Last delivery", lambda row: moment(row.delivered_at), "delivered_at", "tight"),
         column("Last error", lambda row: row.last_error or "–", style="text"),

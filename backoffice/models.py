@@ -17,6 +17,17 @@ class Upload(models.Model):
         default_permissions = ()
 
 
+class SentForm(models.Model):
+    """A form that was taken, so that a repeat of it can be known."""
+
+    digest = models.TextField(primary_key=True)
+    led_to = models.TextField()
+    created_at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    class Meta:
+        default_permissions = ()
+
+
 class FailedSignIns(models.Model):
     """How often signing in has failed lately, for one user name or from one address."""
 

@@ -27,7 +27,7 @@ from eventlog.log import Origin, writing
 FORMAT = 1
 MANIFEST = "manifest.json"
 CHUNK_BYTES = 2**20
-NOT_KEPT = {"django_session", "backoffice_upload", "backoffice_failedsignins"}
+NOT_KEPT = {"django_session", "backoffice_upload", "backoffice_sentform", "backoffice_failedsignins"}
 # A new installation fills these by itself, so rows in them are nobody's data.
 SELF_FILLED = {
     "auth_group",

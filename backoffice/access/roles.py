@@ -6,30 +6,41 @@ from django.apps import apps
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission
 from django.db import connections
+from django.http import HttpRequest
+
+# One permission, or several that are all needed.
+Needs = str | tuple[str, ...]
 
 APPROVE = "backoffice.approve_plan"
 REPORT = "backoffice.report_run"
 PLAN = "planning.add_plan"
+# A file may hold both new records and changes.
+UPLOAD_ORDERS = ("planning.add_order", "planning.change_order")
+UPLOAD_STOCK = ("inventory.add_stockitem", "inventory.change_stockitem")
 
 _EDITED = ("inventory.material", "inventory.stockitem", "planning.machine", "planning.product", "planning.order")
 _SEEN = (*_EDITED, "planning.plan", "planning.setup", "planning.replan", "planning.policy", "eventlog.event")
 
 
-def _may(verb: str, *models: str) -> list[str]:
+def _permissions(verb: str, *models: str) -> list[str]:
     return [model.replace(".", f".{verb}_") for model in models]
 
 
-VIEWER = _may("view", *_SEEN)
+VIEWER = _permissions("view", *_SEEN)
 OPERATOR = [*VIEWER, REPORT]
 PLANNER = [
     *OPERATOR,
     APPROVE,
     PLAN,
-    *_may("add", *_EDITED),
-    *_may("change", *_EDITED, "planning.policy", "webhooks.webhook"),
-    *_may("view", "webhooks.webhook"),
+    *_permissions("add", *_EDITED),
+    *_permissions("change", *_EDITED, "planning.policy", "webhooks.webhook"),
+    *_permissions("view", "webhooks.webhook"),
 ]
 ROLES = {"Viewer": VIEWER, "Operator": OPERATOR, "Planner": PLANNER}
+
+
+def may(request: HttpRequest, needs: Needs) -> bool:
+    return request.user.has_perms([needs] if isinstance(needs, str) else needs)
 
 
 def create_groups(using: str, **signal: Any) -> None:

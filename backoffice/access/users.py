@@ -1,19 +1,35 @@
+"""Django's pages for users and groups, cut down to what matters here."""
+
 from typing import Any
 
 from django.contrib import admin
 from django.contrib.auth import admin as auth
-from django.contrib.auth.models import Group, User
-from django.db.models import QuerySet
+from django.contrib.auth.models import Group, Permission, User
+from django.db.models import QuerySet, Value
+from django.db.models.functions import Concat
 from django.http import HttpRequest
 from unfold.admin import ModelAdmin
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
+from backoffice.access.roles import PLANNER
 
-class UserAdmin(auth.UserAdmin, ModelAdmin):
+
+class OurPermissions(ModelAdmin):
+    """Offers only the permissions that some page asks for. Django makes four for every table."""
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.related_model is Permission:
+            named = Permission.objects.alias(full=Concat("content_type__app_label", Value("."), "codename"))
+            options["queryset"] = named.filter(full__in=PLANNER).select_related("content_type")
+        return super().formfield_for_manytomany(db_field, request, **options)
+
+
+class UserAdmin(auth.UserAdmin, OurPermissions):
     form, add_form, change_password_form = UserChangeForm, UserCreationForm, AdminPasswordChangeForm
     add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "groups")}),)
     filter_horizontal = ("user_permissions",)
+    readonly_fields = ("last_login", "date_joined")
     list_display = ("username", "roles", "is_active", "last_login")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
@@ -35,7 +51,7 @@ class UserAdmin(auth.UserAdmin, ModelAdmin):
         super().save_model(request, user, form, change)
 
 
-class GroupAdmin(auth.GroupAdmin, ModelAdmin):
+class GroupAdmin(auth.GroupAdmin, OurPermissions):
     pass
 
 

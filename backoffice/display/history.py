@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.core.paginator import Page
 from django.db.models import Case, F, QuerySet, When
 from django.db.models.expressions import RawSQL
-from django.http import HttpRequest
 
 from backoffice.display.words import day, moment, money, number
-from backoffice.kit.pages import paged
 from backoffice.links import link
+from eventlog import exactjson
 from eventlog.columns import ExactJSONField
+from eventlog.events import EVENT_TYPES, decode
 from eventlog.models import Event
 from printouts.wording import counted
 
 Data = dict[str, Any]
 
+KINDS = ("order", "plan", "setup", "stock", "material", "machine", "schedule", "product", "replan", "policy")
 _PAGES = {kind: kind for kind in ("material", "stock", "machine", "product", "order")} | {"schedule": "machine"}
 _NUMBERED = ("plan", "setup", "replan")
 
@@ -135,10 +135,16 @@ def events() -> QuerySet:
 
 def sentence_of(event: Event) -> str:
     """For an event from `events()`."""
-    say = SENTENCES.get(event.type)
-    text = say(event.facts).rstrip(".") if say else event.type
-    reason = event.facts.get("reason")
+    facts = event.facts
+    if event.schema_version < EVENT_TYPES[event.type].schema_version:
+        facts = exactjson.plain(decode(event.type, event.schema_version, event.data))
+    text, reason = SENTENCES[event.type](facts).rstrip("."), facts.get("reason")
     return f"{text}: “{reason}”" if reason else f"{text}."
+
+
+def types_about(kind: str) -> list[str]:
+    """The types of event in the streams of one of KINDS. The log has an index by type, and none by kind."""
+    return [name for name, event in EVENT_TYPES.items() if event.stream_pattern.partition("/")[0] == kind]
 
 
 def subject_of(event: Event) -> str:
@@ -146,7 +152,3 @@ def subject_of(event: Event) -> str:
     if kind in _NUMBERED:
         return link(kind, int(key))
     return link(_PAGES[kind], key) if kind in _PAGES else event.stream.capitalize()
-
-
-def history(request: HttpRequest, *streams: str) -> Page:
-    return paged(request, events().filter(stream__in=streams), "history", 20)

@@ -7,6 +7,7 @@ from typing import Any
 from django.utils import dateformat, timezone
 from django.utils.html import format_html
 
+from eventlog import exactjson
 from optimizer.core.exact import plain
 from printouts import wording
 
@@ -23,6 +24,7 @@ STATES = {
     "started": ("info", "play_arrow"),
     "done": ("good", "check"),
     "active": ("good", "check"),
+    "ok": ("good", "check"),
     "recommended": ("good", "star"),
     "remnant": ("good", "crop"),
     "replacement": ("info", "swap_horiz"),
@@ -89,3 +91,8 @@ def hours(time: timedelta) -> str:
 def who(actor: str) -> str:
     kind, _, name = actor.partition(":")
     return {"user": name, "token": f"{name} (API)", "system": f"Cutledger ({name})"}.get(kind, actor)
+
+
+def as_sent(value: Any) -> str:
+    """A value of an ERP's metadata: text as it is, and anything else as JSON."""
+    return value if isinstance(value, str) else exactjson.dumps(value)

@@ -11,9 +11,10 @@ from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.kit.asking import CommandForm, ask, sentence
+from backoffice.kit.asking import CommandForm, ask, changed_meanwhile, sentence
 from backoffice.kit.navigation import section_of
-from backoffice.kit.pages import FORM, View, origin_of, page, paged, show
+from backoffice.kit.pages import FORM, View, origin_of, page, show
+from backoffice.kit.paging import paged
 from backoffice.links import url
 from eventlog import exactjson, records
 from eventlog.errors import Conflict, Fault, Invalid, Refusal
@@ -147,11 +148,7 @@ class Editor:
             if present and not form.row:
                 raise Invalid([Fault(("key",), f"{self.noun} {key} already exists")])
             if present and seen != self.digest(present):
-                raise Conflict(
-                    "changed",
-                    f"Someone changed {self.noun} {key} after you opened this form, so nothing was saved. "
-                    "Open it again to see their change.",
-                )
+                raise Conflict("changed", changed_meanwhile(f"{self.noun} {key}"))
             self.save(origin, key, body | ({"metadata": present.metadata} if present else {}))
         return key
 
@@ -162,7 +159,7 @@ class _Table:
     def __init__(self, request: HttpRequest, rows: Rows, stored: list[dict[str, Any]]) -> None:
         self.rows, self._stored = rows, stored
         self.pages = paged(request, stored, size=ROWS_PER_PAGE)
-        self._first = (self.pages.number - 1) * ROWS_PER_PAGE
+        self._first = self.pages.start
         self._forms: dict[int, RowForm] = {}
         factory = forms.formset_factory(rows.form, extra=1 if stored else 3, can_delete=True)
         options = {"prefix": rows.name, "form_kwargs": {"offered": rows.offered(stored)}}

@@ -4,22 +4,25 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from django.contrib import admin
+from django.contrib.admin.views.main import PAGE_VAR, ChangeList
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from django.utils.html import format_html_join
 
+from backoffice.access.roles import Needs, may
 from backoffice.display.words import badge
 from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import page
+from backoffice.kit.paging import paged
 
 
 class Tool(NamedTuple):
-    """A button above a list, for those who have its permission."""
+    """A button above a list, for those who may use it."""
 
     label: str
     route: str
-    permission: str
+    needs: Needs
 
 
 def column(title: str, cell: Callable[[Any], Any], order: str | None = None, style: str = "") -> Any:
@@ -50,18 +53,24 @@ def choice_filter(name: str, options: dict[str, Q]) -> type[admin.SimpleListFilt
     return Filter
 
 
+class PagedList(ChangeList):
+    def get_results(self, request: HttpRequest) -> None:
+        """In place of Django's, which counts the whole table."""
+        self.result_list = paged(request, self.queryset, PAGE_VAR)
+        self.result_count = self.result_list.total.count
+        self.model_admin.annotate_page(self.result_list.rows)
+
+
 class Records(admin.ModelAdmin):
     """Only the list. A record's page and its forms are in backoffice.urls, because they write through commands."""
 
     change_list_template = "backoffice/list.html"
     actions = None
     list_display_links = None
-    list_per_page = 50
-    list_max_show_all = 0
     show_facets = admin.ShowFacets.NEVER
-    show_full_result_count = False
     tools: tuple[Tool, ...] = ()
     when_empty = ""
+    hint = ""
 
     def get_urls(self) -> list[URLPattern]:
         app, model = self.opts.app_label, self.opts.model_name
@@ -69,13 +78,17 @@ class Records(admin.ModelAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         section = section_of(request)
-        tools = [tool for tool in self.tools if request.user.has_perm(tool.permission)]
+        tools = [tool for tool in self.tools if may(request, tool.needs)]
         return super().changelist_view(request, {"title": section.title, "section": section, "tools": tools})
 
-    def get_changelist_instance(self, request: HttpRequest) -> Any:
-        changelist = super().get_changelist_instance(request)
-        self.annotate_page(changelist.result_list)
-        return changelist
+    def get_changelist(self, request: HttpRequest, **options: Any) -> type[ChangeList]:
+        return PagedList
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest) -> bool:
+        """Django would let the address filter by any column in any way, and so guess at a webhook's secret."""
+        name, *rest = lookup.split("__")
+        offered = {getattr(one, "parameter_name", one) for one in self.list_filter}
+        return name in offered and rest in ([], ["exact"], ["code", "exact"], ["isnull"])
 
     def annotate_page(self, rows: Any) -> None:
         """Adds to the rows on the page what no query of their table can give."""

@@ -1,14 +1,18 @@
+"""The menu."""
+
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 from django.urls import reverse
+
+from backoffice.access.roles import Needs, may
 
 
 class Entry(NamedTuple):
     title: str
     icon: str
     route: str
-    permission: str | None
+    needs: Needs
 
     @property
     def url(self) -> str:
@@ -21,7 +25,7 @@ def _records(title: str, icon: str, model: str) -> Entry:
 
 MENU = {
     "": [
-        Entry("Today", "home", "backoffice:home", None),
+        Entry("Today", "home", "backoffice:home", ()),
         _records("Orders", "receipt_long", "planning.order"),
         _records("Plans", "dashboard", "planning.plan"),
         _records("Replans", "bedtime", "planning.replan"),
@@ -47,12 +51,13 @@ MENU = {
         _records("Groups", "group", "auth.group"),
     ],
 }
+ENTRIES = [entry for entries in MENU.values() for entry in entries]
 
 
 def section_of(request: HttpRequest) -> Entry:
     """The menu entry under which the page lies."""
-    above = [entry for entries in MENU.values() for entry in entries if request.path.startswith(entry.url)]
-    return max(above, key=lambda entry: len(entry.url), default=MENU[""][0])
+    above = [entry for entry in ENTRIES if request.path.startswith(entry.url)]
+    return max(above, key=lambda entry: len(entry.url), default=ENTRIES[0])
 
 
 def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
@@ -63,7 +68,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
             "items": [
                 {"title": entry.title, "icon": entry.icon, "link": entry.url, "active": entry == current}
                 for entry in entries
-                if entry.permission is None or request.user.has_perm(entry.permission)
+                if may(request, entry.needs)
             ],
         }
         for title, entries in MENU.items()

@@ -1,18 +1,20 @@
 """What every page shares: its guard, its frame and its origin in the log."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from django.contrib import admin
-from django.core.paginator import Page, Paginator
+from django.contrib.admin.exceptions import DisallowedModelAdminLookup
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods
 
+from backoffice.access.roles import Needs, may
 from backoffice.kit.navigation import section_of
+from backoffice.kit.repeats import once
 from eventlog.errors import NotFound
 from eventlog.log import Origin
 
@@ -21,20 +23,23 @@ View = Callable[..., HttpResponse]
 READ, FORM, POST = ("GET", "HEAD"), ("GET", "HEAD", "POST"), ("POST",)
 
 
-def page(permission: str | None, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
-    """Lets in signed-in staff who have the permission. A POST needs its CSRF token."""
+def page(needs: Needs, methods: tuple[str, ...] = READ) -> Callable[[View], View]:
+    """Lets in signed-in staff who have the permissions. A POST needs its CSRF token, and counts once."""
 
     def guard(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *keys: Any, **named: Any) -> HttpResponse:
-            if permission and not request.user.has_perm(permission):
+            if not may(request, needs):
                 return forbidden(request)
             if "%00" in request.GET.urlencode():  # PostgreSQL cannot even look for this character
                 return notice(request, "Bad address", "The address holds a character that is not allowed.", 400)
             if methods == POST and request.method != "POST":  # signing in again turns a button's POST into a GET
                 return redirect(way_back(request, section_of(request).url))
+            handle = partial(view, request, *keys, **named)
             try:
-                return view(request, *keys, **named)
+                return once(request, handle) if request.method == "POST" else handle()
+            except DisallowedModelAdminLookup:
+                return notice(request, "Bad address", "The address names a filter that this list does not have.", 400)
             except (NotFound, Http404) as error:
                 return notice(request, "Not found", f"{error}.", 404)
 
@@ -67,10 +72,3 @@ def way_back(request: HttpRequest, default: str) -> str:
     """Where the user came from, if the link said so in `next`."""
     asked = request.GET.get("next", "")
     return asked if asked.startswith("/") and url_has_allowed_host_and_scheme(asked, None) else default
-
-
-def paged(request: HttpRequest, rows: Any, name: str = "page", size: int = 50) -> Page:
-    """One page of the rows, chosen by the query parameter `name`. parts/pages.html shows the way to the others."""
-    current = Paginator(rows, size).get_page(request.GET.get(name))
-    current.parameter = name
-    return current

@@ -1,14 +1,16 @@
+from collections.abc import Iterable
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from django import template
 from django.contrib.admin.templatetags.admin_list import result_headers
-from django.contrib.admin.views.main import PAGE_VAR, ChangeList
+from django.contrib.admin.views.main import ChangeList
 
 from backoffice import links
 from backoffice.display import words
 from backoffice.display.history import sentence_of
-from backoffice.kit.pages import paged
+from backoffice.kit.paging import Page
 from planning.balance import NAMES, MaterialBalance
 from printouts.wording import counted
 
@@ -16,21 +18,21 @@ register = template.Library()
 
 for function in (words.badge, words.number, words.money, words.percent, words.day, words.moment, words.hours):
     register.filter(function)
-for other in (words.who, counted, sentence_of):
+for other in (words.who, words.as_sent, counted, sentence_of):
     register.filter(other)
 for tag in (links.link, words.size, words.extent):
     register.simple_tag(tag)
 
 
 @register.simple_tag(takes_context=True)
-def page_url(context: template.Context, current: Any, number: int) -> str:
+def page_url(context: template.Context, current: Page, step: int) -> str:
     query = context["request"].GET.copy()
-    query[current.parameter] = number
+    query[current.parameter] = current.number + step
     return f"?{query.urlencode()}#{current.parameter}"
 
 
-@register.simple_tag(takes_context=True)
-def listing(context: template.Context, changelist: ChangeList) -> dict[str, Any]:
+@register.simple_tag
+def listing(changelist: ChangeList) -> dict[str, Any]:
     """What Django's change list found, in the shape that list.html shows."""
     columns = changelist.list_display
     filters = []
@@ -42,8 +44,12 @@ def listing(context: template.Context, changelist: ChangeList) -> dict[str, Any]
         "headers": list(zip((column.style for column in columns), result_headers(changelist), strict=True)),
         "rows": [[(column.style, column(row)) for column in columns] for row in changelist.result_list],
         "filters": filters,
-        "pages": paged(context["request"], range(changelist.result_count), PAGE_VAR, changelist.list_per_page),
     }
+
+
+@register.filter
+def at_most(rows: Iterable[Any], most: int | None) -> Iterable[Any]:
+    return islice(rows, most)
 
 
 @register.filter

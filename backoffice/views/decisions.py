@@ -5,8 +5,8 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.access.roles import APPROVE
-from backoffice.kit.asking import CommandForm, ReasonForm, ask
+from backoffice.access.roles import APPROVE, PLAN
+from backoffice.kit.asking import CommandForm, ReasonForm, ask, ending
 from backoffice.kit.pages import FORM, page
 from backoffice.links import url
 from backoffice.views.plans import alternative_of
@@ -39,39 +39,25 @@ def approve(request: HttpRequest, number: int) -> HttpResponse:
     )
 
 
-@page(APPROVE, FORM)
-def reject(request: HttpRequest, number: int) -> HttpResponse:
-    records.get(Plan, number)
-    return ask(
-        request,
-        f"Reject plan {number}?",
-        ReasonForm,
-        lambda origin, body: commands.reject_plan(origin, number, body),
-        intro="No stock moves, and its parts stay open for another plan.",
-        button="Reject",
-        danger=True,
-        done=f"Plan {number} is rejected.",
-        back=url("plan", number),
-    )
+reject = ending(
+    APPROVE,
+    Plan,
+    commands.reject_plan,
+    verb="Reject",
+    done="rejected",
+    effect="No stock moves, and its parts stay open for another plan.",
+)
+cancel = ending(
+    APPROVE,
+    Plan,
+    commands.cancel_plan,
+    verb="Cancel",
+    done="cancelled",
+    effect="Whatever is not yet cut gives back its stock and machine time, and its parts are open again.",
+)
 
 
-@page(APPROVE, FORM)
-def cancel(request: HttpRequest, number: int) -> HttpResponse:
-    records.get(Plan, number)
-    return ask(
-        request,
-        f"Cancel plan {number}?",
-        ReasonForm,
-        lambda origin, body: commands.cancel_plan(origin, number, body),
-        intro="Whatever is not yet cut gives back its stock and machine time, and its parts are open again.",
-        button="Cancel the plan",
-        danger=True,
-        done=f"Plan {number} is cancelled.",
-        back=url("plan", number),
-    )
-
-
-@page(APPROVE, FORM)
+@page((APPROVE, PLAN), FORM)
 def redo(request: HttpRequest, number: int) -> HttpResponse:
     """Rejects a stale proposal and asks for its successor, or does neither."""
     plan = records.get(Plan, number)
@@ -97,6 +83,4 @@ def redo(request: HttpRequest, number: int) -> HttpResponse:
     then = "runs the nightly replan now" if plan.replaces else "plans its orders again with the stock as it is now"
     intro = f"This rejects plan {number}, and {then}."
     back = url("plan", number)
-    return ask(
-        request, f"Replan {plan.material_id}?", CommandForm, replan, intro=intro, button="Replan", done="", back=back
-    )
+    return ask(request, f"Replan {plan.material_id}?", CommandForm, replan, intro=intro, button="Replan", back=back)

@@ -3,45 +3,44 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Count, Max, Sum
+from django.db.models import Count, Exists, OuterRef, QuerySet, Subquery, Sum
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
 
-from backoffice.display.charts import midnight
+from backoffice.access.roles import may
+from backoffice.display.gantt import midnight
+from backoffice.kit.navigation import ENTRIES
 from backoffice.kit.pages import notice, page, show
 from backoffice.links import url
 from inventory.models import Material, StockItem
-from planning.models import Machine, Order, Plan, Replan, Setup
+from planning.models import Machine, Order, OrderPart, Plan, Replan, Setup
 from planning.queries.figures import Selection, figures, machine_load
 from planning.queries.orders import late_orders, short_orders
 from planning.staleness import stale_causes
 from webhooks.models import Webhook
 
+NEEDS = ("planning.view_plan", "planning.view_order", "planning.view_setup", "planning.view_replan")
 LOAD_DAYS = 7
 TREND_WEEKS = 8
 MOST_PLANS = 20
 
 
-@page(None)
+@page(())
 def home(request: HttpRequest) -> HttpResponse:
-    if not request.user.has_perm("planning.view_plan"):
+    if not may(request, NEEDS):
+        if first := next((entry for entry in ENTRIES if entry.needs and may(request, entry.needs)), None):
+            return redirect(first.url)
         return notice(request, "Today", "You have no role yet. Ask an administrator to give you one.", 200)
     failing = Webhook.objects.filter(failures__gt=0).order_by("pk").values_list("pk", flat=True)
     if not Plan.objects.exists():
         steps = _first_steps()
-        return show(
-            request,
-            "today/welcome",
-            "Welcome",
-            steps=steps,
-            failing_webhooks=failing,
-            next=next(step for step in steps if not step["done"]),
-        )
+        coming = next((step for step in steps if not step["done"]), None)
+        return show(request, "today/welcome", "Welcome", steps=steps, next=coming, failing_webhooks=failing)
     now = timezone.now()
     proposals = Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk")
     waiting = list(proposals[:MOST_PLANS])
     causes = stale_causes(waiting)
-    latest = Plan.objects.filter(pk__in=Plan.objects.values("material").annotate(last=Max("pk")).values("last"))
     short = short_orders()
     return show(
         request,
@@ -51,7 +50,7 @@ def home(request: HttpRequest) -> HttpResponse:
         waiting=[(plan, causes[plan.id]) for plan in waiting],
         waiting_count=proposals.count(),
         solving=Plan.objects.filter(status=Plan.Status.SOLVING).count(),
-        failed=latest.filter(status=Plan.Status.FAILED, material__order_parts__open__gt=0).distinct().order_by("pk"),
+        failed=_failed_plans(),
         open=Order.objects.filter(status=Order.Status.OPEN).aggregate(orders=Count("pk"), parts=Sum("parts_open")),
         replan=Replan.objects.order_by("-pk").first(),
         late=late_orders(now),
@@ -64,9 +63,11 @@ def home(request: HttpRequest) -> HttpResponse:
     )
 
 
-@page("planning.view_order")
-def at_risk(request: HttpRequest) -> HttpResponse:
-    return show(request, "records/at_risk", "Late and short orders", late=late_orders(), short=short_orders())
+def _failed_plans() -> QuerySet:
+    """Those that are the last word on a material with open parts."""
+    wanted = Material.objects.filter(Exists(OrderPart.objects.filter(material=OuterRef("pk"), open__gt=0)))
+    last = Plan.objects.filter(material=OuterRef("pk")).order_by("-pk").values("pk")[:1]
+    return Plan.objects.filter(pk__in=wanted.values(last=Subquery(last)), status=Plan.Status.FAILED).order_by("pk")
 
 
 def _trend() -> list[dict[str, Any]]:

@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
+from backoffice.access.roles import UPLOAD_ORDERS, UPLOAD_STOCK
 from backoffice.kit.asking import CommandForm, choices, day_field, sentence
 from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import FORM, origin_of, page, show
@@ -85,12 +86,12 @@ class StockForm(UploadForm):
     cost = forms.DecimalField(label="Cost of a new item", required=False, min_value=0)
 
 
-@page("planning.change_order", FORM)
+@page(UPLOAD_ORDERS, FORM)
 def orders(request: HttpRequest) -> HttpResponse:
     return _upload(request, "Upload a cut list", "order", OrdersForm, import_orders)
 
 
-@page("inventory.change_stockitem", FORM)
+@page(UPLOAD_STOCK, FORM)
 def stock(request: HttpRequest) -> HttpResponse:
     return _upload(request, "Upload a stock list", "stock", StockForm, import_stock)
 

@@ -1,13 +1,13 @@
+"""An order with the trace of its parts, and the orders that are late or short."""
+
 from collections import defaultdict
 
 from django.db.models.functions import Length
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
 
-from backoffice.display.history import history
-from backoffice.kit.asking import ReasonForm, ask
-from backoffice.kit.pages import FORM, page, paged, show
-from backoffice.links import url
+from backoffice.kit.asking import ending
+from backoffice.kit.pages import page, show
+from backoffice.kit.paging import history, paged
 from eventlog import records
 from planning.commands import cancel_order
 from planning.models import Order
@@ -31,23 +31,23 @@ def order(request: HttpRequest, key: str) -> HttpResponse:
         row=row,
         pages=shown,
         parts=[(part, traces[part.id]) for part in shown],
-        late=any(one["order"] == key for one in late_orders(timezone.now())),
+        late=any(one["order"] == key for one in late_orders()),
         short=[one for one in short_orders() if one["order"] == key],
         history=history(request, f"order/{key}"),
     )
 
 
-@page("planning.change_order", FORM)
-def cancel(request: HttpRequest, key: str) -> HttpResponse:
-    records.get(Order, key)
-    return ask(
-        request,
-        f"Cancel order {key}?",
-        ReasonForm,
-        lambda origin, body: cancel_order(origin, key, body),
-        intro="This cannot be undone. Setups that are already approved stay, and its parts in them become surplus.",
-        button="Cancel the order",
-        danger=True,
-        done=f"Order {key} is cancelled.",
-        back=url("order", key),
-    )
+@page("planning.view_order")
+def at_risk(request: HttpRequest) -> HttpResponse:
+    late, short = paged(request, late_orders(), "late"), paged(request, short_orders(), "short")
+    return show(request, "records/at_risk", "Late and short orders", late=late, short=short)
+
+
+cancel = ending(
+    "planning.change_order",
+    Order,
+    cancel_order,
+    verb="Cancel",
+    done="cancelled",
+    effect="This cannot be undone. Setups that are already approved stay, and its parts in them become surplus.",
+)

@@ -1,14 +1,15 @@
 """The plan page: everything that a planner weighs before deciding."""
 
 from collections import Counter
+from operator import attrgetter
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 
-from backoffice.display import charts
 from backoffice.display.drawings import pattern_cards
-from backoffice.display.history import history
-from backoffice.kit.pages import page, paged, show
+from backoffice.display.trade_off import trade_off
+from backoffice.kit.pages import page, show
+from backoffice.kit.paging import history, paged
 from backoffice.links import url
 from backoffice.views.searching import progress
 from eventlog import records
@@ -61,10 +62,12 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
         "stale": stale_cause(plan, alternative=shown.number),
         "problem": problem,
         "bound": distance_from_bound(problem, solution),
+        "above_bound": solution.bound != solution.cost,
+        "cheaper": min((one for one in alternatives if one.cost < shown.cost), key=attrgetter("cost"), default=None),
         "pieces": counted(sum(shown.stock_used.values()), stock_noun(problem)),
         "parts_cut": solution.parts_cut.total(),
         "alternatives": [(one, sum(one.stock_used.values()), one.cost - plan.cost) for one in alternatives],
-        "chart": charts.trade_off(alternatives) if len(alternatives) > 1 else None,
+        "chart": trade_off(alternatives) if len(alternatives) > 1 else None,
         "stock": _stock(plan, shown, replaced),
         "orders": _orders(shown),
         "replacement": _replacement(plan, shown, replaced) if replaced else None,
@@ -133,5 +136,8 @@ def pattern(request: HttpRequest, number: int, position: int) -> HttpResponse:
         plan=row,
         card=pattern_cards(printout, [position - 1])[0],
         steps=steps(printout, printout.solution.patterns[position - 1]),
+        back=url(
+            "plan", number, alternative=request.GET.get("alternative"), patterns=(position - 1) // PATTERNS_PER_PAGE + 1
+        ),
         more=position < len(printout.solution.patterns),
     )

@@ -1,3 +1,5 @@
+"""A plan's files: the cut sheet, the labels and the exports."""
+
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 
@@ -13,14 +15,17 @@ from planning.models import Plan
 @page("planning.view_plan")
 def printout(request: HttpRequest, number: int, name: str) -> HttpResponse:
     """Takes `paper`, `alternative`, and for labels one `pattern`; both count from 1."""
-    plan, pattern = records.get(Plan, number), request.GET.get("pattern", "")
+    plan, pattern = records.get(Plan, number), request.GET.get("pattern")
+    shown = alternative_of(request, plan)
+    if pattern is not None and not (pattern.isdecimal() and 1 <= int(pattern[:9]) <= shown.patterns):
+        return notice(request, "This cannot be printed", f"The pattern must be from 1 to {shown.patterns}.", 400)
     try:
         content, media_type, file_name = printing.printout(
             plan,
             name,
-            alternative=alternative_of(request, plan),
+            alternative=shown,
             paper=request.GET.get("paper", "a4"),
-            pattern=int(pattern[:9]) - 1 if pattern.isdecimal() else None,
+            pattern=None if pattern is None else int(pattern[:9]) - 1,
         )
     except Invalid as error:
         return notice(request, "This cannot be printed", sentence(str(error)), 400)

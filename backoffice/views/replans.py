@@ -1,11 +1,12 @@
+"""The nightly job's report, and starting it by hand."""
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from backoffice.access.roles import PLAN
-from backoffice.display.history import history
 from backoffice.kit.asking import CommandForm, ask
-from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import FORM, page, show
+from backoffice.kit.paging import history, paged
 from backoffice.links import url
 from eventlog import records
 from planning.commands import start_replan
@@ -21,6 +22,8 @@ def replan(request: HttpRequest, number: int) -> HttpResponse:
         f"Replan {number}",
         replan=row,
         plans=row.plans.order_by("pk"),
+        late=paged(request, row.report["late"] if row.report else [], "late"),
+        short=paged(request, row.report["short"] if row.report else [], "short"),
         history=history(request, f"replan/{number}"),
     )
 
@@ -37,6 +40,4 @@ def start(request: HttpRequest) -> HttpResponse:
         "among the approved setups. "
         + ("The policy lets it approve plans by itself." if approves else "Nothing is approved without you."),
         button="Replan now",
-        done="",
-        back=section_of(request).url,
     )

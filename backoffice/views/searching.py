@@ -11,7 +11,6 @@ from django.shortcuts import redirect
 from backoffice.access.roles import PLAN
 from backoffice.display import words
 from backoffice.kit.asking import CommandForm, act_at_once, ask, choices, day_field
-from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import FORM, POST, page, show
 from backoffice.links import url
 from eventlog.errors import Conflict
@@ -58,6 +57,10 @@ class PlanNowForm(CommandForm):
             (order.key, f"{order.key} · due {words.day(order.due)} · {counted(order.parts_open, 'part')}")
             for order in offered
         ]
+        if len(offered) >= ORDERS_OFFERED:
+            self.fields[
+                "orders"
+            ].help_text += f" These {ORDERS_OFFERED} are due first; any other has Plan now on its page."
         demand = OrderPart.objects.filter(open__gt=0).values_list("material").annotate(Sum("open")).order_by("material")
         self.fields["materials"].choices = [(code, f"{code} · {counted(parts, 'part')}") for code, parts in demand]
         machines = Machine.objects.filter(retired=False).order_by("pk").values_list("pk", flat=True)
@@ -71,8 +74,7 @@ class PlanNowForm(CommandForm):
 def plan_now(request: HttpRequest) -> HttpResponse:
     initial = {name: request.GET.getlist(name) for name in ("orders", "materials")}
     form = partial(PlanNowForm, initial=initial | {"time_limit": Policy.current().time_limit})
-    back = section_of(request).url
-    return ask(request, "Plan now", form, start_search, button="Plan now", done="", back=back, template="plan/plan_now")
+    return ask(request, "Plan now", form, start_search, button="Plan now", template="plan/plan_now")
 
 
 def start_search(origin: Origin, body: dict[str, Any]) -> HttpResponse:

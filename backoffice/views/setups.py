@@ -8,13 +8,12 @@ from django.http import HttpRequest, HttpResponse
 
 from backoffice.access.roles import APPROVE, REPORT
 from backoffice.display.drawings import pattern_cards
-from backoffice.display.history import history
-from backoffice.kit.asking import CommandForm, ReasonForm, act_at_once, ask, sentence
+from backoffice.kit.asking import CommandForm, ReasonForm, Unchanged, act_at_once, ask, ending, sentence
 from backoffice.kit.pages import FORM, POST, page, show
+from backoffice.kit.paging import history
 from backoffice.links import url
 from eventlog import records
-from eventlog.errors import Conflict, Fault
-from eventlog.log import Origin, writing
+from eventlog.errors import Fault
 from planning import commands
 from planning.models import Run, Setup
 from planning.printing import printed_plan
@@ -56,9 +55,6 @@ def finish(request: HttpRequest, number: int) -> HttpResponse:
 
 
 class RunForm(CommandForm):
-    """`seen` is how many pieces were done when the form was opened, so that a second tap books nothing twice."""
-
-    seen = forms.IntegerField(widget=forms.HiddenInput)
     count = forms.IntegerField(label="Pieces of stock cut", min_value=1)
     extra_stock = forms.IntegerField(
         label="Extra pieces used up", required=False, min_value=0, help_text="Such as a sheet that broke."
@@ -91,18 +87,15 @@ class RunForm(CommandForm):
 def report(request: HttpRequest, number: int) -> HttpResponse:
     row = records.get(Setup, number)
     card = pattern_cards(printed_plan(row.plan), [row.pattern])[0]
-
-    def book(origin: Origin, body: dict[str, Any]) -> None:
-        with writing(origin):
-            if body.pop("seen") != records.get(Setup, number).count_done:
-                raise Conflict("changed", "Another report on this setup was just booked. Go back and check it first.")
-            commands.complete_setup(origin, number, body)
-
     return ask(
         request,
         f"Report on setup {number}",
-        partial(RunForm, parts=card["parts"], initial={"count": row.count_left, "seen": row.count_done}),
-        book,
+        partial(RunForm, parts=card["parts"], initial={"count": row.count_left}),
+        lambda origin, body: commands.complete_setup(origin, number, body),
+        unchanged=Unchanged(
+            lambda: records.get(Setup, number).count_done,
+            "Another report on this setup was just booked. Go back and check it first.",
+        ),
         button="Book the report",
         done=f"The report on setup {number} is booked.",
         back=url("setup", number),
@@ -112,26 +105,16 @@ def report(request: HttpRequest, number: int) -> HttpResponse:
     )
 
 
-class UndoForm(ReasonForm):
-    run = forms.IntegerField(widget=forms.HiddenInput, required=False)
-
-
 @page(REPORT, FORM)
 def undo(request: HttpRequest, number: int) -> HttpResponse:
     records.get(Setup, number)
     runs = Run.objects.filter(setup=number, undone=False).order_by("-pk").values_list("pk", flat=True)
-
-    def take_back(origin: Origin, body: dict[str, Any]) -> None:
-        with writing(origin):
-            if body.pop("run", None) != runs.first():
-                raise Conflict("changed", "That report is no longer the last one. Go back and check it first.")
-            commands.undo_run(origin, number, body)
-
     return ask(
         request,
         f"Undo the last report on setup {number}?",
-        partial(UndoForm, initial={"run": runs.first()}),
-        take_back,
+        ReasonForm,
+        lambda origin, body: commands.undo_run(origin, number, body),
+        unchanged=Unchanged(runs.first, "That report is no longer the last one. Go back and check it first."),
         intro="Its stock goes back on the shelf, its parts are to be cut again, and its remnants are withdrawn.",
         button="Undo",
         danger=True,
@@ -140,17 +123,11 @@ def undo(request: HttpRequest, number: int) -> HttpResponse:
     )
 
 
-@page(APPROVE, FORM)
-def cancel(request: HttpRequest, number: int) -> HttpResponse:
-    records.get(Setup, number)
-    return ask(
-        request,
-        f"Cancel setup {number}?",
-        ReasonForm,
-        lambda origin, body: commands.cancel_setup(origin, number, body),
-        intro="What is left of it gives back its stock, and its parts are open again. The rest of its plan stays.",
-        button="Cancel the setup",
-        danger=True,
-        done=f"Setup {number} is cancelled.",
-        back=url("setup", number),
-    )
+cancel = ending(
+    APPROVE,
+    Setup,
+    commands.cancel_setup,
+    verb="Cancel",
+    done="cancelled",
+    effect="What is left of it gives back its stock, and its parts are open again. The rest of its plan stays.",
+)

@@ -10,10 +10,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
-from backoffice.display.history import history
-from backoffice.kit.asking import CommandForm, ask
-from backoffice.kit.navigation import section_of
-from backoffice.kit.pages import FORM, View, page, paged, show
+from backoffice.kit.asking import CommandForm, ask, plausible
+from backoffice.kit.pages import FORM, View, page, show
+from backoffice.kit.paging import history, paged
 from backoffice.links import url
 from backoffice.views.editors import material_choices
 from eventlog import records
@@ -23,11 +22,14 @@ from inventory.models import Material, StockItem
 from inventory.queries import stock_as_of
 from planning.commands import add_remnant
 
+# Every remnant that was ever kept stays in the table.
+NOT_USED_UP = Q(remnant=False) | Q(on_hand__gt=0) | Q(committed__gt=0)
+
 
 @page("inventory.view_stockitem")
 def item(request: HttpRequest, key: str) -> HttpResponse:
     row = records.get(StockItem, key)
-    ledger = paged(request, row.movements.order_by("-position"), "ledger", 25)
+    ledger = paged(request, row.movements.order_by("-created_at", "-position"), "ledger", 25)
     return show(
         request,
         "records/stock",
@@ -94,12 +96,13 @@ def remnant(request: HttpRequest) -> HttpResponse:
         return redirect(url("stock", sku))
 
     intro = "An offcut that is already on the shelf gets a number, and the next plan may use it."
-    back = section_of(request).url
-    return ask(request, "Enter a remnant", RemnantForm, add, intro=intro, button="Save", done="", back=back)
+    return ask(request, "Enter a remnant", RemnantForm, add, intro=intro, button="Save")
 
 
 class MomentForm(CommandForm):
-    moment = forms.DateTimeField(required=False, widget=forms.DateTimeInput({"type": "datetime-local"}))
+    moment = forms.DateTimeField(
+        required=False, validators=[plausible], widget=forms.DateTimeInput({"type": "datetime-local"})
+    )
     material = forms.ModelChoiceField(Material.objects.order_by("pk"), required=False, empty_label="All")
 
 
@@ -109,7 +112,9 @@ def as_of(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return show(request, "records/stock_as_of", "Stock at a past moment", form=form)
     moment = form.cleaned_data["moment"] or timezone.now()
-    rows = stock_as_of(moment).filter(Q(remnant=False) | Q(on_hand_then__gt=0) | Q(committed_then__gt=0))
+    # The first filter spares looking into the ledger of each remnant that was used up before then.
+    rows = stock_as_of(moment).filter(NOT_USED_UP | Q(updated_at__gt=moment))
+    rows = rows.filter(Q(remnant=False) | Q(on_hand_then__gt=0) | Q(committed_then__gt=0))
     if material := form.cleaned_data["material"]:
         rows = rows.filter(material=material)
     rows = paged(request, rows.select_related("material").order_by("material", "remnant", "pk"), size=100)

@@ -9,9 +9,9 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from backoffice.kit.asking import CommandForm, act_at_once, ask
-from backoffice.kit.navigation import section_of
+from backoffice.kit.asking import CommandForm, Unchanged, act_at_once, ask, changed_meanwhile
 from backoffice.kit.pages import FORM, POST, page, show
+from backoffice.kit.paging import tally
 from backoffice.links import url
 from eventlog import records
 from eventlog.errors import Fault, Invalid
@@ -22,16 +22,10 @@ from webhooks.models import Webhook
 CHANGE = "webhooks.change_webhook"
 
 
-def state_of(hook: Webhook) -> str:
-    return "failing" if hook.status == "failing" else "active"
-
-
 @page("webhooks.view_webhook")
 def webhook(request: HttpRequest, key: str) -> HttpResponse:
     hook = records.get(Webhook, key)
-    return show(
-        request, "settings/webhook", f"Webhook {key}", hook=hook, state=state_of(hook), waiting=hook.waiting().count()
-    )
+    return show(request, "settings/webhook", f"Webhook {key}", hook=hook, waiting=tally(hook.waiting()))
 
 
 class WebhookForm(CommandForm):
@@ -63,10 +57,7 @@ def add(request: HttpRequest) -> HttpResponse:
             commands.save_webhook(origin, name, body)
         return redirect(url("webhook", name))
 
-    back = section_of(request).url
-    return ask(
-        request, "New webhook", NewWebhookForm, create, intro=_allowed_hosts(), button="Save", done="", back=back
-    )
+    return ask(request, "New webhook", NewWebhookForm, create, intro=_allowed_hosts(), button="Save")
 
 
 @page(CHANGE, FORM)
@@ -79,6 +70,7 @@ def change(request: HttpRequest, key: str) -> HttpResponse:
         lambda origin, body: commands.save_webhook(origin, key, {**body, "metadata": hook.metadata}),
         intro=_allowed_hosts(),
         button="Save",
+        unchanged=Unchanged(lambda: records.get(Webhook, key).version, changed_meanwhile(f"webhook {key}")),
         done=f"Webhook {key} is saved.",
         back=url("webhook", key),
     )
@@ -102,5 +94,4 @@ def delete(request: HttpRequest, key: str) -> HttpResponse:
         button="Delete",
         danger=True,
         done=f"Webhook {key} is deleted.",
-        back=section_of(request).url,
     )

@@ -83,7 +83,7 @@ def test_a_webhook_is_added_shown_when_dead_retried_and_deleted(planner, signed_
     Webhook.objects.update(failures=3, failing_since=now, retry_at=now, last_error="Connection refused")
     assert "Events are not getting through" in planner.get(url("home")).text
     page = planner.get(url("webhook", "erp")).text
-    assert "Connection refused" in page and "1 event" in page
+    assert "Connection refused" in page and "Events waiting</dt><dd>1<" in page
     planner.post(url("webhook-retry", "erp"))
     assert Webhook.objects.get().retry_at is None
     planner.post(url("webhook-delete", "erp"))

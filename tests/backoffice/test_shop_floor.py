@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from backoffice.display.charts import Gantt
+from backoffice.display.gantt import Gantt
 from backoffice.links import url
 from planning.models import Setup
 
@@ -28,7 +28,7 @@ def test_an_operator_starts_reports_spoiled_parts_and_undoes(operator, shop, set
     assert "Cut 1 piece, 1 spoiled part, 1 extra piece, 1 remnant." in page.text
     assert (shop.progress("A"), shop.level()) == (("open", 1, 6, 1), (5, 3))
     assert "R-000001" in operator.get(queue).text
-    operator.post(url("setup-undo", setup.id), {"run": 1})
+    operator.post(url("setup-undo", setup.id), {"seen": 1})
     assert (shop.progress("A"), shop.level()) == (("planned", 0, 8, 0), (6, 4))
 
 
@@ -37,7 +37,7 @@ def test_a_form_that_is_sent_twice_counts_once(operator, setup):
         operator.post(url("setup-report", setup.id), {"seen": seen, "count": 1})
     assert Setup.objects.get().count_done == 2
     for _ in range(2):
-        operator.post(url("setup-undo", setup.id), {"run": 2})
+        operator.post(url("setup-undo", setup.id), {"seen": 2})
     assert Setup.objects.get().count_done == 1
 
 

@@ -28,8 +28,9 @@
     let timer;
     const wait = () => {
       clearTimeout(timer);
-      // Asking first keeps the browser's error page off a tablet while the server is away.
-      timer = setTimeout(() => fetch("/healthz").then(() => location.reload(), wait), seconds * 1000);
+      // Asking first keeps an error page, which would never reload, off a tablet while the server is away.
+      const reloadIfWell = (reply) => (reply.ok ? location.reload() : wait());
+      timer = setTimeout(() => fetch("/healthz").then(reloadIfWell, wait), seconds * 1000);
     };
     for (const name of ["pointerdown", "keydown"]) document.addEventListener(name, wait);
     wait();
@@ -57,7 +58,7 @@
     for (const icon of all("a > .material-symbols-outlined:not(:only-child)")) icon.setAttribute("aria-hidden", "true");
   }
 
-  // A second click on a slow connection must not book a receipt twice.
+  // The server counts a form once anyway, but a second click would lose its answer to the first.
   function sendOnce(event) {
     const form = event.target;
     if (form.method !== "post" || !form.closest(".page")) return;

@@ -1,4 +1,4 @@
-"""Where things go in the charts. The templates draw them as HTML and SVG, so they need no script."""
+"""Where things go in the schedule's chart. The template draws it in HTML, so it needs no script."""
 
 import math
 from collections import defaultdict
@@ -8,43 +8,12 @@ from typing import Any
 
 from django.utils import timezone
 
-from planning.models import Alternative, Machine, Setup
+from planning.models import Machine, Setup
 from planning.schedule import calendar_of
 from planning.shifts import Span
 
-LEFT, RIGHT, TOP, BOTTOM = 70, 420, 28, 165
-MARKER_WIDTH = 26
 HOUR = timedelta(hours=1)
 FEWEST_HOURS, MOST_TICKS = 6, 12
-
-
-def trade_off(alternatives: Sequence[Alternative]) -> dict[str, Any]:
-    """Waste, as a share of the stock, against setups. Alternatives come fewest setups first."""
-    wastes = [100 * float(1 - one.yield_share) for one in alternatives]
-    ticks = _round_ticks(min(wastes), max(wastes))
-    fewest, most = alternatives[0].patterns, alternatives[-1].patterns
-
-    def height(waste: float) -> float:
-        return round(BOTTOM - (waste - ticks[0]) / (ticks[-1] - ticks[0]) * (BOTTOM - TOP), 1)
-
-    # Each marker gets its own width first and the scale shares out the rest, so that no two overlap.
-    spare = RIGHT - LEFT - MARKER_WIDTH * (len(alternatives) - 1)
-    points = [
-        {
-            "x": round(LEFT + MARKER_WIDTH * index + spare * (one.patterns - fewest) / max(1, most - fewest), 1),
-            "y": height(waste),
-            "alternative": one,
-            "waste": f"{waste:.1f}%",
-        }
-        for index, (one, waste) in enumerate(zip(alternatives, wastes, strict=True))
-    ]
-    return {"points": points, "ticks": [{"y": height(tick), "label": f"{tick:g}%"} for tick in ticks]}
-
-
-def _round_ticks(low: float, high: float) -> list[float]:
-    step = next(step for step in (0.1, 0.2, 0.5, 1, 2, 5, 10, 25) if high - low <= 4 * step)
-    first = math.floor(low / step)
-    return [round(index * step, 1) for index in range(first, max(first + 1, math.ceil(high / step)) + 1)]
 
 
 def midnight(day: date) -> datetime:

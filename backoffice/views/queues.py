@@ -1,0 +1,45 @@
+"""The operator's pages: what each machine cuts now and next."""
+
+from datetime import timedelta
+
+from django.db.models import Count, Min, Q
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+
+from backoffice.display.drawings import pattern_cards
+from backoffice.kit.pages import page, show
+from backoffice.kit.paging import paged
+from eventlog import records
+from planning.models import Machine, Run, Setup
+from planning.printing import printed_plan
+
+RECENT_RUNS, RECENT = 5, timedelta(days=7)
+
+
+@page("planning.view_setup")
+def queues(request: HttpRequest) -> HttpResponse:
+    pending = Setup.objects.filter(status__in=Setup.PENDING).values("machine")
+    counts = pending.annotate(setups=Count("pk"), overdue=Count("pk", filter=Q(late=True)), next=Min("starts_at"))
+    found = {row["machine"]: row for row in counts}
+    machines = Machine.objects.filter(Q(retired=False) | Q(pk__in=list(found))).order_by("pk")
+    return show(request, "floor/queues", "Machine queues", machines=[(one, found.get(one.code)) for one in machines])
+
+
+@page("planning.view_setup")
+def queue(request: HttpRequest, key: str) -> HttpResponse:
+    machine = records.get(Machine, key)
+    pending = Setup.objects.filter(machine=machine, status__in=Setup.PENDING).order_by("starts_at", "pk")
+    current = pending.filter(status=Setup.Status.STARTED).first() or pending.first()
+    recent = Run.objects.filter(setup__machine=machine, undone=False, created_at__gte=timezone.now() - RECENT)
+    runs = list(recent.order_by("-created_at", "-pk")[:RECENT_RUNS])
+    last_of_setup = {run.setup_id: run for run in reversed(runs)}
+    return show(
+        request,
+        "floor/queue",
+        key,
+        machine=machine,
+        setup=current,
+        card=current and pattern_cards(printed_plan(current.plan), [current.pattern])[0],
+        later=paged(request, pending.exclude(pk=current and current.pk), size=20),
+        runs=[(run, last_of_setup[run.setup_id] is run) for run in runs],
+    )
