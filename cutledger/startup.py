@@ -5,20 +5,19 @@ import sys
 from contextlib import ExitStack
 
 import django
-from django.apps import apps
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import call_command, execute_from_command_line, get_commands
+from django.core.management import execute_from_command_line, get_commands
 from django.db import OperationalError, connection, connections
-from django.db.migrations.executor import MigrationExecutor
 
 from cutledger import home, processes
 from cutledger.embedded import EmbeddedPostgres
 from cutledger.main import program
+from cutledger.upgrading import migrate, refuse_newer_database, stopping_when_outdated
 from eventlog.errors import DamagedLog
 
 WITHOUT_DATABASE = {"check", "diffsettings", "findstatic", "help", "openapi", "version"}
 WITHOUT_MIGRATING = {"demo", "makemigrations", "migrate", "showmigrations", "sqlmigrate"}
-MIGRATION_LOCK = 0x4375746C  # any number that other users of the database are unlikely to pick
+LONG_RUNNING = {"scheduler", "up", "web", "worker"}
 
 
 def run_command(arguments: list[str]) -> int:
@@ -38,6 +37,10 @@ def run_command(arguments: list[str]) -> int:
                 stack.callback(connections.close_all)
                 if command not in WITHOUT_MIGRATING and not processes.is_supervised():
                     migrate()
+                elif command == "migrate":
+                    refuse_newer_database()
+                if command in LONG_RUNNING:
+                    stack.enter_context(stopping_when_outdated())
             execute_from_command_line([program(), *arguments])
     except (ImproperlyConfigured, DamagedLog) as error:
         print(error, file=sys.stderr)
@@ -48,27 +51,6 @@ def run_command(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return 130
     return 0
-
-
-def migrate() -> None:
-    """Brings the schema up to date, one process at a time. It refuses a database from a newer version."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
-        try:
-            executor = MigrationExecutor(connection)
-            known = executor.loader.disk_migrations
-            ours = {app.label for app in apps.get_app_configs()}
-            if newer := sorted(
-                key for key in executor.loader.applied_migrations if key not in known and key[0] in ours
-            ):
-                raise ImproperlyConfigured(
-                    f"This database was written by a newer Cutledger: it has the migration {'.'.join(newer[0])}, "
-                    "which this version does not know. Upgrade Cutledger, or restore a backup made by this version."
-                )
-            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-        finally:
-            cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])
 
 
 def start_afresh() -> None:

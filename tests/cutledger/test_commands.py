@@ -4,10 +4,8 @@ import sys
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
-from django.db import connection
-from django.db.migrations.recorder import MigrationRecorder
 
-from cutledger import environment, startup
+from cutledger import environment
 from inventory.models import StockItem
 from planning.models import Policy
 from tests.support.processes import cutledger
@@ -51,12 +49,6 @@ def test_policy_changes_the_named_settings_only(db, capsys):
     assert "replan_at=03:30" in capsys.readouterr().out
     with pytest.raises(CommandError, match="remnant_price_share: must be at most 1; colour: is not a known field"):
         call_command("policy", "remnant_price_share=2", "colour=red")
-
-
-def test_a_database_from_a_newer_version_is_refused(db):
-    MigrationRecorder(connection).record_applied("planning", "9999_teleporters")
-    with pytest.raises(ImproperlyConfigured, match=r"newer Cutledger.*9999_teleporters"):
-        startup.migrate()
 
 
 @pytest.mark.parametrize(
