@@ -2,8 +2,10 @@
 
 import http.client
 import socket
+import ssl
 import threading
 from contextlib import closing, suppress
+from functools import cache
 from typing import Any
 
 from django.utils import timezone
@@ -51,12 +53,17 @@ def send(hook: Webhook, event: Event) -> None:
         "webhook-timestamp": str(int(now.timestamp())),
         "webhook-signature": Signer(hook.secret).sign(message_id, now, body),
     }
+    place = f"{address.host}:{address.port}"
     try:
         status = _post(address, body.encode(), headers)
     except TimeoutError:
-        raise NotDelivered(f"No answer from {address.host}:{address.port} within {TIMEOUT_SECONDS:g} s") from None
+        raise NotDelivered(f"No answer from {place} within {TIMEOUT_SECONDS:g} s") from None
+    except ssl.SSLCertVerificationError as error:
+        raise NotDelivered(f"The certificate of {place} is not trusted: {error.verify_message}") from None
+    except ssl.SSLError as error:
+        raise NotDelivered(f"No TLS connection with {place}: {error.reason or _cause(error)}") from None
     except (OSError, UnicodeError, http.client.HTTPException) as error:
-        raise NotDelivered(f"No answer from {address.host}:{address.port}: {_cause(error)}") from None
+        raise NotDelivered(f"No answer from {place}: {_cause(error)}") from None
     if not 200 <= status < 300:
         raise NotDelivered(
             f"The receiver answered {status}" + (", and redirects are not followed" * (status // 100 == 3))
@@ -68,10 +75,20 @@ def _cause(error: Exception) -> str:
     return (error.strerror if isinstance(error, OSError) else None) or type(error).__name__
 
 
+@cache
+def tls() -> ssl.SSLContext:
+    """Trusts the system's certificates, or those in SSL_CERT_FILE. Reading them takes longer than a delivery."""
+    return ssl.create_default_context()
+
+
 def _post(address: Address, body: bytes, headers: dict[str, str]) -> int:
     """http.client follows no redirect and uses no proxy. Only the status is read."""
-    kind = http.client.HTTPSConnection if address.scheme == "https" else http.client.HTTPConnection
-    with closing(kind(address.host, address.port, timeout=TIMEOUT_SECONDS)) as connection:
+    connection = (
+        http.client.HTTPSConnection(address.host, address.port, timeout=TIMEOUT_SECONDS, context=tls())
+        if address.scheme == "https"
+        else http.client.HTTPConnection(address.host, address.port, timeout=TIMEOUT_SECONDS)
+    )
+    with closing(connection):
         connection.connect()
         # The socket's timeout is for each read, so it would not stop a receiver that answers a byte at a time.
         overdue = threading.Event()
@@ -91,4 +108,5 @@ def _post(address: Address, body: bytes, headers: dict[str, str]) -> int:
 def _hang_up(line: socket.socket, overdue: threading.Event) -> None:
     overdue.set()
     with suppress(OSError):
-        line.shutdown(socket.SHUT_RDWR)
+        # A TLS socket's own method first drops the encryption, under the thread that may still be sending.
+        socket.socket.shutdown(line, socket.SHUT_RDWR)

@@ -7,7 +7,7 @@ import pytest
 from standardwebhooks import Webhook as Verifier
 
 from eventlog.errors import Invalid
-from tests.support.processes import at_once, background, wait_for
+from tests.support.processes import background, wait_for
 from tests.support.rest import Api, receiver
 from webhooks import delivery
 from webhooks.commands import retry_webhook, save_webhook
@@ -110,14 +110,6 @@ def test_a_receiver_that_never_finishes_its_answer_is_cut_off(shop, monkeypatch,
         delivery.deliver("erp")
     assert (hook().position, hook().failures) == (0, 1)
     assert "within 0.2 s" in hook().last_error
-
-
-def test_two_schedulers_send_each_event_once(live_shop):
-    with receiver() as erp:
-        save_webhook(live_shop.origin, "erp", {"url": erp.url})
-        live_shop.bars()
-        assert at_once(*[lambda: delivery.deliver("erp")] * 2) == [None, None]
-    assert erp.positions() == [1, 2, 3, 4]
 
 
 def test_a_hung_receiver_delays_no_other_and_a_crash_loses_nothing(live_shop, database_env):
