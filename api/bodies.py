@@ -5,7 +5,7 @@ from typing import Any
 
 from inventory.models import StockMovement
 from planning.models import Alternative, Order, Plan, Run
-from planning.queries.orders import line_progress
+from planning.queries.orders import lines_with_progress
 from planning.queries.plans import progress_of
 from planning.staleness import stale_causes
 from webhooks.sending import EVENT_FIELDS
@@ -54,15 +54,15 @@ def _recorded_at(row: StockMovement | Run) -> Body:
     return {"recorded_at": row.created_at}
 
 
-def _lines(order: Order) -> Body:
-    return {"lines": line_progress(order)}
-
-
 stock = plain("StockItem", _levels_then)
 movements = plain("Movement", _recorded_at)
 runs = plain("Run", _recorded_at)
-orders = plain("Order", _lines)
 jobs = plain("Job", lambda job: {"error": job.error or None})
+
+
+def orders(rows: Sequence[Order]) -> list[Body]:
+    lines = lines_with_progress(rows)
+    return plain("Order", lambda order: {"lines": lines[order.key]})(rows)
 
 
 def plans(rows: Sequence[Plan]) -> list[Body]:

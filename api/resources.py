@@ -64,7 +64,7 @@ def _machines(query: Query) -> QuerySet:
 
 
 def _orders(query: Query) -> QuerySet:
-    rows = Order.objects.prefetch_related("parts")
+    rows = Order.objects.all()
     if "material" in query:
         rows = rows.filter(pk__in=OrderPart.objects.filter(material=query["material"], wanted=True).values("order"))
     return rows

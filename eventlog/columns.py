@@ -1,4 +1,4 @@
-"""Model fields that keep numbers exact."""
+"""The model fields of the read tables: exact numbers, keys and references."""
 
 import json
 from typing import TYPE_CHECKING, Any
@@ -36,21 +36,29 @@ class _Encoder(json.JSONEncoder):
         return exactjson.dumps(o)
 
 
-class _Decoder(json.JSONDecoder):
-    def decode(self, s: str, *args: Any, **kwargs: Any) -> Any:
-        return exactjson.loads(s)
-
-
 class ExactJSONField(_HoldsValue, models.JSONField):
     """JSONB whose fractions are Decimals."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **{**kwargs, "encoder": _Encoder, "decoder": _Decoder})
+        super().__init__(*args, **{**kwargs, "encoder": _Encoder})
 
     def deconstruct(self) -> tuple[Any, ...]:
         name, path, args, kwargs = super().deconstruct()
-        del kwargs["encoder"], kwargs["decoder"]
+        del kwargs["encoder"]
         return name, path, args, kwargs
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
+        return None if value is None else exactjson.loads_stored(value)
+
+
+class KeyField(_HoldsValue, models.TextField):
+    """A key, which is only ever compared whole.
+
+    Django gives an indexed column whose type is spelt `text` a second index, for LIKE. Every write would pay for it.
+    """
+
+    def db_type(self, connection: Any) -> str:
+        return "TEXT"
 
 
 def reference(to: Any, related_name: str = "+", **options: Any) -> Any:

@@ -18,6 +18,9 @@ def _number(text: str) -> Decimal:
 _encoder = msgspec.json.Encoder(decimal_format="number", order="sorted")
 _decoder = msgspec.json.Decoder(float_hook=_number)
 
+# For text that PostgreSQL wrote, whose numbers have that form already.
+loads_stored = msgspec.json.Decoder(float_hook=Decimal).decode
+
 
 def dumps(value: Any) -> str:
     return _encoder.encode(value).decode()

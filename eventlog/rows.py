@@ -29,6 +29,10 @@ def run(statements: Sequence[Statement]) -> list[list[tuple[Any, ...]]]:
     return results
 
 
+def fetch(text: str, *parameters: Any) -> list[tuple[Any, ...]]:
+    return run([(text, list(parameters))])[0]
+
+
 def _columns(model: type[Projection]) -> list[str]:
     return [field.column for field in model._meta.concrete_fields]
 
@@ -47,7 +51,7 @@ def instances(model: type[Row], selected: Iterable[tuple[Any, ...]]) -> dict[Any
         row = model.from_db(DEFAULT_DB_ALIAS, columns, values)
         for column in documents:
             if (text := getattr(row, column)) is not None:
-                setattr(row, column, exactjson.loads(text))
+                setattr(row, column, exactjson.loads_stored(text))
         found[row.pk] = row
     return found
 

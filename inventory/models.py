@@ -3,12 +3,19 @@
 from decimal import Decimal
 
 from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Left
 
-from eventlog.columns import ExactDecimalField, ExactJSONField, reference
+from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField, reference
 from eventlog.models import Projection
 
 KINDS = ("bars", "sheets")
 UNITS = ("mm", "cm", "m", "in", "ft")
+
+# Stock items without the used-up remnants, which in time are nearly all of them. Such queries have an index.
+LIVE_STOCK = Q(remnant=False) | Q(on_hand__gt=0) | Q(committed__gt=0)
+# An index cannot hold the longest note.
+NOTE_INDEXED = 100
 
 
 def size_of(length: Decimal, width: Decimal | None) -> Decimal:
@@ -17,7 +24,7 @@ def size_of(length: Decimal, width: Decimal | None) -> Decimal:
 
 
 class Material(Projection):
-    code = models.TextField(primary_key=True)
+    code = KeyField(primary_key=True)
     kind = models.TextField(choices=[(kind, kind) for kind in KINDS])
     unit = models.TextField(choices=[(unit, unit) for unit in UNITS])
     grain = models.BooleanField()
@@ -41,8 +48,8 @@ class Material(Projection):
 class StockItem(Projection):
     """Pieces of one material and size. The shelf holds `on_hand + committed - missing` of them."""
 
-    sku = models.TextField("SKU", primary_key=True)
-    material = reference(Material, "stock")
+    sku = KeyField("SKU", primary_key=True)
+    material = reference(Material, "stock", db_index=False)
     length = ExactDecimalField()
     width = ExactDecimalField(null=True)
     cost = ExactDecimalField()
@@ -57,8 +64,17 @@ class StockItem(Projection):
     grain = models.BooleanField(default=False, help_text="The grain of this remnant runs along its length")
     full_price = ExactDecimalField(null=True)
     cut_from = reference("self", "remnants", null=True)
-    plan = models.BigIntegerField(null=True)
+    plan = models.BigIntegerField(null=True, db_index=True)
     setup = models.BigIntegerField(null=True, db_index=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["material", "sku"], name="stock_by_material"),
+            models.Index(fields=["updated_at"], name="stock_changed"),
+            models.Index(fields=["sku"], condition=LIVE_STOCK, name="stock_live"),
+            models.Index(fields=["sku"], condition=Q(missing__gt=0), name="stock_missing"),
+            models.Index(fields=["sku"], condition=Q(retired=True), name="stock_retired"),
+        ]
 
     @property
     def shelf(self) -> int:
@@ -100,5 +116,21 @@ class StockMovement(Projection):
     class Meta:
         indexes = [
             models.Index(fields=["item", "created_at", "position"], name="movement_by_item"),
-            models.Index(fields=["created_at"], condition=models.Q(kind="stock.scrapped"), name="movement_scrapped"),
+            models.Index(
+                fields=["item", "kind", "created_at", "position"],
+                condition=Q(kind__in=["stock.received", "stock.counted", "stock.scrapped"]),
+                name="movement_booked",
+            ),
+            models.Index(Left("note", NOTE_INDEXED), condition=Q(kind="stock.received"), name="movement_delivery"),
+            models.Index(fields=["created_at"], condition=Q(kind="stock.scrapped"), name="movement_scrapped"),
         ]
+
+
+class ScrapTotal(Projection):
+    """The stock of one material that was scrapped uncut in one month of UTC, so that no balance reads every line."""
+
+    id = KeyField(primary_key=True)
+    material = reference(Material, db_index=False)
+    month = models.DateField(help_text="Its first day")
+    size = ExactDecimalField(default=0)
+    value = ExactDecimalField(default=0)

@@ -1,10 +1,12 @@
 """Event to row."""
 
+from datetime import UTC
+from decimal import MAX_PREC, localcontext
 from typing import Any
 
 from eventlog.tables import Tables, projects
 from inventory import events
-from inventory.models import Material, StockItem, StockMovement
+from inventory.models import Material, ScrapTotal, StockItem, StockMovement
 
 
 def _material(event: Any) -> list[tuple[Any, str]]:
@@ -77,6 +79,12 @@ def counted(event: events.StockCounted, tables: Tables) -> None:
 @projects(events.StockScrapped, reads=_item)
 def scrapped(event: events.StockScrapped, tables: Tables) -> None:
     _move(event, tables, shelf=-event.quantity, note=event.reason)
+    item, month = tables.edit(StockItem, event.sku), tables.at.recorded_at.astimezone(UTC).date().replace(day=1)
+    total = tables.put(ScrapTotal, f"{month}/{item.material_id}", material_id=item.material_id, month=month)
+    size, value = item.size, item.value
+    with localcontext(prec=MAX_PREC):
+        total.size += size * event.quantity
+        total.value += value * event.quantity
 
 
 @projects(events.StockCommitted, reads=_item)

@@ -14,7 +14,7 @@ from api.replies import Reply
 from api.resources import PLANS, SINCE, UNTIL
 from api.routes.plans import ALTERNATIVE, chosen_alternative
 from eventlog.errors import Conflict, Fault, Invalid
-from planning.queries import figures, orders
+from planning.queries import figures, machines, orders
 from planning.queries.plans import planned_balance
 
 MAX_LOAD_DAYS = 400
@@ -45,7 +45,7 @@ def machine_load(call: Call) -> Reply:
             "open_minutes": round(load.open / timedelta(minutes=1)),
             "busy_minutes": round(load.busy / timedelta(minutes=1)),
         }
-        for load in figures.machine_load(since, until)
+        for load in machines.machine_load(since, until)
     )
 
 

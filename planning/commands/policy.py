@@ -1,13 +1,11 @@
 from typing import Any
 
-from django.db.models import Q
-
 from eventlog import records
 from eventlog.fields import Fields, as_clock
 from eventlog.log import Origin, writing
 from eventlog.records import Body
 from inventory.events import RemnantRepriced
-from inventory.models import StockItem
+from inventory.models import LIVE_STOCK, StockItem
 from optimizer.jobs import MAX_TIME_LIMIT
 from planning.balance import money
 from planning.events.masters import PolicySaved
@@ -41,7 +39,7 @@ def save_policy(origin: Origin, body: Body) -> Policy:
         if not records.same(event, before):
             log.append(event)
         if event.remnant_price_share != before["remnant_price_share"]:
-            held = StockItem.objects.filter(Q(on_hand__gt=0) | Q(committed__gt=0), full_price__isnull=False)
+            held = StockItem.objects.filter(LIVE_STOCK, full_price__isnull=False)
             prices = held.order_by("pk").values_list("pk", "full_price")
             log.append(*(RemnantRepriced(sku, money(price * event.remnant_price_share)) for sku, price in prices))
         return Policy.current()

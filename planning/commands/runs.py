@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import msgspec
+from django.utils import timezone
 
 from eventlog import records
 from eventlog.errors import Conflict
@@ -52,6 +53,7 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         report = RunReported(
             run=records.next_number(Run),
             setup=setup.id,
+            day=timezone.localdate(log.now, timezone.get_default_timezone()),
             count=count,
             extra_stock=extra,
             spoiled=spoiled,

@@ -75,11 +75,13 @@ class Amounts:
 class RunReported(DomainEvent):
     """An operator cut `count` pieces of a setup. `size` is in mm or mm², and `value` is the same in money.
 
-    `spoiled` and `surplus` count parts by their id in the plan's problem; `remnants` counts pieces by SKU.
+    `day` is the factory's date of the report. `spoiled` and `surplus` count parts by their id in the plan's problem;
+    `remnants` counts pieces by SKU.
     """
 
     run: int
     setup: int
+    day: date
     count: int
     extra_stock: int
     spoiled: dict[str, int]

@@ -5,13 +5,15 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from django.db.models.functions import Left
+
 from cutlists import CutListError, Fault, Reading, ReadOptions, StockRow, in_unit, read_stock
 from eventlog import exactjson, records
 from eventlog.fields import MAX_COUNT
 from eventlog.log import Origin
 from inventory import commands
 from inventory.events import StockReceived
-from inventory.models import StockItem, StockMovement
+from inventory.models import NOTE_INDEXED, StockItem, StockMovement
 from planning.imports.report import ImportReport, faults_by_row, importing, with_material_units
 
 # What a file's quantities can mean, and the sentence that tells the user.
@@ -106,8 +108,11 @@ def _receive(origin: Origin, reading: Reading[StockRow]) -> Counter[str]:
     """Books the deliveries that the ledger lacks, and returns each shelf's change."""
     rows = [row for row in reading.rows if row.quantity]
     unnamed = _reference_of(rows)
-    receipts = StockMovement.objects.filter(kind=StockReceived.type, item__in={row.sku for row in rows})
-    named = receipts.filter(note__in={row.reference or unnamed for row in rows})
+    receipts = StockMovement.objects.filter(kind=StockReceived.type)
+    starts = {(row.reference or unnamed)[:NOTE_INDEXED] for row in rows}
+    named = receipts.alias(start=Left("note", NOTE_INDEXED)).filter(
+        start__in=starts, item__in={row.sku for row in rows}
+    )
     booked = Counter(named.values_list("item", "note", "shelf_change"))
     new: list[StockRow] = []
     changes: Counter[str] = Counter()

@@ -3,7 +3,7 @@
 from planning.models.masters import Machine, Policy, Product
 from planning.models.orders import Order, OrderPart
 from planning.models.plans import Alternative, NightlyClock, Plan, PlanBasis, Replan
-from planning.models.setups import Allocation, Run, Setup
+from planning.models.setups import Allocation, Run, RunTotal, Setup
 
 __all__ = [
     "Allocation",
@@ -18,5 +18,6 @@ __all__ = [
     "Product",
     "Replan",
     "Run",
+    "RunTotal",
     "Setup",
 ]

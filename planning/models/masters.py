@@ -3,12 +3,12 @@ from decimal import Decimal
 
 from django.db import models
 
-from eventlog.columns import ExactDecimalField, ExactJSONField
+from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField
 from eventlog.models import Projection
 
 
 class Machine(Projection):
-    code = models.TextField(primary_key=True)
+    code = KeyField(primary_key=True)
     materials = ExactJSONField(help_text="Codes of the materials that it cuts")
     unit = models.TextField()
     kerf = ExactDecimalField()
@@ -26,7 +26,7 @@ class Machine(Projection):
 
 
 class Product(Projection):
-    code = models.TextField(primary_key=True)
+    code = KeyField(primary_key=True)
     parts = ExactJSONField()
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)

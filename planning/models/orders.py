@@ -1,6 +1,6 @@
 from django.db import models
 
-from eventlog.columns import ExactDecimalField, ExactJSONField, reference
+from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField, reference
 from eventlog.models import Projection
 from inventory.models import Material
 
@@ -12,7 +12,7 @@ class Order(Projection):
         DONE = "done"
         CANCELLED = "cancelled"
 
-    key = models.TextField(primary_key=True)
+    key = KeyField(primary_key=True)
     due = models.DateField()
     lines = ExactJSONField(help_text="As they were sent")
     metadata = ExactJSONField(default=dict)
@@ -22,13 +22,18 @@ class Order(Projection):
     done_at = models.DateTimeField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["status", "due"], name="order_status_due")]
+        indexes = [
+            models.Index(fields=["status", "key"], name="order_status"),
+            models.Index(fields=["due"], name="order_due"),
+            models.Index(fields=["updated_at"], name="order_changed"),
+            models.Index(fields=["-created_at", "key"], name="order_newest"),
+        ]
 
 
 class OrderPart(Projection):
     """One kind of part on one order line, with its progress. This is the demand that plans are made from."""
 
-    id = models.TextField(primary_key=True)
+    id = KeyField(primary_key=True)
     order = reference(Order, "parts")
     line = models.TextField()
     product = models.TextField(null=True)
@@ -47,6 +52,7 @@ class OrderPart(Projection):
 
     class Meta:
         indexes = [
+            models.Index(fields=["material", "order"], name="order_part_material"),
             models.Index(fields=["material"], condition=models.Q(open__gt=0), name="order_part_open"),
             models.Index(
                 fields=["product"], condition=models.Q(open__gt=0, product__isnull=False), name="order_part_product"

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db import models
 
-from eventlog.columns import ExactDecimalField, ExactJSONField, reference
+from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField, reference
 from eventlog.models import Projection
 from inventory.models import Material
 from planning.models.masters import Machine
@@ -23,6 +23,12 @@ class Replan(Projection):
     superseded = ExactJSONField()
     report = ExactJSONField(null=True)
     finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["status", "id"], name="replan_status"),
+            models.Index(fields=["created_at"], name="replan_time"),
+        ]
 
 
 class NightlyClock(models.Model):
@@ -48,7 +54,7 @@ class Plan(Projection):
 
     id = models.BigIntegerField(primary_key=True)
     status = models.TextField(choices=Status, default=Status.SOLVING)
-    material = reference(Material, "plans")
+    material = reference(Material, "plans", db_index=False)
     machine = reference(Machine, "plans", null=True)
     replan = reference(Replan, "plans", null=True)
     job = models.UUIDField(null=True)
@@ -57,6 +63,7 @@ class Plan(Projection):
     fingerprint = models.TextField(help_text="Equal for plans made from the same demand, stock and machine")
     replaces = ExactJSONField(help_text="Ids of the setups that its approval cancels")
     requested_by = models.TextField()
+    document_bytes = models.BigIntegerField(help_text="About what its problem and its alternatives take as JSON")
 
     alternative = models.SmallIntegerField(null=True, help_text="The recommended one, and later the approved one")
     cost = ExactDecimalField(null=True)
@@ -71,7 +78,13 @@ class Plan(Projection):
     reason = models.TextField(default="")
 
     class Meta:
-        indexes = [models.Index(fields=["status", "id"], name="plan_status")]
+        indexes = [
+            models.Index(fields=["status", "id"], name="plan_status"),
+            models.Index(fields=["material", "id"], name="plan_by_material"),
+            models.Index(fields=["material", "id"], condition=~models.Q(shortages=[]), name="plan_short"),
+            models.Index(fields=["fingerprint"], name="plan_fingerprint"),
+            models.Index(fields=["updated_at"], name="plan_changed"),
+        ]
 
     def __str__(self) -> str:
         return f"Plan {self.id}"
@@ -99,7 +112,7 @@ class PlanBasis(Projection):
 class Alternative(Projection):
     """One way to cut a plan. They are numbered from 0, fewest patterns first; patterns are in cutting order."""
 
-    id = models.TextField(primary_key=True)
+    id = KeyField(primary_key=True)
     plan = reference(Plan, "alternatives")
     number = models.SmallIntegerField()
     solution = ExactJSONField()

@@ -1,50 +1,56 @@
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.db import models
-from django.db.models import Case, F, OuterRef, Q, Subquery, Sum, When
-from django.db.models.functions import Coalesce, Greatest, TruncDate
-from django.db.models.lookups import GreaterThan
+from django.db.models import F, Q
 from django.utils import timezone
 
-from eventlog.columns import ExactDecimalField, ExactJSONField, reference
+from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField, reference
 from eventlog.models import Projection
 from inventory.models import Material, StockItem
 from planning.models.masters import Machine
 from planning.models.orders import Order, OrderPart
 from planning.models.plans import Plan
 
+# The states are spelt out in the flags, so that a filter on one finds the indexes.
+_LATE = """
+    {setup}.status = 'done' AND {setup}.cut_late
+    OR {setup}.status IN ('scheduled', 'started') AND {setup}.due IS NOT NULL
+        AND greatest({setup}.ends_at, %s) > ({setup}.due + 1)::timestamp AT TIME ZONE %s
+"""
+# The pieces that are there go to the earlier setups, so the missing ones are missed by the last.
+_LACKS_STOCK = """
+    {setup}.status IN ('scheduled', 'started') AND coalesce((
+        SELECT item.missing > (
+            SELECT coalesce(sum(later.count - later.count_done), 0) FROM planning_setup AS later
+            WHERE later.stock_id = item.sku AND later.status IN ('scheduled', 'started')
+                AND (later.starts_at, later.id) > ({setup}.starts_at, {setup}.id)
+        ) FROM inventory_stockitem AS item WHERE item.sku = {setup}.stock_id AND item.missing > 0
+    ), false)
+"""
 
-class _Present(models.Expression):
-    """The time at which the query runs, however long ago it was built."""
 
-    output_field = models.DateTimeField()
+class _Flag(models.Func):
+    """A condition on a setup in plain SQL, which the ORM would take longer to build than PostgreSQL to run."""
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[datetime]]:
-        return "%s", [timezone.now()]
+    output_field = models.BooleanField()
+
+    def __init__(self, condition: str) -> None:
+        super().__init__(F("pk"))
+        self.condition = condition
+
+    def as_sql(self, compiler: Any, connection: Any, **context: Any) -> tuple[str, list[Any]]:
+        """The clock is read when the query runs, however long ago it was built."""
+        text = self.condition.format(setup=compiler.quote_name_unless_alias(self.source_expressions[0].alias))
+        clock = [timezone.now(), timezone.get_default_timezone_name()] if "%s" in text else []
+        return f"({text})", clock
 
 
 class SetupManager(models.Manager):
     """Adds the flags that depend on the clock and the shelf, and so cannot be stored: `late` and `lacks_stock`."""
 
     def get_queryset(self) -> models.QuerySet:
-        pending = Q(status__in=Setup.PENDING)
-        finish = Case(When(pending, then=Greatest("ends_at", _Present())), default="finished_at")
-        # Work that ends on the stroke of midnight belongs to the day before.
-        last_day = TruncDate(models.ExpressionWrapper(finish - timedelta(microseconds=1), models.DateTimeField()))
-        # The pieces that are there go to the earlier setups, so the missing ones are missed by the last.
-        later = Q(starts_at__gt=OuterRef("starts_at")) | Q(starts_at=OuterRef("starts_at"), pk__gt=OuterRef("pk"))
-        behind = super().get_queryset().filter(pending, later, stock=OuterRef("stock")).values("stock")
-        needed_later = Coalesce(Subquery(behind.annotate(pieces=Sum(F("count") - F("count_done"))).values("pieces")), 0)
-        short = When(pending & Q(stock__missing__gt=0), then=GreaterThan(F("stock__missing"), needed_later))
-        return (
-            super()
-            .get_queryset()
-            .annotate(
-                late=Case(When(GreaterThan(last_day, F("due")), then=True), default=False),
-                lacks_stock=Case(short, default=False, output_field=models.BooleanField()),
-            )
-        )
+        return super().get_queryset().annotate(late=_Flag(_LATE), lacks_stock=_Flag(_LACKS_STOCK))
 
 
 class Setup(Projection):
@@ -76,12 +82,17 @@ class Setup(Projection):
     due = models.DateField(null=True, help_text="The earliest due date that it serves; null if it serves no order")
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
+    cut_late = models.BooleanField(default=False, help_text="A run was reported after its due date")
 
     objects = SetupManager()
 
     class Meta:
         indexes = [
             models.Index(fields=["machine", "ends_at"], name="setup_by_machine"),
+            models.Index(fields=["material", "id"], name="setup_by_material"),
+            models.Index(fields=["status", "id"], name="setup_status"),
+            models.Index(fields=["ends_at"], name="setup_end"),
+            models.Index(fields=["id"], condition=Q(cut_late=True), name="setup_cut_late"),
             models.Index(
                 fields=["machine", "starts_at"], condition=Q(status__in=["scheduled", "started"]), name="setup_queue"
             ),
@@ -102,7 +113,7 @@ class Setup(Projection):
 class Allocation(Projection):
     """What one setup cuts for one order part: the trace from order to plan to stock."""
 
-    id = models.TextField(primary_key=True)
+    id = KeyField(primary_key=True)
     setup = reference(Setup, "allocations")
     order = reference(Order, "allocations")
     order_part = reference(OrderPart, "allocations", db_index=False)
@@ -121,6 +132,7 @@ class Run(Projection):
     id = models.BigIntegerField(primary_key=True)
     setup = reference(Setup, "runs")
     actor = models.TextField()
+    day = models.DateField()
     count = models.PositiveIntegerField()
     extra_stock = models.PositiveIntegerField()
     spoiled = ExactJSONField()
@@ -131,8 +143,30 @@ class Run(Projection):
     size = ExactJSONField()
     value = ExactJSONField()
     first = models.BooleanField(help_text="The setup's first run, which bears its setup cost")
+    first_late = models.BooleanField(help_text="The setup's first run after its due date")
     before = ExactJSONField(help_text="The setup's start and slot before this run, for undoing it")
     undone = models.BooleanField(default=False)
 
     class Meta:
-        indexes = [models.Index(fields=["created_at"], name="run_time")]
+        indexes = [models.Index(fields=["day"], name="run_day")]
+
+
+class RunTotal(Projection):
+    """The runs of one material on one machine in one day or month, summed, so that no report reads every run."""
+
+    SPANS = ("day", "month")
+
+    id = KeyField(primary_key=True)
+    span = models.TextField(choices=[(span, span) for span in SPANS])
+    day = models.DateField(help_text="The span's first")
+    material = reference(Material, db_index=False)
+    machine = reference(Machine, db_index=False)
+    setups = models.BigIntegerField(default=0)
+    late_setups = models.BigIntegerField(default=0)
+    pieces = models.BigIntegerField(default=0)
+    setup_cost = ExactDecimalField(default=0)
+    size = ExactJSONField(default=dict)
+    value = ExactJSONField(default=dict)
+
+    class Meta:
+        indexes = [models.Index(fields=["span", "day"], name="run_total_span")]

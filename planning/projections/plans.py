@@ -1,5 +1,6 @@
 from typing import Any
 
+from eventlog import exactjson
 from eventlog.tables import Tables, projects
 from planning.events import plans as events
 from planning.models import Alternative, Plan, PlanBasis, Replan
@@ -23,6 +24,7 @@ def requested(event: events.PlanRequested, tables: Tables) -> None:
         fingerprint=event.fingerprint,
         replaces=event.replaces,
         requested_by=tables.at.actor,
+        document_bytes=len(exactjson.dumps(event.problem)),
     )
     tables.add(PlanBasis, event.plan, problem=event.problem, wants=event.wants)
 
@@ -40,7 +42,7 @@ def proposed(event: events.PlanProposed, tables: Tables) -> None:
         )
         for number, offer in enumerate(event.alternatives)
     ]
-    tables.edit(
+    plan = tables.edit(
         Plan,
         event.plan,
         status=Plan.Status.PROPOSED,
@@ -50,6 +52,7 @@ def proposed(event: events.PlanProposed, tables: Tables) -> None:
         shortages=event.shortages,
         to_buy=event.to_buy,
     )
+    plan.document_bytes += len(exactjson.dumps(event.alternatives))
 
 
 @projects(events.PlanFailed, reads=_plan)

@@ -2,8 +2,9 @@ from typing import Any
 
 from eventlog import exactjson
 from eventlog.tables import Tables, projects
+from optimizer.core.exact import exactly
 from planning.events import setups as events
-from planning.models import Run, Setup
+from planning.models import Run, RunTotal, Setup
 from planning.schedule import slot_of
 
 
@@ -53,15 +54,19 @@ def cancelled(event: events.SetupCancelled, tables: Tables) -> None:
 def run_reported(event: events.RunReported, tables: Tables) -> None:
     setup = tables.edit(Setup, event.setup)
     values = {name: value for name, value in vars(event).items() if name not in ("run", "setup")}
-    tables.add(
+    values |= {"size": vars(event.size), "value": vars(event.value)}
+    run = tables.add(
         Run,
         event.run,
         setup_id=event.setup,
         actor=tables.at.actor,
         first=not setup.count_done,
+        first_late=not setup.cut_late and setup.due is not None and event.day > setup.due,
         before=exactjson.plain({"started": setup.started_at is not None, "slot": slot_of(setup)}),
         **values,
     )
+    _add_to_totals(run, setup, 1, tables)
+    setup.cut_late |= run.first_late
     setup.count_done += event.count
     setup.started_at = setup.started_at or tables.at.recorded_at
     if setup.count_done < setup.count:
@@ -74,6 +79,21 @@ def run_reported(event: events.RunReported, tables: Tables) -> None:
 def run_undone(event: events.RunUndone, tables: Tables) -> None:
     run = tables.edit(Run, event.run, undone=True)
     setup = tables.edit(Setup, event.setup, status=Setup.Status.STARTED, finished_at=None)
+    _add_to_totals(run, setup, -1, tables)
+    setup.cut_late &= not run.first_late
     setup.count_done -= run.count
     if not run.before["started"]:
         setup.status, setup.started_at = Setup.Status.SCHEDULED, None
+
+
+@exactly
+def _add_to_totals(run: Run, setup: Setup, sign: int, tables: Tables) -> None:
+    where = {"material_id": setup.material_id, "machine_id": setup.machine_id}
+    for span, day in zip(RunTotal.SPANS, (run.day, run.day.replace(day=1)), strict=True):
+        total = tables.put(RunTotal, exactjson.dumps([day, span, *where.values()]), span=span, day=day, **where)
+        total.setups += sign * run.first
+        total.late_setups += sign * run.first_late
+        total.pieces += sign * (run.count + run.extra_stock)
+        total.setup_cost += sign * run.first * setup.setup_cost
+        for sums, amounts in ((total.size, run.size), (total.value, run.value)):
+            sums.update({name: sums.get(name, 0) + sign * amount for name, amount in amounts.items()})

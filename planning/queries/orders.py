@@ -1,71 +1,92 @@
+"""How far orders have come, and which of them are late or short."""
+
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Collection, Sequence
+from datetime import datetime
 from typing import Any
 
-from django.db.models import F, Max, OuterRef, Q, QuerySet, Subquery
-from django.db.models.functions import Coalesce
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from eventlog import exactjson, rows
 from planning.models import Allocation, Order, OrderPart, Plan
 
+_LINES = """
+    SELECT order_id, line, sum(quantity)::bigint, sum(open)::bigint, sum(planned)::bigint, sum(cut)::bigint,
+        bool_or(wanted AND cut < quantity)
+    FROM planning_orderpart WHERE order_id = ANY(%s) AND quantity > 0 GROUP BY order_id, line
+"""
+_LATE = """
+    SELECT key, due, CASE WHEN parts_open = 0 THEN ends_at END FROM planning_order, LATERAL (
+        SELECT max((SELECT ends_at FROM planning_setup WHERE id = setup_id)) AS ends_at FROM planning_allocation
+        WHERE parts_uncut > parts_open AND order_id = key AND planned > 0
+    ) AS last_setup
+    WHERE status IN ('open', 'planned') AND greatest(ends_at, %s) > (due + 1)::timestamp AT TIME ZONE %s
+        AND (%s OR key = ANY(%s))
+    ORDER BY due, key
+"""
+# A replan tries all the open demand, so nothing before a material's last one counts.
+_SHORT_PLANS = """
+    SELECT plan.id, code, shortages FROM inventory_material, LATERAL (
+        SELECT id, shortages FROM planning_plan
+        WHERE material_id = code AND NOT shortages = '[]' AND id >= coalesce((
+            SELECT id FROM planning_plan
+            WHERE material_id = code AND replan_id IS NOT NULL AND (alternative IS NOT NULL OR shortages <> '[]')
+            ORDER BY id DESC LIMIT 1
+        ), 0) OFFSET 0
+    ) AS plan
+    WHERE EXISTS (SELECT FROM planning_orderpart WHERE material_id = code AND open > 0 OFFSET 0)
+    ORDER BY plan.id
+"""
 
-def line_progress(order: Order) -> list[dict[str, Any]]:
-    """Each line as it was sent, with its `status` and its parts counted: `required`, `open`, `planned` and `cut`.
 
-    It costs no query if `parts` was prefetched.
-    """
-    cancelled = order.status == Order.Status.CANCELLED
-    parts = defaultdict(list)
-    for part in order.parts.all():
-        if part.quantity:
-            parts[part.line].append(part)
-    return [{**line, **_progress(parts[line["id"]], cancelled)} for line in order.lines]
-
-
-def _progress(parts: Sequence[OrderPart], cancelled: bool) -> dict[str, Any]:
-    counts = {name: sum(getattr(part, name) for part in parts) for name in ("open", "planned", "cut")}
-    unfinished = "planned" if any(part.uncut for part in parts) else "done"
-    status = "cancelled" if cancelled else "open" if counts["open"] else unfinished
-    return {"status": status, "required": sum(part.quantity for part in parts), **counts}
+def lines_with_progress(orders: Sequence[Order]) -> dict[str, list[dict[str, Any]]]:
+    """By order: each line as it was sent, with its `status` and its parts: `required`, `open`, `planned` and `cut`."""
+    cancelled = {order.key for order in orders if order.status == Order.Status.CANCELLED}
+    progress: dict[str, dict[str, Any]] = defaultdict(dict)
+    for key, line, required, unplanned, planned, cut, uncut in rows.fetch(_LINES, [order.key for order in orders]):
+        status = "cancelled" if key in cancelled else "open" if unplanned else "planned" if uncut else "done"
+        progress[key][line] = {
+            "status": status,
+            "required": required,
+            "open": unplanned,
+            "planned": planned,
+            "cut": cut,
+        }
+    return {order.key: [line | progress[order.key][line["id"]] for line in order.lines] for order in orders}
 
 
-def late_orders(now: datetime | None = None) -> list[dict[str, Any]]:
+def late_orders(now: datetime | None = None, orders: Collection[str] | None = None) -> list[dict[str, Any]]:
     """Unfinished orders that are overdue, or whose setups end after their due date: `order`, `due`, `ends_at`.
 
     `ends_at` is the end of the order's last setup, and None while some of its parts are not planned.
     """
-    now = now or timezone.now()
-    last_setup = Max("allocations__setup__ends_at", filter=Q(allocations__planned__gt=0))
-    orders = Order.objects.filter(status__in=(Order.Status.OPEN, Order.Status.PLANNED)).annotate(ends_at=last_setup)
-    zone = timezone.get_default_timezone()
-    return [
-        {"order": key, "due": due, "ends_at": None if parts_open else ends_at}
-        for key, due, ends_at, parts_open in orders.order_by("due", "pk").values_list(
-            "pk", "due", "ends_at", "parts_open"
-        )
-        if max(now, ends_at or now) > datetime.combine(due + timedelta(days=1), time(), zone)
-    ]
+    zone = timezone.get_default_timezone_name()
+    found = rows.fetch(_LATE, now or timezone.now(), zone, orders is None, list(orders or ()))
+    return [{"order": key, "due": due, "ends_at": ends_at} for key, due, ends_at in found]
 
 
-def short_orders() -> list[dict[str, Any]]:
+def short_orders(orders: Collection[str] | None = None) -> list[dict[str, Any]]:
     """Parts that are still open and that the last plan to try them could not cut.
 
     Each has `order`, `line`, `name`, `material`, `due`, `quantity`, `reason` and `plan`; earliest due first.
     """
-    answered = Plan.objects.exclude(alternative=None, shortages=[])
-    # A replan tries all the open demand, so nothing before a material's last one counts.
-    nightly = answered.filter(material=OuterRef("material"), replan__isnull=False).order_by("-pk").values("pk")[:1]
-    short_plans = answered.exclude(shortages=[]).filter(pk__gte=Coalesce(Subquery(nightly), 0)).order_by("pk")
-    found = {short["order_part"]: (plan, short) for plan in short_plans for short in plan.shortages}
+    found = {
+        short["order_part"]: (plan, material, short)
+        for plan, material, shortages in rows.fetch(_SHORT_PLANS)
+        for short in exactjson.loads_stored(shortages)
+        if orders is None or short["order"] in orders
+    }
+    if not found:
+        return []
     still_open = OrderPart.objects.filter(pk__in=list(found), open__gt=0).annotate(due=F("order__due"))
     still_open = still_open.order_by("due", "pk")
 
     later = Q(pk__in=[])
-    for plan in {found[part.id][0] for part in still_open}:
-        later |= Q(material=plan.material_id, pk__gt=plan.id)
-    tries = answered.filter(later).order_by("pk").values_list("pk", "basis__wants")
-    last_try = {want["order_part"]: number for number, wants in tries for want in wants}
+    for plan, material in {found[part.id][:2] for part in still_open}:
+        later |= Q(material=material, pk__gt=plan)
+    tries = Plan.objects.filter(later).exclude(alternative=None, shortages=[]).order_by("pk")
+    last_try = {want["order_part"]: plan for plan, wants in tries.values_list("pk", "basis__wants") for want in wants}
     return [
         {
             "order": part.order_id,
@@ -75,11 +96,11 @@ def short_orders() -> list[dict[str, Any]]:
             "due": part.due,
             "quantity": min(part.open, short["quantity"]),
             "reason": short["reason"],
-            "plan": plan.id,
+            "plan": plan,
         }
         for part in still_open
-        for plan, short in [found[part.id]]
-        if last_try.get(part.id, 0) <= plan.id
+        for plan, _, short in [found[part.id]]
+        if last_try.get(part.id, 0) <= plan
     ]
 
 

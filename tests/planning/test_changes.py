@@ -4,7 +4,7 @@ from eventlog.errors import Conflict, Invalid
 from inventory import commands as inventory
 from planning import commands
 from planning.models import Order, OrderPart, Plan
-from planning.queries.orders import line_progress
+from planning.queries.orders import lines_with_progress
 
 
 def table(shop, leg=700):
@@ -179,7 +179,7 @@ def test_a_cancelled_order_shows_its_lines_as_they_last_were(shop):
     shop.order("A", (3000, 4))
     shop.order("A", (2900, 3))
     commands.cancel_order(shop.origin, "A")
-    assert [line["required"] for line in line_progress(Order.objects.get())] == [3]
+    assert [line["required"] for line in lines_with_progress(Order.objects.all())["A"]] == [3]
 
 
 def test_what_to_buy_includes_what_is_missing_for_approved_setups(shop):

@@ -1,7 +1,11 @@
-from datetime import date
+import random
+from collections import Counter
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
+from itertools import product
 
 import pytest
+from django.utils import timezone
 
 from inventory import commands as inventory
 from inventory.models import StockItem
@@ -90,3 +94,36 @@ def test_a_plans_balance_has_the_price_of_the_day_of_approval(shop):
     shop.stock("steel-6000", material="steel", length=6000, cost=80)
     shop.cut(plan)
     assert planned_balance(plan).value.stock == material_balance()[0].value.stock == 70
+
+
+def test_any_period_sums_to_the_runs_and_the_scrap_within_it(shop, clock):
+    chance, moments = random.Random(1), []
+    shop.bars(500, setup_cost=7)
+    shop.order("A", (6000, 100), due="2030-02-10")
+    shop.approved()
+    for _ in range(30):
+        clock.advance(hours=chance.choice([1, 7, 16, 24, 240, 300]))
+        commands.complete_setup(shop.origin, 1, {"count": 2})
+        inventory.scrap_stock(shop.origin, "steel-6000", {"quantity": 1})
+        moments.append(clock.now)
+    zone = timezone.get_default_timezone()
+    firsts = [datetime(2030, month, 1, tzinfo=where) for month in (2, 4) for where in (zone, UTC)]
+    ends = [None, *firsts, *chance.sample(moments, 3), moments[9] + timedelta(seconds=1)]
+    first_late = next(moment for moment in moments if moment.astimezone(zone).date() > date(2030, 2, 10))
+    for since, until in product(ends, ends):
+        within = [moment for moment in moments if (since or moment) <= moment and (not until or moment < until)]
+        selection = Selection(since, until)
+        months = Counter(moment.astimezone(zone).date().replace(day=1) for moment in within)
+        assert {row.group["month"]: row.pieces / 2 for row in figures(["month"], selection)} == months
+        weeks = figures(["week"], selection)
+        assert sum(row.cost for row in weeks) == 120 * len(within) + 7 * (moments[0] in within)
+        assert sum(row.late_setups for row in weeks) == (first_late in within)
+        assert sum(one.value.scrap for one in material_balance(selection)) == 60 * len(within)
+
+
+def test_a_setup_is_no_longer_counted_late_once_its_late_run_is_undone(shop, plan, clock):
+    commands.complete_setup(shop.origin, 1, {"count": 1})
+    clock.advance(days=1)
+    assert commands.complete_setup(shop.origin, 1).late
+    commands.undo_run(shop.origin, 1)
+    assert [(row.setups, row.late_setups, row.pieces) for row in figures()] == [(1, 0, 1)]

@@ -7,7 +7,7 @@ from inventory import commands as inventory
 from inventory.models import StockItem
 from planning import commands
 from planning.models import Order, Plan, Run
-from planning.queries.orders import line_progress, trace
+from planning.queries.orders import lines_with_progress, trace
 
 
 @pytest.fixture
@@ -36,7 +36,9 @@ def test_a_run_books_its_parts_earliest_order_first(shop, setup):
     assert report(shop, setup).status == "done"
     assert (shop.progress("late"), shop.level(), Plan.objects.get().status) == (("done", 0, 0, 5), (6, 0), "done")
     order = Order.objects.get(pk="late")
-    assert [(line["status"], line["required"], line["cut"]) for line in line_progress(order)] == [("done", 5, 5)]
+    assert [(line["status"], line["required"], line["cut"]) for line in lines_with_progress([order])["late"]] == [
+        ("done", 5, 5)
+    ]
     assert [(one.setup.plan_id, one.setup.stock_id, one.cut) for one in trace(order)] == [(1, "steel-6000", 5)]
     with pytest.raises(Conflict, match="is done"):
         report(shop, setup)

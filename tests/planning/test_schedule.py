@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from eventlog.errors import Conflict, Invalid
 from planning import commands
-from planning.queries.figures import machine_load
+from planning.queries.machines import machine_load
 from planning.queries.orders import late_orders
 
 WEEKDAYS = [{"days": ["mon", "tue", "wed", "thu", "fri"], "start": "08:00", "end": "16:00"}]
