@@ -1,27 +1,23 @@
 """The patterns as DXF, full size and in the problem's unit, one under the other."""
 
-import io
-import re
 from decimal import Decimal
 
 import ezdxf
 from ezdxf import units, zoom
-from ezdxf.entities import LWPolyline
-from ezdxf.enums import TextEntityAlignment
-from ezdxf.layouts import Modelspace
 
 from optimizer.core import Problem, Solution
 
 from .captions import Captions
 from .drawing import MARGIN, draw
+from .dxf_entities import Entities
 from .plan import DRAFT, PrintedPlan
 from .typeface import REGULAR
-from .wording import one_line
 
 UNITS = {"mm": units.MM, "cm": units.CM, "m": units.M, "in": units.IN, "ft": units.FT}
 # Each with its AutoCAD colour number.
 LAYERS = {"STOCK": 7, "PARTS": 150, "CUTS": 1, "REMNANTS": 3, "LEFTOVERS": 8, "LABELS": 7, "CUT_NUMBERS": 1}
 APPLICATION = "CUTLEDGER"
+MOST_XDATA_BYTES = 250
 # A DXF text's height is that of its capitals.
 CAPITAL_HEIGHT = 0.7
 # Of the longest stock's length.
@@ -36,35 +32,26 @@ def patterns_dxf(problem: Problem, solution: Solution, captions: Captions | None
     document.styles.get("Standard").dxf.font = f"{REGULAR}.ttf"
     for name, colour in LAYERS.items():
         document.layers.add(name, color=colour)
-    space = document.modelspace()
+    entities = Entities(document)
     longest = max((float(problem.stock_by_id[stock].length) for stock in solution.stock_used), default=1.0)
     bottom, tops = 0.0, []
     for index in range(len(solution.patterns)):
-        sketch = _Sketch(space, plan, index)
+        sketch = _Sketch(entities, plan, index)
         if index:
             bottom -= sketch.height + GAP * longest
         sketch.add(bottom)
         tops.append(bottom + sketch.height + HEADING_HEIGHT * longest / 2)
         heading = " · ".join(filter(None, (DRAFT * plan.captions.draft, plan.heading(index), plan.material)))
-        text = space.add_text(_literal(heading), height=HEADING_HEIGHT * longest, dxfattribs={"layer": "LABELS"})
-        text.set_placement((0, tops[-1]))
-    zoom.window(space, (0, bottom), (longest, max(tops, default=0) + GAP * longest))
-    file = io.StringIO()
-    document.write(file)
-    return document.encode(file.getvalue())
-
-
-def _literal(text: str) -> str:
-    r"""In DXF text, %%, \U+, \M+ and ^ begin codes."""
-    text = re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", one_line(text)[:240])
-    return re.sub("%{2,}", lambda run: "%%%" * len(run[0]), text).replace("^", "^ ")
+        entities.text("LABELS", (0.0, tops[-1]), HEADING_HEIGHT * longest, heading, centred=False)
+    zoom.window(document.modelspace(), (0, bottom), (longest, max(tops, default=0) + GAP * longest))
+    return entities.file()
 
 
 class _Sketch:
     """Outlines come from the exact sizes, and only the lettering from the drawing. A bar gets a width to be seen."""
 
-    def __init__(self, space: Modelspace, plan: PrintedPlan, index: int) -> None:
-        self._space, self._plan, self._index = space, plan, index
+    def __init__(self, entities: Entities, plan: PrintedPlan, index: int) -> None:
+        self._entities, self._plan, self._index = entities, plan, index
         self._pattern = plan.solution.patterns[index]
         self._stock = plan.problem.stock_by_id[self._pattern.stock]
         self._drawing = draw(plan, self._pattern, 1000, 1000)
@@ -76,8 +63,9 @@ class _Sketch:
         self._outline("STOCK", Decimal(0), None, self._stock.length, self._stock.width)
         for placement in pattern.placements:
             mark, name, _, _ = plan.parts[placement.part]
-            about = [(1071, self._index + 1), (1000, mark), (1000, name.encode()[:250].decode(errors="ignore"))]
-            self._outline("PARTS", placement.x, placement.y, *plan.extents(placement)).set_xdata(APPLICATION, about)
+            name = name.encode()[:MOST_XDATA_BYTES].decode(errors="ignore")
+            about = (1001, APPLICATION), (1071, self._index + 1), (1000, mark), (1000, name)
+            self._outline("PARTS", placement.x, placement.y, *plan.extents(placement), *about)
         for leftover in pattern.leftovers:
             layer = "REMNANTS" if plan.keeps(leftover) else "LEFTOVERS"
             self._outline(layer, leftover.x, leftover.y, leftover.length, leftover.width)
@@ -85,22 +73,26 @@ class _Sketch:
             middle = float(cut.position + plan.problem.kerf / 2)
             ends = (float(cut.start or 0), float(cut.end or self.height))
             points = [(middle, bottom + end) if cut.direction == "cross" else (end, bottom + middle) for end in ends]
-            self._space.add_line(points[0], points[1], dxfattribs={"layer": "CUTS"})
+            self._entities.line("CUTS", *points)
         for x, y, size, text, turned in drawing.texts:
             self._text("LABELS", x, y, size, text, turned)
         for x, y, width, height, number in drawing.badges:
             self._text("CUT_NUMBERS", x + width / 2, y + height / 2, height, number, False)
 
-    def _outline(self, layer: str, x: Decimal, y: Decimal | None, length: Decimal, width: Decimal | None) -> LWPolyline:
+    def _outline(
+        self,
+        layer: str,
+        x: Decimal,
+        y: Decimal | None,
+        length: Decimal,
+        width: Decimal | None,
+        *xdata: tuple[int, int | str],
+    ) -> None:
         left, right = float(x), float(x + length)
         low, high = self._bottom + float(y or 0), self._bottom + (float((y or 0) + width) if width else self.height)
-        corners = [(left, low), (right, low), (right, high), (left, high)]
-        return self._space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
+        self._entities.outline(layer, [(left, low), (right, low), (right, high), (left, high)], xdata)
 
     def _text(self, layer: str, x: float, y: float, size: float, text: str, turned: bool) -> None:
         scale = self._drawing.scale
-        entity = self._space.add_text(
-            _literal(text), height=CAPITAL_HEIGHT * size / scale, rotation=90 * turned, dxfattribs={"layer": layer}
-        )
         centre = (x - MARGIN) / scale, self._bottom + self.height - (y - MARGIN) / scale
-        entity.set_placement(centre, align=TextEntityAlignment.MIDDLE_CENTER)
+        self._entities.text(layer, centre, CAPITAL_HEIGHT * size / scale, text, centred=True, turned=turned)
