@@ -5,7 +5,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, KeepTogether, PageBreak, PageTemplate
 
 from optimizer.core import Pattern, Problem, Solution
@@ -15,6 +14,7 @@ from optimizer.core.exact import ZERO
 from .captions import Captions
 from .drawing import MOST_HEIGHT, WIDTH, draw
 from .pdf_parts import Figure, Lines, page_size, table
+from .pen import Pen
 from .plan import DRAFT, PrintedPlan
 from .steps import Step, steps
 from .typeface import BOLD, REGULAR, font, shortened, text_width
@@ -45,11 +45,11 @@ def cut_sheet_pdf(
             story += [PageBreak(), *_sheet(plan, index, pattern, height)]
         else:
             story.append(KeepTogether(list(_bar(plan, index, pattern))))
-    document.build(story)
+    document.build(story, canvasmaker=Pen)
     return file.getvalue()
 
 
-def _margins(canvas: Canvas, plan: PrintedPlan, left: float, height: float) -> None:
+def _margins(canvas: Pen, plan: PrintedPlan, left: float, height: float) -> None:
     """Pages get separated in a workshop, so each says whose it is."""
     page = f"Sizes in {plan.problem.unit} · Page {canvas.getPageNumber()}"
     name = " · ".join(filter(None, (plan.title, plan.material, plan.machine)))
@@ -74,8 +74,8 @@ def _summary(plan: PrintedPlan) -> Iterator[Flowable]:
     yield table([(label, text) for label, text in facts if text], (70, WIDTH - 70), "<<", header=False, size=9)
 
     short = [
-        (plan.parts[part].name, plan.parts[part].size, f"{quantity:,}", reason)
-        for part, quantity, reason in (vars(shortage).values() for shortage in solution.shortages)
+        (plan.parts[missing.part].name, plan.parts[missing.part].size, f"{missing.quantity:,}", missing.reason)
+        for missing in solution.shortages
     ]
     yield from _section("Not cut", [("Part", "Size", "Short", "Why"), *short], (140, 90, 45, 245), "<<><")
 

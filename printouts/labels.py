@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from reportlab.graphics.barcode.code128 import Code128
 from reportlab.lib.units import inch, mm
-from reportlab.pdfgen.canvas import Canvas
 
 from optimizer.core import Problem, Solution
 
 from .captions import Captions, PrintoutError
 from .pdf_parts import page_size
+from .pen import Pen
 from .plan import PrintedPlan
 from .typeface import BOLD, LEADING, REGULAR, font, shortened, text_width, wrapped
 from .wording import one_line
@@ -63,7 +63,7 @@ def labels_pdf(
     count = sum(p.count * (len(p.placements) + sum(map(plan.keeps, p.leftovers))) for p in chosen)
     if count > MAX_LABELS:
         raise PrintoutError(f"the plan has {count:,} labels, past the limit of {MAX_LABELS:,} in one file")
-    canvas = Canvas(file, size, initialFontName=font(REGULAR), invariant=1)
+    canvas = Pen(file, size, initialFontName=font(REGULAR), invariant=1)
     canvas.setTitle(f"Labels: {plan.title}")
     canvas.setCreator("Cutledger")
     sheet = SHEETS[paper]
@@ -128,7 +128,7 @@ def _scannable(code: str) -> bool:
     return code.isascii() and code.isprintable() and _modules(code) * THINNEST_BAR <= narrowest - PADDING
 
 
-def _draw(canvas: Canvas, plan: PrintedPlan, label: Label, sheet: LabelSheet) -> None:
+def _draw(canvas: Pen, plan: PrintedPlan, label: Label, sheet: LabelSheet) -> None:
     room, roomy = sheet.width - 2 * PADDING, sheet.height > 30 * mm
     name_size = 9 if text_width(label.name, 9, BOLD) <= room else 7
     lines = [(line, BOLD, name_size) for line in wrapped(label.name, room, name_size, BOLD, 1 + roomy)]

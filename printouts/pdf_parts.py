@@ -7,7 +7,7 @@ from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.platypus import Flowable, Table
 
 from .captions import PAPERS, PrintoutError
-from .drawing import BADGE_SIZE, Box, Drawing, Text
+from .drawing import BADGE_HEIGHT, BADGE_SIZE, Box, Drawing, Text
 from .typeface import BASELINE, BOLD, LEADING, REGULAR, font, wrapped
 from .wording import one_line
 
@@ -18,6 +18,7 @@ GUTTER = 7.0
 # A table's row cannot break across pages.
 MOST_CELL_LINES = 40
 WASTE_GREY, RULE_GREY = 0.84, 0.6
+ROUND_CAP = 1
 
 
 def page_size(paper: str) -> tuple[float, float]:
@@ -76,7 +77,7 @@ def table(
 
 
 class Figure(Flowable):
-    """A drawing for a black and white printer: parts are white, and all else is grey."""
+    """A drawing for a black and white printer: parts are white, and all else is grey. It needs a Pen."""
 
     def __init__(self, drawing: Drawing) -> None:
         super().__init__()
@@ -90,10 +91,7 @@ class Figure(Flowable):
         canvas.setDash(3, 2)
         self._boxes(drawing.remnants, WASTE_GREY, 1.2)
         canvas.setDash()
-        canvas.setFillGray(1)
-        canvas.setLineWidth(0.5)
-        for x, y, width, height, _ in drawing.badges:
-            canvas.roundRect(x, self.height - y - height, width, height, height / 2, fill=1)
+        self._badges(drawing.badges)
         canvas.setFillGray(0)
         numbers = [Text(x + width / 2, y + height / 2, BADGE_SIZE, n) for x, y, width, height, n in drawing.badges]
         for text in (*drawing.rulers, *drawing.texts, *numbers):
@@ -105,12 +103,25 @@ class Figure(Flowable):
         for box in boxes:
             self.canv.rect(box.x, self.height - box.y - box.height, box.width, box.height, fill=1)
 
-    def _text(self, text: Text) -> None:
+    def _badges(self, badges: Sequence[Box]) -> None:
+        """A short, thick line with round ends is a capsule. A white one on a black one gives it an edge."""
         canvas = self.canv
+        middles = [
+            (x + height / 2, x + width - height / 2, self.height - y - height / 2) for x, y, width, height, _ in badges
+        ]
+        # A line of no length is not drawn by every printer.
+        strokes = " ".join([f"{left:.2f} {y:.2f} m {right + 0.01:.2f} {y:.2f} l" for left, right, y in middles])
         canvas.saveState()
-        canvas.translate(text.x, self.height - text.y)
-        if text.turned:
-            canvas.rotate(90)
-        canvas.setFont(font(REGULAR), text.size)
-        canvas.drawCentredString(0, -BASELINE * text.size, text.text)
+        canvas.setLineCap(ROUND_CAP)
+        for grey, thickness in ((0, BADGE_HEIGHT + 0.5), (1, BADGE_HEIGHT - 0.5)) if badges else ():
+            canvas.setStrokeGray(grey)
+            canvas.setLineWidth(thickness)
+            canvas.addLiteral(f"{strokes} S")
         canvas.restoreState()
+
+    def _text(self, text: Text) -> None:
+        self.canv.setFont(font(REGULAR), text.size)
+        if text.turned:
+            self.canv.draw_upwards(text.x + BASELINE * text.size, self.height - text.y, text.text)
+        else:
+            self.canv.drawCentredString(text.x, self.height - text.y - BASELINE * text.size, text.text)

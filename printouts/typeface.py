@@ -2,22 +2,42 @@
 
 from collections.abc import Mapping
 from functools import cache, lru_cache
+from itertools import groupby
 from pathlib import Path
 
 from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 
 FAMILY = "DejaVu Sans"
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 # Of the font size: the distance between lines, and from a line's middle down to its baseline.
 LEADING, BASELINE = 1.2, 0.36
+# Fonts that the PDF viewer supplies, each with a code page that tells which letters it has. Those are one em wide.
+CHINESE, JAPANESE, KOREAN = "STSong-Light", "HeiseiKakuGo-W5", "HYGothic-Medium"
+CODE_PAGES = {CHINESE: "gbk", JAPANESE: "cp932", KOREAN: "cp949"}
 
 
 @cache
 def font(name: str) -> str:
     """The name, once ReportLab knows the font."""
-    pdfmetrics.registerFont(TTFont(name, str(Path(__file__).parent / "fonts" / f"{name}.ttf")))
+    file = Path(__file__).parent / "fonts" / f"{name}.ttf"
+    pdfmetrics.registerFont(UnicodeCIDFont(name) if name in CODE_PAGES else TTFont(name, str(file)))
     return name
+
+
+def font_runs(text: str, name: str) -> list[tuple[str, str]]:
+    """The text as (font, letters): in the named font, but for the East Asian letters that it lacks."""
+    known = _advances(name)
+    # The languages share letters but shape them differently, and only Japanese has kana.
+    first = JAPANESE if any("\u3041" <= letter <= "\u30ff" for letter in text) else CHINESE
+
+    def font_of(letter: str) -> str:
+        if ord(letter) in known:
+            return name
+        return next((font(other) for other in (first, *CODE_PAGES) if letter.encode(CODE_PAGES[other], "ignore")), name)
+
+    return [(chosen, "".join(letters)) for chosen, letters in groupby(text, font_of)]
 
 
 @cache
@@ -53,6 +73,8 @@ def shortened(text: str, width: float, size: float, name: str = REGULAR) -> str:
 
 def wrapped(text: str, width: float, size: float, name: str = REGULAR, most_lines: int = 1000) -> list[str]:
     """Broken at spaces, and within a word only if it is longer than a line. The last line allowed may end in …"""
+    if text_width(text, size, name) <= width:
+        return [text]
     lines: list[str] = []
     while len(lines) < most_lines - 1 and (count := max(1, _fitting(text, width, size, name))) < len(text):
         space = text.rfind(" ", 1, count + 1)

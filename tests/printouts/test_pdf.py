@@ -1,12 +1,15 @@
 """The cut sheet and the labels, read back by another library."""
 
+import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
 
 import pypdfium2
 import pytest
 import zxingcpp
+from reportlab.pdfbase.ttfonts import TTFontFile
 
 from optimizer.core import Solution
 from printouts import Captions, PrintoutError, Remnant, labels
@@ -69,6 +72,26 @@ def test_every_part_and_remnant_gets_a_label_that_scans(sheets, captions, names,
     assert (text.count("Order SO-1, line 10"), text.count("B · Door")) == (3, 2)
     assert names[0] in text
     assert names[3] in text
+
+
+@pytest.mark.parametrize("make", [cut_sheet_pdf, labels_pdf])
+@pytest.mark.parametrize(
+    ("name", "font"),
+    [("左侧板", b"STSong-Light"), ("側板ひだり", b"HeiseiKakuGo-W5"), ("왼쪽 측판", b"HYGothic-Medium")],
+)
+def test_east_asian_names_get_a_font_that_has_them(sheets, make, name, font):
+    pdf = make(*sheets, Captions(part_names={"a": f"{name} 18"}))
+    assert font in pdf
+    assert font not in make(*sheets)
+    assert name.replace(" ", "") in "".join(pages(pdf)).replace(" ", "")
+
+
+def test_pdfs_made_at_once_equal_one_made_alone(sheets, monkeypatch):
+    alone, seek = labels_pdf(*sheets), TTFontFile.seek
+    # Lets another thread run between finding a glyph and reading it.
+    monkeypatch.setattr(TTFontFile, "seek", lambda file, position: (seek(file, position), time.sleep(0.0005)))
+    with ThreadPoolExecutor(4) as threads:
+        assert set(threads.map(lambda _: labels_pdf(*sheets), range(4))) == {alone}
 
 
 def test_a_remnant_in_stock_carries_its_number(sheets, captions):
