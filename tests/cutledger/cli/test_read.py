@@ -37,5 +37,12 @@ def test_a_flag_for_orders_is_not_passed_over_in_silence(run):
     assert "go with --as orders" in err
 
 
+def test_columns_line_up_beside_wide_letters(run):
+    assert run("read", "a.csv", "Name,Length\n側板,700\nSide,800\n")[1].splitlines()[1:3] == [
+        "  2  側板     700         1  yes",
+        "  3  Side     800         1  yes",
+    ]
+
+
 def test_a_missing_file(run):
     assert run("read", "none.csv", None) == (2, "", "error: none.csv: No such file or directory\n")
