@@ -1,15 +1,11 @@
 """A real web process on the throwaway installation, with a planner signed in."""
 
-import socket
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import NamedTuple
-from urllib.request import urlopen
 
-from cutledger import processes
-
-START_SECONDS = 60
+from benchmarks.rig.site import free_port, wait_for
+from cutledger import processes, serving
 
 
 class Server(NamedTuple):
@@ -27,18 +23,7 @@ def admin_server() -> Iterator[Server]:
     planner.groups.add(Group.objects.get(name="Planner"))
     client = Client()
     client.force_login(planner)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    url, deadline = f"http://127.0.0.1:{port}", time.monotonic() + START_SECONDS
+    port = free_port()
     with processes.Supervisor([["web", "--port", str(port)]]):
-        while not _answers(url):
-            if time.monotonic() > deadline:
-                raise TimeoutError("The web server did not start")
-            time.sleep(0.1)
-        yield Server(url, client.cookies["sessionid"].value)
-
-
-def _answers(url: str) -> bool:
-    with suppress(OSError), urlopen(f"{url}/healthz", timeout=5):
-        return True
-    return False
+        wait_for("the web server", lambda: serving.answers(port))
+        yield Server(f"http://{serving.HOST}:{port}", client.cookies["sessionid"].value)

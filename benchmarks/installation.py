@@ -11,6 +11,7 @@ from django.db import connections
 
 from cutledger import startup
 from cutledger.embedded import EmbeddedPostgres
+from cutledger.home import move_to
 
 
 @contextmanager
@@ -19,9 +20,8 @@ def throwaway_installation() -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="cutledger-benchmark-") as folder:
         home = Path(folder).resolve()
         home.chmod(0o711)
-        for name in ("DATABASE_URL", "BROKER_URL"):
-            os.environ.pop(name, None)
-        os.environ.update(CUTLEDGER_HOME=str(home), TIME_ZONE="UTC", DJANGO_SETTINGS_MODULE="cutledger.settings")
+        move_to(home)
+        os.environ.update(CUTLEDGER_LOG_LEVEL="warning", TIME_ZONE="UTC", DJANGO_SETTINGS_MODULE="cutledger.settings")
         django.setup()
         with EmbeddedPostgres(home).in_use():
             startup.migrate()

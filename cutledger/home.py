@@ -37,12 +37,17 @@ def secret_key() -> str:
     return path.read_text().strip()
 
 
+def move_to(path: Path) -> None:
+    """Points this process and its children at another data folder, away from any real database, broker or proxy."""
+    os.environ["CUTLEDGER_HOME"] = str(path)
+    for name in ("DATABASE_URL", "BROKER_URL", "CUTLEDGER_URL", "CUTLEDGER_PROXY"):
+        os.environ.pop(name, None)
+
+
 @contextmanager
 def demo_home() -> Iterator[None]:
-    """Points this process and its children at the demo's own folder, away from any real database or broker."""
-    os.environ["CUTLEDGER_HOME"] = str(folder() / "demo")
-    for name in ("DATABASE_URL", "BROKER_URL"):
-        os.environ.pop(name, None)
+    """The demo's own folder, for one demo at a time."""
+    move_to(folder() / "demo")
     with (folder() / "demo.lock").open("w") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -9,6 +9,7 @@ from argparse import ArgumentTypeError
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
 
+from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError
@@ -53,7 +54,7 @@ def serve(port: int, workers: int = DEFAULT_WORKERS) -> None:
             if database:
                 _revive(database, stopping)
             supervisor.restart_the_dead()
-            if not announced and _answers(port):
+            if not announced and answers(port):
                 with suppress(OperationalError), closing(connection):
                     print(_welcome(port), flush=True)
                     announced = True
@@ -67,7 +68,7 @@ def _revive(database: EmbeddedPostgres, stopping: threading.Event) -> None:
         stopping.wait(1)
 
 
-def _answers(port: int) -> bool:
+def answers(port: int) -> bool:
     with suppress(OSError, HTTPException), closing(HTTPConnection(HOST, port, timeout=2)) as web:
         web.request("GET", "/healthz")
         return web.getresponse().status == 200
@@ -84,9 +85,10 @@ def _welcome(port: int) -> str:
         password = secrets.token_urlsafe(12)
         users.create_superuser("admin", password=password)
         sign_in = f"as admin with the password {password} (shown only this once)"
+    url = settings.PUBLIC_URL or f"http://{HOST}:{port}"
     return (
         f"\nCutledger is running. Ctrl-C stops it.\n"
-        f"  Admin    http://{HOST}:{port}/admin/\n"
+        f"  Admin    {url}/admin/\n"
         f"  Sign in  {sign_in}\n"
-        f"  API      http://{HOST}:{port}/api/v1/"
+        f"  API      {url}/api/v1/"
     )

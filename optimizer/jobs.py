@@ -23,7 +23,7 @@ DEFAULT_TIME_LIMIT = Decimal(10)
 MAX_TIME_LIMIT = 3600
 MAX_ATTEMPTS = 5
 HEARTBEAT = timedelta(seconds=0.5)
-DEAD_AFTER = timedelta(seconds=15)
+DEAD_AFTER = timedelta(seconds=10)
 KEEP_FOR = timedelta(days=30)
 
 logger = logging.getLogger(__name__)
@@ -129,12 +129,12 @@ def sweep() -> None:
         try:
             report(job_id)
         except Exception:
-            logger.exception("Could not report the end of job %s", job_id)
+            logger.exception("Could not report the end of a job", extra={"job_id": job_id})
 
 
 def _retry_or_fail(job: Job) -> None:
     row, cause = Job.objects.filter(pk=job.id), job.error or "its worker died or lost the database"
-    logger.warning("Job %s was interrupted on try %s: %s", job.id, job.attempts, cause)
+    logger.warning("Job interrupted: %s", cause, extra={"job_id": job.id, "try": job.attempts})
     if job.attempts >= MAX_ATTEMPTS:
         row.update(status=Job.Status.FAILED, error=f"Gave up after {job.attempts} tries: {cause}", finished_at=Now())
     else:

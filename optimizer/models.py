@@ -69,7 +69,7 @@ class Job(models.Model):
         seconds = ((self.finished_at or timezone.now()) - self.started_at).total_seconds() if self.started_at else 0
         share = min(0.99, seconds / float(self.time_limit)) if self.status in self.UNFINISHED else 1
         return {
-            "state": self.status,
+            "status": self.status,
             "seconds": round(max(0, seconds), 1),
             "share": round(max(0, share), 2),
             "best_cost": self.best_cost,

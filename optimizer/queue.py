@@ -46,7 +46,7 @@ class _Sender(threading.Thread):
                 broker = broker or new_broker()
                 broker.enqueue(message)
             except Exception as error:  # each client has errors of its own
-                logger.warning("Cannot reach the broker, so workers will find the job in the table: %r", error)
+                logger.warning("Cannot reach the broker, so workers will find the job in the table: %s", error)
         if broker:
             broker.close()
 

@@ -38,10 +38,14 @@ class Attempt:
     def carry_out(self) -> None:
         heart = threading.Thread(target=self._beat, daemon=True)
         heart.start()
+        logger.info("Job started", extra={"job_id": self.job.id, "purpose": self.job.purpose, "try": self.job.attempts})
         try:
-            stored = self._store(self._work())
+            outcome = self._work()
+            stored = self._store(outcome)
         finally:
             self._ended.set()
+        facts = {"job_id": self.job.id, "seconds": round(time.monotonic() - self.began, 3)}
+        logger.info("Job %s", outcome["status"] if stored else "abandoned", extra=facts)
         if stored:
             jobs.report(self.job.id)
         heart.join()
@@ -62,7 +66,7 @@ class Attempt:
         except core.ProblemError as error:
             return {"status": Job.Status.FAILED, "error": f"The problem cannot be solved: {error}"}
         except Exception as error:
-            logger.exception("Job %s failed", self.job.id)
+            logger.exception("The solver failed", extra={"job_id": self.job.id})
             return {"status": Job.Status.FAILED, "error": f"The solver failed: {type(error).__name__}: {error}"}
         return {"status": Job.Status.DONE, "result": result, "error": ""}
 

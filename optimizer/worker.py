@@ -40,7 +40,7 @@ class Worker:
         repeat(jobs.sweep, SWEEP_SECONDS, self._stopping)
         self._stand_by_for_a_dead_worker()
         broker = queue.new_broker()
-        dramatiq.actor(lambda: self._take(Q()), actor_name=queue.ACTOR, queue_name=queue.QUEUE, broker=broker)
+        dramatiq.actor(actor_name=queue.ACTOR, queue_name=queue.QUEUE, broker=broker)(self._take_next)
         listener = dramatiq.Worker(broker, worker_threads=1, worker_timeout=BROKER_POLL_MILLISECONDS)
         listener.queue_prefetch = 1
         listener.start()
@@ -48,7 +48,7 @@ class Worker:
         while not self._stopping.wait(WATCH_SECONDS):
             for attempt in list(running.under_way):
                 if cause := _runaway(attempt):
-                    logger.error("Ending this worker, because job %s ran away: %s", attempt.job.id, cause)
+                    logger.error("Ending this worker over its job: %s", cause, extra={"job_id": attempt.job.id})
                     self._stopping.set()
                     attempt.give_up(cause)
                     return 1
@@ -71,6 +71,9 @@ class Worker:
             close_old_connections()
             return not self._stopping.is_set() and running.run_next(condition)
         return False
+
+    def _take_next(self) -> None:
+        self._take(Q())
 
     def _take_overlooked(self) -> None:
         """The table is the truth, so work goes on without the broker."""

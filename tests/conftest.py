@@ -5,6 +5,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from cutledger.home import move_to
+
 WITHOUT_DJANGO = ("optimizer/core", "cutlists", "printouts", "cutledger/cli")
 
 
@@ -19,9 +21,10 @@ def pytest_configure(config):
     home = Path(tempfile.mkdtemp(prefix="cutledger-test-"))
     home.chmod(0o711)
     config.add_cleanup(lambda: shutil.rmtree(home))
-    for name in ("DATABASE_URL", "BROKER_URL"):
+    move_to(home)
+    for name in ("CUTLEDGER_LOG_LEVEL", "CUTLEDGER_LOG_FORMAT"):
         os.environ.pop(name, None)
-    os.environ.update(CUTLEDGER_HOME=str(home), TIME_ZONE="Europe/Berlin", DJANGO_SETTINGS_MODULE="cutledger.settings")
+    os.environ.update(TIME_ZONE="Europe/Berlin", DJANGO_SETTINGS_MODULE="cutledger.settings")
 
     import django
 

@@ -115,7 +115,7 @@ def test_an_interrupted_job_keeps_its_place_only_once(shop, attempts, goes_first
 def test_a_new_worker_stays_free_for_the_job_of_a_dead_one(live_shop, database_env):
     interrupted, waiting = submit(live_shop), submit(live_shop)
     row = Job.objects.filter(pk=interrupted.id)
-    row.update(status="running", attempts=1, heartbeat_at=Now() - jobs.DEAD_AFTER / 2)
+    row.update(status="running", attempts=1, heartbeat_at=Now() - jobs.DEAD_AFTER * 0.6)
     with background("worker", env=database_env):
         assert reaches(interrupted, "done").started_at < reaches(waiting, "done").started_at
 

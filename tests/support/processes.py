@@ -1,19 +1,18 @@
 """Our own commands as real processes, and real concurrency."""
 
 import os
-import socket
 import subprocess
-import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from urllib.request import urlopen
 
+import pytest
 from django.db import connection
 
-MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
+from benchmarks.rig.servers import INSTALLED
+from benchmarks.rig.site import MANAGE, free_port
 
 
 def cutledger(*arguments, env):
@@ -35,9 +34,9 @@ def background(*arguments, env, **options):
             raise
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
+def needs_debian(package):
+    missing = not INSTALLED[package] and not os.environ.get("CI")
+    return pytest.mark.skipif(missing, reason=f"needs Debian's package {package}")
 
 
 def wait_for(condition, seconds=180):
