@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
 from api.models import Token, digest_of
+from eventlog.rows import Select, load_all
 
 
 class BearerToken(BaseAuthentication):
@@ -19,10 +20,10 @@ class BearerToken(BaseAuthentication):
         scheme, _, secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             raise NotAuthenticated("Send the header Authorization: Bearer TOKEN.")
-        try:
-            return None, Token.objects.get(digest=digest_of(secret.strip()), revoked_at=None)
-        except Token.DoesNotExist:
-            raise AuthenticationFailed("The token is unknown or revoked.") from None
+        (found,) = load_all(Select(Token, [digest_of(secret.strip())], "digest", "revoked_at IS NULL"))
+        if not found:
+            raise AuthenticationFailed("The token is unknown or revoked.")
+        return None, found.popitem()[1]
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

@@ -1,10 +1,13 @@
 """What each kind of row looks like in a reply. Each function takes a page of rows, so that queries stay fixed."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
+from eventlog.rows import Select, load_all
 from inventory.models import StockMovement
-from planning.models import Alternative, Order, Plan, Run
+from planning.models import Alternative, Order, Plan, PlanBasis, Run
 from planning.queries.orders import lines_with_progress
 from planning.queries.plans import progress_of
 from planning.staleness import stale_causes
@@ -24,10 +27,10 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Machine": "code materials unit kerf trim cuts max_stages max_parts_per_pattern setup_cost setup_minutes "
         "cycle_minutes shifts closed metadata retired updated_at",
         "Product": "code parts metadata retired updated_at",
-        "Order": "key due status metadata created_at updated_at done_at",
-        "Plan": "id status material machine problem alternative cost shortages to_buy replaces saving replan "
+        "Order": "key due status metadata created_at updated_at finished_at",
+        "Plan": "id status material machine alternative cost shortages to_buy replaces saving replan "
         "time_limit algorithm requested_by created_at approved_at decided_by reason",
-        "Setup": "id plan machine material stock pattern starts_at runs_at ends_at due count count_done status late "
+        "Setup": "id plan machine material pattern starts_at runs_at ends_at due count count_done status late "
         "lacks_stock started_at finished_at",
         "Run": "id setup actor count extra_stock spoiled surplus remnants undone",
         "Replan": "id status trigger report created_at finished_at",
@@ -36,12 +39,18 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Event": " ".join(EVENT_FIELDS),
     }.items()
 }
+PLAN_DOCUMENTS = ("problem", "solution", "alternatives", "allocations")
 
 
 def plain(name: str, more: Callable[[Any], Body] = lambda row: {}) -> Show:
-    return lambda rows: [
-        {column: row.serializable_value(column) for column in COLUMNS[name]} | more(row) for row in rows
-    ]
+    def show(rows: Sequence[Any]) -> list[Body]:
+        if not rows:
+            return []
+        stored = {field.name: field.attname for field in rows[0]._meta.concrete_fields}
+        values_of = attrgetter(*(stored.get(column, column) for column in COLUMNS[name]))
+        return [dict(zip(COLUMNS[name], values_of(row), strict=True), **more(row)) for row in rows]
+
+    return show
 
 
 def _levels_then(item: Any) -> Body:
@@ -57,6 +66,7 @@ def _recorded_at(row: StockMovement | Run) -> Body:
 stock = plain("StockItem", _levels_then)
 movements = plain("Movement", _recorded_at)
 runs = plain("Run", _recorded_at)
+setups = plain("Setup", lambda setup: {"sku": setup.stock_id})
 jobs = plain("Job", lambda job: {"error": job.error or None})
 
 
@@ -65,23 +75,35 @@ def orders(rows: Sequence[Order]) -> list[Body]:
     return plain("Order", lambda order: {"lines": lines[order.key]})(rows)
 
 
-def plans(rows: Sequence[Plan]) -> list[Body]:
+def plans_without_documents(rows: Sequence[Plan]) -> list[Body]:
     stale, progress = stale_causes(rows), progress_of(rows)
+    return plain(
+        "Plan", lambda plan: {"stale": stale[plan.id], "error": plan.error or None, "progress": progress[plan.id]}
+    )(rows)
 
-    def more(plan: Plan) -> Body:
-        chosen = plan.chosen
-        return {
+
+def plans(rows: Sequence[Plan]) -> list[Body]:
+    # A worker may propose a plan meanwhile; its alternatives must not show beside the status `solving`.
+    proposed = [plan.id for plan in rows if plan.alternative is not None]
+    bases, alternatives = load_all(
+        Select(PlanBasis, [plan.id for plan in rows], without=("wants",)), Select(Alternative, proposed, "plan_id")
+    )
+    offers = defaultdict(list)
+    for offer in sorted(alternatives.values(), key=attrgetter("number")):
+        offers[offer.plan_id].append(offer)
+    return [
+        body
+        | {
+            "problem": bases[plan.id].problem,
             "solution": chosen and chosen.solution,
-            "alternatives": [_alternative(one) for one in plan.alternatives.all()],
+            "alternatives": [_alternative(offer) for offer in offers[plan.id]],
             "allocations": chosen.allocations if chosen else [],
-            "stale": stale[plan.id],
-            "error": plan.error or None,
-            "progress": progress[plan.id],
         }
-
-    return plain("Plan", more)(rows)
+        for plan, body in zip(rows, plans_without_documents(rows), strict=True)
+        for chosen in [None if plan.alternative is None else offers[plan.id][plan.alternative]]
+    ]
 
 
 def _alternative(offer: Alternative) -> Body:
-    figures = ("number", "stock_used", "stock_cost", "setup_cost", "waste")
+    figures = ("number", "stock_used", "stock_cost", "setup_cost", "unused")
     return {**offer.solution, **{name: getattr(offer, name) for name in figures}}

@@ -6,15 +6,20 @@ from datetime import timedelta
 from typing import Any
 
 import msgspec
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from api.limits import MAX_IDEMPOTENCY_KEY_LENGTH
 from api.models import StoredReply
 from api.replies import Reply
+from eventlog import exactjson, rows
 from eventlog.errors import Conflict, Fault, Invalid
 
 KEEP_FOR = timedelta(days=30)
+_STORE = """
+    INSERT INTO api_storedreply (slot, fingerprint, status, content, headers, created_at)
+    VALUES (%s, %s, %s, %s, %s, %s)
+"""
 _canonical = msgspec.json.Encoder(decimal_format="number", order="sorted").encode
 
 
@@ -26,13 +31,14 @@ def once(caller: str, key: str, request: Any, act: Callable[[], Reply]) -> Reply
     if not 0 < len(key) <= MAX_IDEMPOTENCY_KEY_LENGTH:
         raise Invalid([Fault(("Idempotency-Key",), f"must have 1 to {MAX_IDEMPOTENCY_KEY_LENGTH} characters")])
     slot, fingerprint = (hashlib.sha256(_canonical(value)).hexdigest() for value in ([caller, key], request))
-    with transaction.atomic(), connection.cursor() as cursor:
+    lookup = rows.Select(StoredReply, [slot])
+    with transaction.atomic():
         # A concurrent retry waits here. This is not the log's lock, so an upload can be read while holding it.
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [int(slot[:15], 16)])
-        stored = StoredReply.objects.filter(pk=slot).first()
-        if stored is None:
+        _, selected = rows.run([("SELECT pg_advisory_xact_lock(%s)", [int(slot[:15], 16)]), lookup.statement()])
+        if (stored := lookup.read(selected).get(slot)) is None:
             reply = act()
-            StoredReply.objects.create(slot=slot, fingerprint=fingerprint, **vars(reply))
+            headers = exactjson.dumps(reply.headers)
+            rows.run([(_STORE, [slot, fingerprint, reply.status, reply.content, headers, timezone.now()])])
             return reply
     if stored.fingerprint != fingerprint:
         raise Conflict("idempotency_key_reused", "This Idempotency-Key was used for another request")

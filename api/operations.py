@@ -48,17 +48,19 @@ class Operation:
     versioned: bool = False
 
 
+def list_page(resource: Resource, call: Call, **only: Any) -> Reply:
+    rows = resource.rows(call.query).filter(**parameters.lookups(resource.filters, call.query), **only)
+    found, cursor = pages.page(rows, resource.order, call.query, resource.page_rows, resource.weight)
+    return Reply.json({"results": resource.show(found), "next": cursor and call.url_with(cursor=cursor)})
+
+
 def listing(
     path: str, name: str, summary: str, resource: Resource, within: tuple[Resource, str] | None = None
 ) -> Operation:
     """`within` is the record in the path, and the column of the rows that refers to it."""
 
     def handler(call: Call) -> Reply:
-        rows = resource.rows(call.query).filter(**parameters.lookups(resource.filters, call.query))
-        if within:
-            rows = rows.filter(**{within[1]: within[0].get(call.key)})
-        found, cursor = pages.page(rows, resource.order, call.query, resource.page_rows)
-        return Reply.json({"results": resource.show(found), "next": cursor and call.url_with(cursor=cursor)})
+        return list_page(resource, call, **{within[1]: within[0].get(call.key)} if within else {})
 
     known = [*resource.filters, pages.LIMIT, pages.CURSOR]
     return Operation("GET", path, name, summary, handler, shapes.page(resource.name), parameters=known)

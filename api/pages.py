@@ -1,7 +1,9 @@
 """Cursor pages. A cursor holds the sort key of a page's last row, so rows that come or go never shift the next page."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 import msgspec
@@ -9,10 +11,13 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 
 from api import parameters
-from api.limits import MAX_PAGE_ROWS, PAGE_ROWS
+from api.limits import FULL_PAGE_BYTES, MAX_PAGE_ROWS, PAGE_ROWS
 from api.parameters import Parameter
 from eventlog.errors import Fault, Invalid
 from eventlog.fields import as_text
+
+# About how many bytes of documents a row brings to its page.
+Weight = Callable[[Any], int]
 
 LIMIT = Parameter(
     "limit", parameters.whole(1), f"Rows on a page: {PAGE_ROWS} by default, and never over {MAX_PAGE_ROWS}"
@@ -20,18 +25,24 @@ LIMIT = Parameter(
 CURSOR = Parameter("cursor", parameters.Kind(str, {"type": "string"}), "Comes with `next`; do not make your own")
 
 
-def first_rows(rows: QuerySet, query: Mapping[str, Any], most: int = MAX_PAGE_ROWS) -> tuple[list[Any], bool]:
-    """A page, and whether another follows."""
+def first_rows(
+    rows: QuerySet, query: Mapping[str, Any], most: int = MAX_PAGE_ROWS, weight: Weight | None = None
+) -> tuple[list[Any], bool]:
+    """A page, and whether another follows. With `weight`, the row that makes the page full is its last."""
     limit = min(query.get("limit", PAGE_ROWS), most)
     found = list(rows[: limit + 1])
+    if weight:
+        limit = min(limit, bisect_left(list(accumulate(map(weight, found))), FULL_PAGE_BYTES) + 1)
     return found[:limit], len(found) > limit
 
 
-def page(rows: QuerySet, order: Sequence[str], query: Mapping[str, Any], most: int) -> tuple[list[Any], str | None]:
+def page(
+    rows: QuerySet, order: Sequence[str], query: Mapping[str, Any], most: int, weight: Weight | None
+) -> tuple[list[Any], str | None]:
     """The rows after the query's cursor, and the cursor of the next page."""
     if "cursor" in query:
         rows = _after(rows, order, query["cursor"])
-    found, more = first_rows(rows.order_by(*order), query, most)
+    found, more = first_rows(rows.order_by(*order), query, most, weight)
     if not more:
         return found, None
     last = msgspec.json.encode([str(getattr(found[-1], name)) for name in order])
@@ -46,6 +57,6 @@ def _after(rows: QuerySet, order: Sequence[str], cursor: str) -> QuerySet:
         for name, value in zip(order, map(as_text, last), strict=True):
             later |= Q(**equal, **{f"{name}__gt": value})
             equal[name] = value
-        return rows.filter(later)
+        return rows.filter(later, **{f"{order[0]}__gte": last[0]})  # the bound tells an index where to start
     except (ValueError, ValidationError):
         raise Invalid([Fault(("cursor",), "is not a cursor of this list")]) from None

@@ -50,6 +50,7 @@ def handle(error: Exception, context: Any) -> HttpResponse:
     if isinstance(error, MultiPartParserError | BadRequest | SuspiciousOperation):
         return handle(Invalid([Fault((), f"The request cannot be read: {error}")]), context)
     if isinstance(error, InterfaceError | OperationalError):
+        logger.warning("The database cannot be used: %s", error)
         return _problem(503, "unavailable", "The database cannot be reached. Try again shortly.", RETRY_SOON)
     if isinstance(error, APIException):
         sent = {"WWW-Authenticate": getattr(error, "auth_header", None), "Retry-After": getattr(error, "wait", None)}

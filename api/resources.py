@@ -8,12 +8,13 @@ from django.db.models import Q, QuerySet
 
 from api import bodies
 from api.limits import MAX_PAGE_ROWS, PAGE_ROWS
+from api.pages import Weight
 from api.parameters import DAY, FLAG, ID, KEY, MOMENT, Parameter, any_of, choice
 from api.replies import Reply
 from eventlog import records
 from eventlog.errors import NotFound
 from inventory.models import KINDS, Material, StockItem, StockMovement
-from inventory.queries import stock_as_of
+from inventory.queries import held_at, stock_as_of
 from optimizer.models import Job
 from planning.models import Machine, Order, OrderPart, Plan, Product, Replan, Run, Setup
 from webhooks.models import Webhook
@@ -31,6 +32,7 @@ class Resource:
     filters: Sequence[Parameter] = ()
     order: Sequence[str] = ("pk",)
     page_rows: int = MAX_PAGE_ROWS
+    weight: Weight | None = None
     version: Callable[[Any], object] = lambda row: row.version
 
     def find(self, key: Any, query: Query | None = None) -> Any:
@@ -55,7 +57,11 @@ def _stock(query: Query) -> QuerySet:
     rows = stock_as_of(query["as_of"]) if past else StockItem.objects.all()
     if "available" in query:
         some = {"on_hand_then__gt" if past else "on_hand__gt": 0}
-        rows = rows.filter(**some) if query["available"] else rows.exclude(**some)
+        rows = (
+            rows.filter(held_at(query["as_of"]) if past else Q(), **some)
+            if query["available"]
+            else rows.exclude(**some)
+        )
     return rows
 
 
@@ -110,7 +116,9 @@ REMNANTS = replace(
     rows=lambda query: _stock(query).filter(remnant=True),
     filters=[one for one in STOCK.filters if one.name != "remnant"],
 )
-MOVEMENTS = Resource("Movement", lambda query: StockMovement.objects.all(), bodies.movements, [SINCE, UNTIL])
+MOVEMENTS = Resource(
+    "Movement", lambda query: StockMovement.objects.all(), bodies.movements, [SINCE, UNTIL], order=("created_at", "pk")
+)
 MACHINES = Resource(
     "Machine", _machines, bodies.plain("Machine"), [Parameter("material", KEY, "Cuts this material"), RETIRED, CHANGED]
 )
@@ -129,15 +137,17 @@ ORDERS = Resource(
 )
 PLANS = Resource(
     "Plan",
-    lambda query: Plan.objects.select_related("basis").prefetch_related("alternatives"),
+    lambda query: Plan.objects.all(),
     bodies.plans,
     [any_of("status", choice(Plan.Status.values)), MATERIAL, MACHINE, any_of("replan", ID), CHANGED],
     page_rows=PAGE_ROWS,
+    weight=lambda plan: plan.document_bytes,
 )
+PLANS_WITHOUT_DOCUMENTS = replace(PLANS, show=bodies.plans_without_documents, weight=None)
 SETUPS = Resource(
     "Setup",
     _setups,
-    bodies.plain("Setup"),
+    bodies.setups,
     [
         any_of("plan", ID),
         MACHINE,

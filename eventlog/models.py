@@ -21,7 +21,13 @@ class Event(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["stream", "stream_version"], name="event_stream_version")]
-        indexes = [models.Index(fields=["type", "position"], name="event_type")]
+        indexes = [
+            models.Index(fields=["type", "position"], name="event_type"),
+            # Shows at once whether a newer version has written here.
+            models.Index(
+                fields=["type", "schema_version"], condition=models.Q(schema_version__gt=1), name="event_later_schema"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.position} {self.type}"

@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Generic, Literal
 
-from django.db.models import Max
-
 from eventlog import exactjson
 from eventlog.errors import Fault, Invalid, NotFound
 from eventlog.events import DomainEvent
 from eventlog.fields import Fields, as_key
 from eventlog.log import Log, Origin, writing
-from eventlog.rows import Row, load
+from eventlog.rows import Row, fetch, load
 
 Body = Mapping[str, Any]
 Outcome = Literal["created", "changed", "unchanged"]
@@ -47,15 +45,17 @@ class Catalogue(Generic[Row]):
 
 
 def get(model: type[Row], key: str | int) -> Row:
-    row = model._default_manager.filter(pk=key).first() if isinstance(key, int) else existing(model, [key]).get(key)
+    """The row as it is stored, without what its manager may add."""
+    possible = 0 <= key < 2**63 if isinstance(key, int) else is_key(key)
+    row = load(model, [key]).get(key) if possible else None
     if row is None:
         raise NotFound(f"There is no {model._meta.verbose_name} {key!r}")
     return row
 
 
-def next_number(model: type[Row], field: str = "pk") -> int:
+def next_number(model: type[Row], column: str = "id") -> int:
     """Safe only under the log's lock."""
-    return (model._base_manager.aggregate(last=Max(field))["last"] or 0) + 1
+    return fetch(f'SELECT coalesce(max("{column}"), 0) + 1 FROM "{model._meta.db_table}"')[0][0]
 
 
 def each_body(bodies: Mapping[str, Body]) -> Iterator[tuple[str, Fields]]:

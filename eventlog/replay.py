@@ -118,7 +118,7 @@ def _rows_after(position: int) -> list[dict[str, Any]]:
         columns = [column.name for column in cursor.description]
         rows = [dict(zip(columns, values, strict=True)) for values in cursor.fetchall()]
     for row in rows:
-        row["data"] = exactjson.loads(row["data"])
+        row["data"] = exactjson.loads_stored(row["data"])
     return rows
 
 

@@ -1,18 +1,19 @@
-"""Reads and writes whole rows by primary key, in plain SQL.
+"""Reads and writes whole rows in plain SQL.
 
 Every writer waits while this runs, and the ORM would spend more time building each query than PostgreSQL spends on
 it. For the same reason several statements share one round trip.
 """
 
-from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connection, models
+from django.db.models.base import ModelState
 
 from eventlog import exactjson
-from eventlog.models import Projection
 
-Row = TypeVar("Row", bound=Projection)
+Row = TypeVar("Row", bound=models.Model)
 Statement = tuple[str, list[Any]]
 
 
@@ -33,39 +34,83 @@ def fetch(text: str, *parameters: Any) -> list[tuple[Any, ...]]:
     return run([(text, list(parameters))])[0]
 
 
-def _columns(model: type[Projection]) -> list[str]:
-    return [field.column for field in model._meta.concrete_fields]
+@cache
+def _columns(model: type[models.Model], without: tuple[str, ...] = ()) -> list[str]:
+    return [field.column for field in model._meta.concrete_fields if field.column not in without]
 
 
-def select(model: type[Projection], keys: Iterable[Any]) -> Statement:
-    names = ", ".join(f'"{column}"' for column in _columns(model))
-    return f'SELECT {names} FROM "{model._meta.db_table}" WHERE "{model._meta.pk.column}" = ANY(%s)', [list(keys)]
+@cache
+def _documents(model: type[models.Model]) -> list[str]:
+    return [field.column for field in model._meta.concrete_fields if isinstance(field, models.JSONField)]
 
 
-def instances(model: type[Row], selected: Iterable[tuple[Any, ...]]) -> dict[Any, Row]:
-    """The result of a `select`, by primary key."""
-    columns = _columns(model)
-    documents = [field.column for field in model._meta.concrete_fields if isinstance(field, models.JSONField)]
-    found = {}
-    for values in selected:
-        row = model.from_db(DEFAULT_DB_ALIAS, columns, values)
-        for column in documents:
-            if (text := getattr(row, column)) is not None:
-                setattr(row, column, exactjson.loads_stored(text))
-        found[row.pk] = row
-    return found
+@cache
+def _defaults(model: type[models.Model]) -> list[tuple[str, Callable[[], Any]]]:
+    return [(field.column, field.get_default) for field in model._meta.concrete_fields if field.has_default()]
 
 
-def load(model: type[Row], keys: Sequence[Any]) -> dict[Any, Row]:
-    return instances(model, run([select(model, keys)])[0]) if keys else {}
+def _instance(model: type[Row], values: dict[str, Any]) -> Row:
+    """Four times as fast as the model's constructor."""
+    row = model.__new__(model)
+    row.__dict__ = values
+    row._state = state = ModelState()
+    state.adding, state.db = False, DEFAULT_DB_ALIAS
+    return row
 
 
-def upsert(model: type[Projection], rows: Iterable[Projection]) -> Statement:
-    """The rows travel as one JSON document."""
-    table, columns = f'"{model._meta.db_table}"', _columns(model)
-    assignments = ", ".join(f'"{column}" = EXCLUDED."{column}"' for column in columns)
-    document = exactjson.dumps([{column: vars(row)[column] for column in columns} for row in rows])
+def blank(model: type[Row]) -> Row:
+    """A new row with its defaults."""
+    return _instance(model, dict.fromkeys(_columns(model)) | {name: make() for name, make in _defaults(model)})
+
+
+class Select(NamedTuple):
+    """The rows whose `column`, by default the primary key, is among `keys`, and that meet a further `condition`."""
+
+    model: type[Any]
+    keys: Collection[Any]
+    column: str | None = None
+    condition: str = "true"
+    without: tuple[str, ...] = ()
+
+    def statement(self) -> Statement:
+        table, column = self.model._meta.db_table, self.column or self.model._meta.pk.column
+        names = '", "'.join(_columns(self.model, self.without))
+        return f'SELECT "{names}" FROM "{table}" WHERE "{column}" = ANY(%s) AND {self.condition}', [list(self.keys)]
+
+    def read(self, selected: Iterable[tuple[Any, ...]]) -> dict[Any, Any]:
+        """The statement's result, by primary key."""
+        columns, key = _columns(self.model, self.without), self.model._meta.pk.column
+        documents, found = _documents(self.model), {}
+        for fetched in selected:
+            values = dict(zip(columns, fetched, strict=True))
+            for column in documents:
+                if values.get(column) is not None:
+                    values[column] = exactjson.loads_stored(values[column])
+            found[values[key]] = _instance(self.model, values)
+        return found
+
+
+def load_all(*selects: Select) -> list[dict[Any, Any]]:
+    """The rows of each, by primary key, in one round trip."""
+    results = iter(run([select.statement() for select in selects if select.keys]))
+    return [select.read(next(results)) if select.keys else {} for select in selects]
+
+
+def load(model: type[Row], keys: Collection[Any]) -> dict[Any, Row]:
+    return load_all(Select(model, keys))[0]
+
+
+@cache
+def _upsert(model: type[models.Model]) -> str:
+    table = f'"{model._meta.db_table}"'
+    assignments = ", ".join(f'"{column}" = EXCLUDED."{column}"' for column in _columns(model))
     return (
         f"INSERT INTO {table} SELECT * FROM jsonb_populate_recordset(NULL::{table}, %s::jsonb) "
         f'ON CONFLICT ("{model._meta.pk.column}") DO UPDATE SET {assignments}'
-    ), [document]
+    )
+
+
+def upsert(model: type[models.Model], rows: Iterable[models.Model]) -> Statement:
+    """The rows travel as one JSON document."""
+    columns = _columns(model)
+    return _upsert(model), [exactjson.dumps([{name: row.__dict__[name] for name in columns} for row in rows])]

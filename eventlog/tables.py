@@ -68,7 +68,8 @@ class Tables:
 
     def add(self, model: type[Row], key: Any, /, **values: Any) -> Row:
         """A row that is known to be new."""
-        self._rows[model][key] = model(**{model._meta.pk.attname: key}, created_at=self.at.recorded_at)
+        row = self._rows[model][key] = rows.blank(model)
+        row.pk, row.created_at = key, self.at.recorded_at
         return self.edit(model, key, **values)
 
     def put(self, model: type[Row], key: Any, /, **values: Any) -> Row:
@@ -80,9 +81,10 @@ class Tables:
         for event in events:
             for model, key in _projections[type(event)][1](event):
                 self._rows[model][key] = None
-        results = rows.run([*also, *(rows.select(model, keys) for model, keys in self._rows.items())])
-        for model, selected in zip(self._rows, results[len(also) :], strict=True):
-            self._rows[model].update(rows.instances(model, selected))
+        selects = [rows.Select(model, keys) for model, keys in self._rows.items()]
+        results = rows.run([*also, *(select.statement() for select in selects)])
+        for select, selected in zip(selects, results[len(also) :], strict=True):
+            self._rows[select.model].update(select.read(selected))
         return results[: len(also)]
 
     def apply(self, batch: Iterable[Recorded], *also: Statement) -> None:

@@ -94,11 +94,11 @@ class StockReleased(DomainEvent):
 
 @event("stock.consumed", "stock/{sku}")
 class StockConsumed(DomainEvent):
-    """A run cut `quantity` committed pieces, and used up `extra` more."""
+    """A run cut `quantity` committed pieces, and used up `extra_stock` more."""
 
     sku: str
     quantity: int
-    extra: int
+    extra_stock: int
     plan: int
     setup: int
 
@@ -109,7 +109,7 @@ class StockRestored(DomainEvent):
 
     sku: str
     quantity: int
-    extra: int
+    extra_stock: int
     plan: int
     setup: int
 

@@ -99,12 +99,12 @@ def released(event: events.StockReleased, tables: Tables) -> None:
 
 @projects(events.StockConsumed, reads=_item)
 def consumed(event: events.StockConsumed, tables: Tables) -> None:
-    _move(event, tables, shelf=-event.quantity - event.extra, committed=-event.quantity)
+    _move(event, tables, shelf=-event.quantity - event.extra_stock, committed=-event.quantity)
 
 
 @projects(events.StockRestored, reads=_item)
 def restored(event: events.StockRestored, tables: Tables) -> None:
-    _move(event, tables, shelf=event.quantity + event.extra, committed=event.quantity)
+    _move(event, tables, shelf=event.quantity + event.extra_stock, committed=event.quantity)
 
 
 @projects(events.RemnantStocked)

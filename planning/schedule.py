@@ -10,11 +10,20 @@ from typing import NamedTuple
 from django.db.models import Max, Min, QuerySet
 from django.utils import timezone
 
-from eventlog import records
+from eventlog import records, rows
 from eventlog.log import Log
 from planning.events.setups import ScheduleChanged, Slot
-from planning.models import Allocation, Machine, Policy, Setup
+from planning.models import Machine, Policy, Setup
 from planning.shifts import Calendar, Span
+
+_PENDING = "status IN ('scheduled', 'started')"
+_NOT_FOR_SCHEDULING = ("created_at", "updated_at", "piece_cost", "piece_value", "setup_cost")
+_EARLIEST_DUES = f"""
+    SELECT id, (
+        SELECT min((SELECT due FROM planning_order WHERE key = order_id)) FROM planning_allocation
+        WHERE setup_id = setup.id AND planned > 0
+    ) FROM planning_setup AS setup WHERE machine_id = %s AND {_PENDING}
+"""
 
 
 class Work(NamedTuple):
@@ -59,9 +68,10 @@ def arrange(machine: Machine, now: datetime, new: Sequence[Work] = (), returning
     `returning` is the former slot of a setup that was done and is pending again. It gets that slot back unless a
     frozen or a done setup has taken it, and then the first free one.
     """
-    setups = {setup.id: setup for setup in pending_setups().filter(machine=machine)}
-    serving = Allocation.objects.filter(setup__machine=machine, setup__status__in=Setup.PENDING, planned__gt=0)
-    dues = dict(serving.values_list("setup").annotate(due=Min("order__due")))
+    queue = rows.Select(Setup, [machine.code], "machine_id", _PENDING, without=_NOT_FOR_SCHEDULING)
+    queued, served = rows.run([queue.statement(), (_EARLIEST_DUES, [machine.code])])
+    setups: dict[int, Setup] = queue.read(queued)
+    dues: dict[int, date | None] = {setup: due for setup, due in served if due}
     frozen_until = Policy.current().frozen_until(now)
 
     slots: dict[int, Slot] = {}

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.utils import timezone
 
+from eventlog.rows import Select, load_all
 from inventory.models import Material, StockItem
 from planning import drafts
 from planning.models import Allocation, Alternative, Machine, OrderPart, Plan, PlanBasis, Policy, Setup
@@ -41,16 +42,22 @@ class _Present:
 
     def __init__(self, plans: list[Plan], alternative: int | None, now: datetime) -> None:
         keys = [Alternative.key(plan.id, plan.alternative if alternative is None else alternative) for plan in plans]
-        self.offers = {offer.plan_id: offer for offer in Alternative.objects.filter(pk__in=keys).defer("solution")}
-        self.bases = PlanBasis.objects.in_bulk([plan.id for plan in plans])
-        self.materials = Material.objects.in_bulk({plan.material_id for plan in plans})
-        self.machines = Machine.objects.in_bulk({plan.machine_id for plan in plans})
-        offers = self.offers.values()
-        self.stock = StockItem.objects.in_bulk({sku for offer in offers for sku in offer.stock_used})
-        self.parts = OrderPart.objects.in_bulk({one["order_part"] for offer in offers for one in offer.allocations})
-        self.setups = Setup._base_manager.in_bulk({setup for plan in plans for setup in plan.replaces})
+        replaced = {setup for plan in plans for setup in plan.replaces}
+        offers, self.bases, self.materials, self.machines, self.setups, allocations = load_all(
+            Select(Alternative, keys, without=("solution",)),
+            Select(PlanBasis, [plan.id for plan in plans]),
+            Select(Material, {plan.material_id for plan in plans}),
+            Select(Machine, {plan.machine_id for plan in plans}),
+            Select(Setup, replaced),
+            Select(Allocation, replaced, "setup_id"),
+        )
+        self.offers = {offer.plan_id: offer for offer in offers.values()}
+        self.stock, self.parts = load_all(
+            Select(StockItem, {sku for offer in offers.values() for sku in offer.stock_used}),
+            Select(OrderPart, {one["order_part"] for offer in offers.values() for one in offer.allocations}),
+        )
         self.allocations = defaultdict(list)
-        for allocation in Allocation.objects.filter(setup__in=list(self.setups)):
+        for allocation in allocations.values():
             self.allocations[allocation.setup_id].append(allocation)
         self.frozen_until = Policy.current().frozen_until(now)
 

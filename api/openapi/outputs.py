@@ -2,7 +2,7 @@
 
 from django.db.models import Model
 
-from api.bodies import COLUMNS
+from api.bodies import COLUMNS, PLAN_DOCUMENTS
 from api.openapi import derived
 from api.openapi.shapes import (
     DAY,
@@ -131,7 +131,9 @@ PLANNING = {
             "stock_used": TALLIES,
             "stock_cost": NUMBER,
             "setup_cost": NUMBER,
-            "waste": NUMBER,
+            "unused": about(
+                NUMBER, "Stock less parts, remnants included, as a length or an area in the problem's unit"
+            ),
         },
         SOLUTION_OPTIONS,
     ),
@@ -151,7 +153,7 @@ PLANNING = {
     ),
     "Progress": record(
         {
-            "state": enum(Job.Status.values),
+            "status": enum(Job.Status.values),
             "seconds": NUMBER,
             "share": NUMBER,
             "best_cost": nullable(NUMBER),
@@ -162,6 +164,7 @@ PLANNING = {
     **_row(
         "Setup",
         Setup,
+        sku=STRING,
         late=about(FLAG, "It misses a due date"),
         lacks_stock=about(FLAG, "Its stock is not on the shelf"),
     ),
@@ -189,6 +192,14 @@ PLANNING = {
         }
     ),
 }
+_PLAN = PLANNING["Plan"]["properties"]
+PLANNING["ListedPlan"] = about(
+    record(
+        {name: schema for name, schema in _PLAN.items() if name not in PLAN_DOCUMENTS},
+        {name: _PLAN[name] for name in PLAN_DOCUMENTS},
+    ),
+    "A plan; with `documents=false` it lacks the four fields that are not required",
+)
 
 FEED = {
     **_row(

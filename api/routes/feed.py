@@ -1,5 +1,10 @@
 """The log, pulled as a feed or pushed to webhooks."""
 
+from operator import attrgetter, itemgetter
+
+from django.db.models import IntegerField
+from django.db.models.expressions import RawSQL
+
 from api import pages, parameters
 from api.openapi.shapes import page
 from api.operations import Call, Operation, acting, guarded, listing, reading, saving
@@ -8,6 +13,7 @@ from api.replies import Reply
 from api.resources import WEBHOOKS
 from eventlog.events import EVENT_TYPES
 from eventlog.models import Event
+from eventlog.rows import load
 from webhooks import commands
 from webhooks.sending import event_body
 
@@ -17,11 +23,16 @@ FILTERS = [
     any_of("type", parameters.choice(sorted(EVENT_TYPES))),
     any_of("stream", parameters.TEXT, description="Such as order/SO-1001"),
 ]
+# Only an event that PostgreSQL has compressed is large enough to count. Plans shrink to about an eighth.
+WEIGHT = RawSQL(
+    "CASE WHEN pg_column_compression(data) IS NULL THEN 0 ELSE 8 * pg_column_size(data) END", [], IntegerField()
+)
 
 
 def feed(call: Call) -> Reply:
     rows = Event.objects.filter(**parameters.lookups(FILTERS, call.query)).order_by("position")
-    events, more = pages.first_rows(rows, call.query)
+    sized, more = pages.first_rows(rows.values_list("position", WEIGHT), call.query, weight=itemgetter(1))
+    events = sorted(load(Event, [position for position, _ in sized]).values(), key=attrgetter("position"))
     following = call.url_with(after=events[-1].position) if more else None
     return Reply.json({"results": [event_body(event) for event in events], "next": following})
 

@@ -5,14 +5,14 @@ from functools import partial
 
 from django.utils.http import content_disposition_header
 
-from api import preconditions
+from api import pages, preconditions
 from api.limits import MAX_QUEUED_JOBS
-from api.openapi.shapes import ref, results
-from api.operations import Call, Operation, acting, listing, reading
-from api.parameters import ID, Parameter, choice
+from api.openapi.shapes import page, ref, results
+from api.operations import Call, Operation, acting, list_page, listing, reading
+from api.parameters import FLAG, ID, Parameter, choice
 from api.problems import QueueFull
 from api.replies import Reply
-from api.resources import JOBS, PLANS, REPLANS
+from api.resources import JOBS, PLANS, PLANS_WITHOUT_DOCUMENTS, REPLANS
 from eventlog.errors import Fault, Invalid
 from eventlog.log import writing
 from optimizer import jobs
@@ -25,6 +25,7 @@ from printouts.captions import PAPERS
 PLAN = "plans/{id}/"
 ACCEPTED = {202: "Queued for the workers"}
 ALTERNATIVE = Parameter("alternative", ID, "Its number; by default the recommended or the approved one")
+DOCUMENTS = Parameter("documents", FLAG, "False leaves out `problem`, `solution`, `alternatives` and `allocations`")
 PAPER = Parameter("paper", choice(PAPERS), "a4 by default")
 PRINTOUTS = {
     "cut-sheet.pdf": ("printCutSheet", "The operator's cut sheet", [PAPER]),
@@ -43,8 +44,7 @@ def _need_room_in_the_queue() -> None:
 def request_plans(call: Call) -> Reply:
     _need_room_in_the_queue()
     with writing(call.origin):
-        numbers = [plan.id for plan in commands.request_plans(call.origin, call.body)]
-        return Reply.json({"results": PLANS.show(list(PLANS.rows({}).filter(pk__in=numbers).order_by("pk")))}, 202)
+        return Reply.json({"results": PLANS.show(commands.request_plans(call.origin, call.body))}, 202)
 
 
 def start_replan(call: Call) -> Reply:
@@ -104,7 +104,15 @@ def save_policy(call: Call) -> Reply:
 
 
 OPERATIONS = [
-    listing("plans/", "listPlans", "List plans", PLANS),
+    Operation(
+        "GET",
+        "plans/",
+        "listPlans",
+        "List plans",
+        lambda call: list_page(PLANS if call.query.get("documents", True) else PLANS_WITHOUT_DOCUMENTS, call),
+        page("ListedPlan"),
+        parameters=[*PLANS.filters, DOCUMENTS, pages.LIMIT, pages.CURSOR],
+    ),
     Operation(
         "POST",
         "plans/",

@@ -51,7 +51,7 @@ def machine_load(call: Call) -> Reply:
 
 def plan_balance(call: Call) -> Reply:
     plan = PLANS.get(call.key)
-    if plan.chosen is None:
+    if plan.alternative is None:
         raise Conflict("wrong_status", f"Plan {plan.id} is {plan.status}, so it has no balance")
     return Reply.json(planned_balance(plan, chosen_alternative(plan, call)))
 

@@ -51,7 +51,7 @@ def _run(data: Data) -> str:
 
 
 def _extra(data: Data) -> str:
-    return f" and {data['extra']} extra" if data["extra"] else ""
+    return f" and {data['extra_stock']} extra" if data["extra_stock"] else ""
 
 
 SENTENCES: dict[str, Callable[[Data], str]] = {

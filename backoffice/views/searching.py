@@ -99,7 +99,7 @@ def progress(plans: list[Plan]) -> dict[int, dict[str, Any]]:
 
 
 def _in_words(plan: Plan, job: dict[str, Any] | None) -> dict[str, Any]:
-    if job is None or job["state"] == "queued":
+    if job is None or job["status"] == "queued":
         return {"share": 0, "text": "Waiting for a free worker."}
     best = "No plan yet" if job["best_cost"] is None else f"Best cost so far: {words.money(job['best_cost'])}"
     return {"share": job["share"], "text": f"{best}, after {job['seconds']:.0f} of {words.number(plan.time_limit)} s."}

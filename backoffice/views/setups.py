@@ -23,7 +23,7 @@ from printouts.steps import steps
 
 @page("planning.view_setup")
 def setup(request: HttpRequest, number: int) -> HttpResponse:
-    row = records.get(Setup, number)
+    row = Setup.objects.get(pk=records.get(Setup, number).pk)  # with its flags
     printout = printed_plan(row.plan)
 
     def named(counts: dict[str, int]) -> str:

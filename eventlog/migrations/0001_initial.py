@@ -35,7 +35,14 @@ class Migration(migrations.Migration):
                 ("hash", models.TextField()),
             ],
             options={
-                "indexes": [models.Index(fields=["type", "position"], name="event_type")],
+                "indexes": [
+                    models.Index(fields=["type", "position"], name="event_type"),
+                    models.Index(
+                        condition=models.Q(("schema_version__gt", 1)),
+                        fields=["type", "schema_version"],
+                        name="event_later_schema",
+                    ),
+                ],
                 "constraints": [
                     models.UniqueConstraint(fields=("stream", "stream_version"), name="event_stream_version")
                 ],

@@ -3,9 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 
-from django.db.models import Count, Q
-
-from eventlog import records
+from eventlog import records, rows
 from eventlog.errors import Conflict
 from eventlog.events import DomainEvent
 from eventlog.log import Log, Origin, writing
@@ -19,6 +17,11 @@ from planning.commands.shares import released, share_of
 from planning.events.plans import PlanCancelled, PlanCompleted
 from planning.events.setups import SetupCancelled
 from planning.models import Allocation, OrderPart, Plan, Setup
+
+_IDLE_PLANS = """
+    SELECT plan_id, bool_or(count_done > 0) FROM planning_setup WHERE plan_id = ANY(%s)
+    GROUP BY plan_id HAVING NOT bool_or(status IN ('scheduled', 'started')) ORDER BY plan_id
+"""
 
 
 def cancel_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan:
@@ -49,7 +52,7 @@ def cancel_setup(origin: Origin, setup_id: int, body: Body | None = None) -> Set
             follow_products(log, OrderPart.objects.filter(allocations__setup=setup))
             close_idle_plans(log, [setup.plan_id], lambda plan: PlanCancelled(plan, reason))
             schedule.reschedule(log, [setup.machine_id])
-        return records.get(Setup, setup_id)
+        return Setup.objects.get(pk=setup_id)
 
 
 def withdraw(log: Log, setups: Sequence[Setup], reason: str) -> None:
@@ -67,9 +70,5 @@ def withdraw(log: Log, setups: Sequence[Setup], reason: str) -> None:
 
 def close_idle_plans(log: Log, plans: Collection[int], never_cut: Callable[[int], DomainEvent] = PlanCompleted) -> None:
     """A plan with no pending setup is done, or ends with `never_cut` if none of it was cut."""
-    counted = Plan.objects.filter(pk__in=plans).annotate(
-        pending=Count("setups", filter=Q(setups__status__in=Setup.PENDING)),
-        begun=Count("setups", filter=Q(setups__count_done__gt=0)),
-    )
-    idle = counted.filter(pending=0).order_by("pk").values_list("pk", "begun")
+    idle = rows.fetch(_IDLE_PLANS, list(plans))
     log.append(*(PlanCompleted(plan) if begun else never_cut(plan) for plan, begun in idle))

@@ -16,7 +16,7 @@ from planning.models import Policy
 def remnant_numbers() -> Iterator[tuple[int, str]]:
     """The next numbers with their SKUs, passing over any SKU that the ERP has taken."""
     for number in count(records.next_number(StockItem, "number")):
-        if not StockItem.objects.filter(pk=(sku := f"R-{number:06}")).exists():
+        if not records.existing(StockItem, [sku := f"R-{number:06}"]):
             yield number, sku
 
 

@@ -12,8 +12,9 @@ from eventlog.errors import Conflict
 from eventlog.fields import Fields
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
+from eventlog.rows import Select, load_all
 from inventory.events import RemnantStocked, RemnantWithdrawn, StockConsumed, StockRestored
-from inventory.models import StockItem, size_of
+from inventory.models import Material, StockItem, size_of
 from optimizer.core import Pattern, Problem
 from planning import balance, drafts, schedule
 from planning.commands.cancelling import close_idle_plans
@@ -22,7 +23,7 @@ from planning.commands.shares import by_order, order_of, release_excess, release
 from planning.events.orders import PartsAllocated, PartsCut, PartsUncut, Share
 from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
-from planning.models import OrderPart, Plan, Policy, Run, Setup
+from planning.models import Allocation, Order, OrderPart, Plan, Policy, Run, Setup
 from planning.queries.plans import pattern_of
 
 
@@ -31,13 +32,14 @@ def start_setup(origin: Origin, setup_id: int) -> Setup:
         setup = _pending(setup_id, "started")
         if setup.status == Setup.Status.SCHEDULED:
             log.append(SetupStarted(setup.id))
-        return records.get(Setup, setup_id)
+        return Setup.objects.get(pk=setup_id)
 
 
 def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
     """Reports a run: `count` pieces (default: all that are left), `spoiled` parts and `extra_stock`."""
     with writing(origin) as log:
         setup = _pending(setup_id, "reported")
+        setup.stock, setup.material = records.get(StockItem, setup.stock_id), records.get(Material, setup.material_id)
         problem, pattern = pattern_of(setup)
         per_piece = Counter(placement.part for placement in pattern.placements)
         count, spoiled, extra = _read_report(Fields({} if body is None else body), setup, per_piece)
@@ -75,7 +77,7 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
             schedule.give_back_time(log, setup)
             close_idle_plans(log, [setup.plan_id])
         schedule.reschedule(log, [setup.machine_id])
-        return records.get(Setup, setup_id)
+        return Setup.objects.get(pk=setup_id)
 
 
 def _pending(setup_id: int, verb: str) -> Setup:
@@ -116,10 +118,14 @@ def _book(setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mappi
     """
     good = {part: copies * count - spoiled.get(part, 0) for part, copies in per_piece.items()}
     to_come = {part: copies * (setup.count_left - count) for part, copies in per_piece.items()}
-    allocations = list(
-        setup.allocations.filter(planned__gt=0).select_related("order_part").order_by("order__due", "pk")
+    (pending,) = load_all(Select(Allocation, [setup.id], "setup_id", "planned > 0"))
+    parts, orders = load_all(
+        Select(OrderPart, {one.order_part_id for one in pending.values()}),
+        Select(Order, {one.order_id for one in pending.values()}, without=("lines", "metadata")),
     )
-    spare = {one: min(one.planned, max(0, one.order_part.planned - one.order_part.uncut)) for one in allocations}
+    allocations = sorted(pending.values(), key=lambda one: (orders[one.order_id].due, one.id))
+    tolerance = {key: max(0, part.planned - part.uncut) for key, part in parts.items()}
+    spare = {one: min(one.planned, tolerance[one.order_part_id]) for one in allocations}
     delivered, reopened = dict.fromkeys(allocations, 0), dict.fromkeys(allocations, 0)
     for allocation, claim in [*((one, one.planned - spare[one]) for one in allocations), *spare.items()]:
         now = min(claim, good[allocation.part])
@@ -178,7 +184,7 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         returning = msgspec.convert(run.before["slot"], Slot) if setup.status == Setup.Status.DONE else None
         schedule.reschedule(log, [setup.machine_id], returning)
         schedule.reschedule(log, machines - {setup.machine_id})
-        return records.get(Setup, setup_id)
+        return Setup.objects.get(pk=setup_id)
 
 
 def _check_undoable(setup: Setup, run: Run) -> None:

@@ -67,34 +67,34 @@ class Share:
     quantity: int
 
 
-@event("parts.allocated", "order/{key}")
+@event("parts.allocated", "order/{order}")
 class PartsAllocated(DomainEvent):
     """Setups will cut these parts for the order."""
 
-    key: str
+    order: str
     shares: list[Share]
 
 
-@event("parts.released", "order/{key}")
+@event("parts.released", "order/{order}")
 class PartsReleased(DomainEvent):
     """The setups no longer cut these parts for the order. Whatever it still needs is open again."""
 
-    key: str
+    order: str
     shares: list[Share]
     reason: str
 
 
-@event("parts.cut", "order/{key}")
+@event("parts.cut", "order/{order}")
 class PartsCut(DomainEvent):
     """A run delivered these parts to the order."""
 
-    key: str
+    order: str
     shares: list[Share]
 
 
-@event("parts.uncut", "order/{key}")
+@event("parts.uncut", "order/{order}")
 class PartsUncut(DomainEvent):
     """The run that delivered these parts was undone, so they are planned again."""
 
-    key: str
+    order: str
     shares: list[Share]

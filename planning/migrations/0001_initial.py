@@ -223,7 +223,7 @@ class Migration(migrations.Migration):
                     "parts_uncut",
                     models.PositiveBigIntegerField(default=0, help_text="Open, or planned and not yet cut"),
                 ),
-                ("done_at", models.DateTimeField(null=True)),
+                ("finished_at", models.DateTimeField(null=True)),
             ],
             options={
                 "indexes": [

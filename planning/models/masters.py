@@ -3,6 +3,7 @@ from decimal import Decimal
 
 from django.db import models
 
+from eventlog import rows
 from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField
 from eventlog.models import Projection
 
@@ -55,7 +56,7 @@ class Policy(Projection):
 
     @classmethod
     def current(cls) -> "Policy":
-        return cls.objects.first() or cls()
+        return rows.load(cls, [1]).get(1) or cls()
 
     def frozen_until(self, now: datetime) -> datetime:
         return now + timedelta(hours=float(self.frozen_hours))

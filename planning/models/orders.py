@@ -19,7 +19,7 @@ class Order(Projection):
     status = models.TextField(choices=Status, default=Status.OPEN)
     parts_open = models.PositiveBigIntegerField(default=0)
     parts_uncut = models.PositiveBigIntegerField(default=0, help_text="Open, or planned and not yet cut")
-    done_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
 
     class Meta:
         indexes = [

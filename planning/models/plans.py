@@ -136,7 +136,8 @@ class Alternative(Projection):
         return self.stock_cost + self.setup_cost
 
     @property
-    def waste(self) -> Decimal:
+    def unused(self) -> Decimal:
+        """Stock less parts: the waste and the remnants."""
         return self.stock_size - self.parts_size
 
     @property

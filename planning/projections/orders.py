@@ -13,7 +13,7 @@ def _order_and_parts(event: Any) -> Iterator[tuple[Any, str]]:
 
 
 def _shares(event: Any) -> Iterator[tuple[Any, str]]:
-    yield Order, event.key
+    yield Order, event.order
     for share in event.shares:
         yield OrderPart, share.order_part
         yield Allocation, Allocation.key(share.setup, share.order_part)
@@ -34,9 +34,9 @@ def _settle(order: Order, tables: Tables) -> None:
     if order.status == Order.Status.CANCELLED:
         return
     if order.parts_uncut:
-        order.status, order.done_at = Order.Status.OPEN if order.parts_open else Order.Status.PLANNED, None
+        order.status, order.finished_at = Order.Status.OPEN if order.parts_open else Order.Status.PLANNED, None
     else:
-        order.status, order.done_at = Order.Status.DONE, order.done_at or tables.at.recorded_at
+        order.status, order.finished_at = Order.Status.DONE, order.finished_at or tables.at.recorded_at
 
 
 def _set_part(order: Order, part: events.LinePart, tables: Tables, *, new: bool) -> None:
@@ -83,7 +83,7 @@ _EFFECTS = {
 
 @projects(*_EFFECTS, reads=_shares)
 def parts_moved(event: Any, tables: Tables) -> None:
-    order = tables.edit(Order, event.key)
+    order = tables.edit(Order, event.order)
     for share in event.shares:
         planned, cut = (sign * share.quantity for sign in _EFFECTS[type(event)])
         part = tables.edit(OrderPart, share.order_part)
@@ -92,7 +92,7 @@ def parts_moved(event: Any, tables: Tables) -> None:
             Allocation,
             Allocation.key(share.setup, share.order_part),
             setup_id=share.setup,
-            order_id=event.key,
+            order_id=event.order,
             order_part_id=share.order_part,
             part=share.part,
         )

@@ -2,10 +2,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import OuterRef, Subquery
-from django.db.models.fields.json import KeyTransform
 from django.db.models.functions import Coalesce
 
-from eventlog.columns import ExactJSONField
+from eventlog import exactjson, rows
 from inventory.models import StockItem
 from optimizer.core import Pattern, Problem, Solution
 from optimizer.models import Job
@@ -13,12 +12,19 @@ from planning import balance
 from planning.events.setups import Amounts
 from planning.models import Alternative, Plan, Setup
 
+_PATTERN = """
+    SELECT problem, (
+        SELECT solution -> 'patterns' -> %s FROM planning_alternative WHERE id = plan.id || '/' || alternative
+    )
+    FROM planning_plan AS plan, planning_planbasis WHERE plan.id = %s AND plan_id = plan.id
+"""
+
 
 def progress_of(plans: Iterable[Plan]) -> dict[int, dict[str, Any] | None]:
     """By plan id: `Job.progress` while the plan is solving, and None afterwards. At most one query."""
     plans = list(plans)
     solving = [plan.job for plan in plans if plan.status == Plan.Status.SOLVING]
-    jobs = Job.objects.defer(*Job.DOCUMENTS).in_bulk(solving)
+    jobs = Job.objects.defer(*Job.DOCUMENTS).in_bulk(solving) if solving else {}
     return {plan.id: jobs[plan.job].progress if plan.job in jobs else None for plan in plans}
 
 
@@ -32,10 +38,9 @@ def documents_of(plan: Plan, alternative: Alternative | None = None) -> tuple[Pr
 
 def pattern_of(setup: Setup) -> tuple[Problem, Pattern]:
     """Only this one pattern leaves the database."""
-    only = KeyTransform(str(setup.pattern), KeyTransform("patterns", "solution"), output_field=ExactJSONField())
-    chosen = Alternative.objects.filter(pk=Alternative.key(setup.plan_id, setup.plan.alternative))
-    solution = Solution.from_dict({"status": "feasible", "patterns": [chosen.values_list(only, flat=True).get()]})
-    return Problem.from_dict(setup.plan.problem), solution.patterns[0]
+    ((problem, pattern),) = rows.fetch(_PATTERN, setup.pattern, setup.plan_id)
+    solution = Solution.from_dict({"status": "feasible", "patterns": [exactjson.loads_stored(pattern)]})
+    return Problem.from_dict(exactjson.loads_stored(problem)), solution.patterns[0]
 
 
 def planned_balance(plan: Plan, alternative: Alternative | None = None) -> balance.MaterialBalance:

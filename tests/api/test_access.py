@@ -63,8 +63,8 @@ def test_a_token_that_calls_too_often_must_wait_and_no_other(api, settings):
 
 
 def test_a_lost_database_is_503(api, monkeypatch):
-    def lost(**lookups):
+    def lost(statements):
         raise OperationalError
 
-    monkeypatch.setattr(Token.objects, "get", lost)
+    monkeypatch.setattr("eventlog.rows.run", lost)
     assert api("GET", "stock/").body["code"] == "unavailable"

@@ -2,6 +2,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from api.bodies import PLAN_DOCUMENTS
 from api.routes import OPERATIONS
 from optimizer import running
 from planning import commands
@@ -19,12 +20,12 @@ QUERIES = {
     "machines/": 2,
     "products/": 2,
     "orders/": 3,
-    "plans/": 11,
+    "plans/": 7,
     "replans/": 2,
     "jobs/": 2,
     "setups/": 2,
     "setups/{id}/runs/": 3,
-    "events/": 2,
+    "events/": 3,
     "webhooks/": 2,
 }
 
@@ -135,3 +136,16 @@ def test_the_feed_resumes_from_any_position(api, shop, plan):
         "plan/1",
     ]
     assert api.list("events/?stream=order/A", "type") == ["order.placed"]
+
+
+def test_a_page_ends_once_its_documents_are_heavy_unless_they_are_left_out(api, shop, plan, monkeypatch):
+    shop.order("B", *((100 + step, 1) for step in range(60)))
+    shop.plan(time_limit=0.2)
+    shop.plan(time_limit=0.2)
+    plans, events = api.get("plans/")["results"], api.get("events/")["results"]
+    monkeypatch.setattr("api.pages.FULL_PAGE_BYTES", 1)
+    assert len(api.get("plans/")["results"]) == 1
+    assert len(api.get("events/")["results"]) < len(events)
+    assert (api.list("plans/"), api.list("events/")) == (plans, events)
+    brief = [{name: value for name, value in one.items() if name not in PLAN_DOCUMENTS} for one in plans]
+    assert api.get("plans/?documents=false") == {"results": brief, "next": None}

@@ -12,7 +12,7 @@ def test_a_plan_goes_from_request_to_cut_parts_and_back(api, shop):
     shop.bars(min_remnant_length=500, kerf=4, setup_cost=10)
     shop.order("A", (1000, 10))
     asked = api("POST", "plans/", {"time_limit": 1}, "erp")
-    assert (asked.status, asked.body["results"][0]["progress"]["state"]) == (202, "queued")
+    assert (asked.status, asked.body["results"][0]["progress"]["status"]) == (202, "queued")
     assert api("GET", "plans/1/cut-sheet.pdf").status == api("GET", "plans/1/balance/").status == 409
     running.run_waiting()
     plan = api.get("plans/1/")

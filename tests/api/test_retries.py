@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 import pytest
-from django.db import OperationalError
+from django.db import OperationalError, connection
 
 from api import idempotency
 from api.models import StoredReply
@@ -39,13 +39,15 @@ def test_a_refusal_does_not_use_up_its_key(api, shop):
     assert api("POST", RECEIPTS, {"quantity": 5}, idempotency_key="k" * 256).status == 400
 
 
-def test_events_are_not_kept_when_their_key_cannot_be(api, shop, monkeypatch):
-    def fail(**columns):
-        raise OperationalError
+def test_events_are_not_kept_when_their_key_cannot_be(api, shop):
+    def fail(execute, text, *others):
+        if "INSERT INTO api_storedreply" in text:
+            raise OperationalError
+        return execute(text, *others)
 
     shop.bars(on_hand=0)
-    monkeypatch.setattr(StoredReply.objects, "create", fail)
-    assert api("POST", RECEIPTS, {"quantity": 5}, idempotency_key="k").status == 503
+    with connection.execute_wrapper(fail):
+        assert api("POST", RECEIPTS, {"quantity": 5}, idempotency_key="k").status == 503
     assert shop.level() == (0, 0)
 
 

@@ -144,7 +144,7 @@ def test_cancelling_a_solving_plan_cancels_its_job(shop):
     shop.bars()
     shop.order("A", (1000, 1))
     (plan,) = commands.request_plans(shop.origin)
-    assert progress_of([plan])[plan.id]["state"] == "queued"
+    assert progress_of([plan])[plan.id]["status"] == "queued"
     assert commands.cancel_plan(shop.origin, plan.id).status == "cancelled"
     assert running.run_waiting() == 0
 
