@@ -33,6 +33,10 @@ class Catalogue(Generic[Row]):
         self._model = model
         self._rows: dict[str, Row | None] = {}
 
+    def expect(self, keys: Iterable[Any]) -> None:
+        """Loads in one round trip what will be asked for."""
+        self._rows |= existing(self._model, {key for key in keys if isinstance(key, str)} - self._rows.keys())
+
     def get(self, key: str) -> Row | None:
         if key not in self._rows:
             self._rows[key] = existing(self._model, [key]).get(key)

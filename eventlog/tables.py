@@ -51,9 +51,15 @@ class Tables:
 
     def find(self, model: type[Row], key: Any) -> Row | None:
         """A row to read."""
-        if key not in self._rows[model]:
-            self._rows[model][key] = rows.load(model, [key]).get(key)
-        return self._rows[model][key]
+        known = self._rows[model]
+        if key not in known:
+            self.load(model, [key])
+        return known[key]
+
+    def load(self, model: type[Row], keys: Iterable[Any]) -> None:
+        """For rows that `reads` cannot name, because the event does not hold their keys."""
+        if unknown := [key for key in keys if key not in self._rows[model]]:
+            self._rows[model] |= dict.fromkeys(unknown) | rows.load(model, unknown)
 
     def edit(self, model: type[Row], key: Any, /, **values: Any) -> Row:
         """An existing row, to be changed by `values` or by the caller."""

@@ -1,10 +1,9 @@
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
-from django.db.models.functions import Length
 
 from eventlog import records
 from eventlog.errors import Conflict
@@ -12,6 +11,7 @@ from eventlog.events import DomainEvent
 from eventlog.fields import Fields
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
+from eventlog.rows import Select, load_all
 from inventory.commands.materials import read_piece
 from inventory.models import Material
 from planning.commands.shares import reclaim_surplus, release_excess
@@ -37,6 +37,8 @@ class _Content(NamedTuple):
 def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome]:
     with writing(origin) as log:
         materials, products = Catalogue(Material), Catalogue(Product)
+        materials.expect(_named(bodies, "material"))
+        products.expect(_named(bodies, "product"))
         rows = records.existing(Order, bodies)
         contents = {
             key: _read_order(fields, rows.get(key), materials, products) for key, fields in records.each_body(bodies)
@@ -51,6 +53,13 @@ def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome
                 raise Conflict("order_cancelled", f"Order {key!r} is cancelled: send it again under a new key")
         _write(log, news, rows, materials, products)
         return {key: "unchanged" if key not in news else "changed" if key in rows else "created" for key in contents}
+
+
+def _named(bodies: Mapping[str, Body], field: str) -> Iterator[Any]:
+    """What the lines have in a field, before anything has been checked."""
+    for body in bodies.values():
+        if isinstance(body, Mapping) and isinstance(lines := body.get("lines"), list):
+            yield from (line.get(field) for line in lines if isinstance(line, Mapping))
 
 
 def save_order(origin: Origin, key: str, body: Body) -> Outcome:
@@ -84,7 +93,8 @@ def _write(
 ) -> None:
     known = [key for key in contents if key in rows]
     before = defaultdict(list)
-    for part in OrderPart.objects.filter(order__in=known).order_by(Length("id"), "id") if known else ():
+    (stored,) = load_all(Select(OrderPart, known, "order_id"))
+    for part in sorted(stored.values(), key=lambda part: (len(part.id), part.id)):
         before[part.order_id].append(part)
     events: list[DomainEvent] = []
     for key, content in contents.items():

@@ -1,7 +1,7 @@
 """What an operator reports: a setup is started, cut in whole or in part, or was reported by mistake."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import msgspec
@@ -39,7 +39,12 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
     """Reports a run: `count` pieces (default: all that are left), `spoiled` parts and `extra_stock`."""
     with writing(origin) as log:
         setup = _pending(setup_id, "reported")
-        setup.stock, setup.material = records.get(StockItem, setup.stock_id), records.get(Material, setup.material_id)
+        items, materials, allocations = load_all(
+            Select(StockItem, [setup.stock_id]),
+            Select(Material, [setup.material_id]),
+            Select(Allocation, [setup.id], "setup_id", "planned > 0"),
+        )
+        setup.stock, setup.material = items[setup.stock_id], materials[setup.material_id]
         problem, pattern = pattern_of(setup)
         per_piece = Counter(placement.part for placement in pattern.placements)
         count, spoiled, extra = _read_report(Fields({} if body is None else body), setup, per_piece)
@@ -49,7 +54,7 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
                 f"The run used {count + extra} of stock {setup.stock_id}, but the ledger has {setup.stock.shelf} on "
                 "the shelf: book a receipt or a stock take first",
             )
-        booking = _book(setup, per_piece, count, spoiled)
+        booking = _book(setup, allocations.values(), per_piece, count, spoiled)
         remnants = list(_remnants(setup, problem, pattern, count))
         size = balance.run_sizes(setup.material, problem, pattern, count, spoiled, extra)
         report = RunReported(
@@ -111,19 +116,20 @@ class _Booking(NamedTuple):
     surplus: dict[str, int]
 
 
-def _book(setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mapping[str, int]) -> _Booking:
+def _book(
+    setup: Setup, pending: Collection[Allocation], per_piece: Mapping[str, int], count: int, spoiled: Mapping[str, int]
+) -> _Booking:
     """Good parts go to the earliest orders. Whatever the rest of the setup can then no longer cover is reopened.
 
     Every order gets its quantity before any gets its tolerance, so a spoiled part costs a spare one first.
     """
     good = {part: copies * count - spoiled.get(part, 0) for part, copies in per_piece.items()}
     to_come = {part: copies * (setup.count_left - count) for part, copies in per_piece.items()}
-    (pending,) = load_all(Select(Allocation, [setup.id], "setup_id", "planned > 0"))
     parts, orders = load_all(
-        Select(OrderPart, {one.order_part_id for one in pending.values()}),
-        Select(Order, {one.order_id for one in pending.values()}, without=("lines", "metadata")),
+        Select(OrderPart, {one.order_part_id for one in pending}),
+        Select(Order, {one.order_id for one in pending}, without=("lines", "metadata")),
     )
-    allocations = sorted(pending.values(), key=lambda one: (orders[one.order_id].due, one.id))
+    allocations = sorted(pending, key=lambda one: (orders[one.order_id].due, one.id))
     tolerance = {key: max(0, part.planned - part.uncut) for key, part in parts.items()}
     spare = {one: min(one.planned, tolerance[one.order_part_id]) for one in allocations}
     delivered, reopened = dict.fromkeys(allocations, 0), dict.fromkeys(allocations, 0)
@@ -144,6 +150,8 @@ def _book(setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mappi
 def _remnants(setup: Setup, problem: Problem, pattern: Pattern, count: int) -> Iterator[RemnantStocked]:
     """Equal leftovers of a run share one number, so that a later plan can cut them in one setup."""
     sizes = balance.remnant_sizes(setup.material, problem, pattern)
+    if not sizes:
+        return
     share = Policy.current().remnant_price_share
     for ((length, width), pieces), (number, sku) in zip(sizes.items(), remnant_numbers(), strict=False):
         full_price = balance.money(setup.piece_value * size_of(length, width) / setup.stock.size)

@@ -89,8 +89,11 @@ def run_undone(event: events.RunUndone, tables: Tables) -> None:
 @exactly
 def _add_to_totals(run: Run, setup: Setup, sign: int, tables: Tables) -> None:
     where = {"material_id": setup.material_id, "machine_id": setup.machine_id}
-    for span, day in zip(RunTotal.SPANS, (run.day, run.day.replace(day=1)), strict=True):
-        total = tables.put(RunTotal, exactjson.dumps([day, span, *where.values()]), span=span, day=day, **where)
+    spans = zip(RunTotal.SPANS, (run.day, run.day.replace(day=1)), strict=True)
+    keys = {exactjson.dumps([day, span, *where.values()]): (span, day) for span, day in spans}
+    tables.load(RunTotal, keys)
+    for key, (span, day) in keys.items():
+        total = tables.put(RunTotal, key, span=span, day=day, **where)
         total.setups += sign * run.first
         total.late_setups += sign * run.first_late
         total.pieces += sign * (run.count + run.extra_stock)
