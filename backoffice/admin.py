@@ -13,9 +13,8 @@ from backoffice.display import history
 from backoffice.display.words import badge, day, moment, money, number, size, who
 from backoffice.kit.lists import Records, Tool, badges, choice_filter, column
 from backoffice.links import link
-from backoffice.views.stock import NOT_USED_UP
 from eventlog.models import Event
-from inventory.models import Material, StockItem
+from inventory.models import LIVE_STOCK, Material, StockItem
 from planning.models import Allocation, Machine, Order, Plan, Product, Replan, Setup
 from planning.queries.orders import late_orders
 from planning.staleness import stale_causes
@@ -66,7 +65,7 @@ class Stock(Records):
     )
     list_filter = (
         "material",
-        choice_filter("kind", {"new stock": Q(remnant=False), "remnants": Q(remnant=True), "used up": ~NOT_USED_UP}),
+        choice_filter("kind", {"new stock": Q(remnant=False), "remnants": Q(remnant=True), "used up": ~LIVE_STOCK}),
         choice_filter("level", {"on hand": Q(on_hand__gt=0), "none on hand": Q(on_hand=0), "short": Q(missing__gt=0)}),
         IN_SERVICE,
     )
@@ -80,11 +79,11 @@ class Stock(Records):
         Tool("Add stock", "stock-add", "inventory.add_stockitem"),
     )
     when_empty = "A stock item is one size of one material, with its cost and the pieces on the shelf."
-    hint = "without the used-up remnants, which a search finds"
+    hint = "in all, leaving out the used-up remnants"
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         items = super().get_queryset(request)
-        return items if request.GET.get("q") or request.GET.get("kind") == "used up" else items.filter(NOT_USED_UP)
+        return items if request.GET.get("q") or request.GET.get("kind") == "used up" else items.filter(LIVE_STOCK)
 
 
 @admin.register(Machine)
@@ -139,7 +138,7 @@ class Orders(Records):
     when_empty = "Orders come from your ERP, from a cut list that you upload, or from the form."
 
     def annotate_page(self, orders: Sequence[Order]) -> None:
-        late = {one["order"] for one in late_orders()}
+        late = {one["order"] for one in late_orders(orders=[order.key for order in orders])}
         for order in orders:
             order.late = order.key in late
 
@@ -191,7 +190,7 @@ class Setups(Records):
         "status",
         "machine",
         "material",
-        choice_filter("trouble", {"late": Q(late=True), "lacks stock": Q(status__in=Setup.PENDING, lacks_stock=True)}),
+        choice_filter("trouble", {"late": Q(late=True), "lacks stock": Q(lacks_stock=True)}),
     )
     search_fields = ("id__exact", "stock__sku")
     ordering = ("-id",)
@@ -227,16 +226,21 @@ class Replans(Records):
     when_empty = "Each night, Cutledger plans all open parts and leaves its report here."
 
 
+def _kinds_of_record() -> dict[str, Q]:
+    """Called for each page, since not every type of event is declared yet when this module is loaded."""
+    return {kind: Q(type__in=history.types_about(kind)) for kind in history.KINDS}
+
+
 @admin.register(Event)
 class History(Records):
     list_display = (
-        column("No.", lambda row: number(row.position), "position", "num"),
-        column("When", lambda row: moment(row.recorded_at), style="tight"),
+        column("No.", lambda row: number(row.position), "position", "num spare"),
+        column("When", lambda row: moment(row.recorded_at), style="tight spare"),
         column("Record", history.subject_of, style="key"),
-        column("What happened", history.sentence_of),
+        column("What happened", history.sentence_of, style="text"),
         column("Who", lambda row: who(row.actor)),
     )
-    list_filter = (choice_filter("record", {kind: Q(type__in=history.types_about(kind)) for kind in history.KINDS}),)
+    list_filter = (choice_filter("record", _kinds_of_record),)
     search_fields = ("stream", "actor", "cause__exact")
     ordering = ("-position",)
     when_empty = "Every change is kept here, with who made it."

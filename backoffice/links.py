@@ -1,11 +1,12 @@
 """Addresses of records. A key may hold any character, slashes and dots too."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import urlencode
 
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 
 class KeyConverter:
@@ -32,3 +33,7 @@ def link(kind: str, key: Any) -> str:
         return "–"
     text = f"{kind.capitalize()} {key}" if isinstance(key, int) else key
     return format_html('<a href="{}">{}</a>', url(kind, key), text)
+
+
+def links(kind: str, keys: Iterable[Any], otherwise: str = "") -> str:
+    return format_html_join(", ", "{}", ((link(kind, key),) for key in keys)) or otherwise

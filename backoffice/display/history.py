@@ -1,6 +1,7 @@
 """Events in plain sentences. They are plain text, which the templates escape."""
 
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Case, F, QuerySet, When
@@ -12,6 +13,7 @@ from eventlog import exactjson
 from eventlog.columns import ExactJSONField
 from eventlog.events import EVENT_TYPES, decode
 from eventlog.models import Event
+from optimizer.core.exact import plain
 from printouts.wording import counted
 
 Data = dict[str, Any]
@@ -22,7 +24,7 @@ _NUMBERED = ("plan", "setup", "replan")
 
 
 def _size(data: Data) -> str:
-    return " × ".join(number(data[side]) for side in ("length", "width") if data[side] is not None)
+    return " × ".join(plain(Decimal(data[side])) for side in ("length", "width") if data[side] is not None)
 
 
 def _pieces(data: Data, name: str = "quantity") -> str:

@@ -19,6 +19,7 @@ from backoffice.links import url
 from eventlog import exactjson, records
 from eventlog.errors import Conflict, Fault, Invalid, Refusal
 from eventlog.log import Origin, writing
+from planning.models import Plan
 
 # An imported order can have thousands of lines. They are edited a page at a time, and the others are kept.
 ROWS_PER_PAGE = 50
@@ -124,7 +125,8 @@ class Editor:
             except Refusal as refusal:
                 form.refuse(refusal)
             else:
-                messages.success(request, f"{self.noun.capitalize()} {key} is saved.")
+                guide = "" if Plan.objects.exists() else " Today shows the next step to your first plan."
+                messages.success(request, f"{self.noun.capitalize()} {key} is saved.{guide}")
                 return redirect(url(self.kind, key))
         return show(
             request,

@@ -26,7 +26,7 @@ class Tool(NamedTuple):
 
 
 def column(title: str, cell: Callable[[Any], Any], order: str | None = None, style: str = "") -> Any:
-    """`style` is the cells' CSS class: `num` for figures, `tight` for what must stay on one line."""
+    """`style` is the cells' CSS class: `num` for figures, `tight` for one line, `spare` if a phone omits it."""
 
     @admin.display(description=title, ordering=order)
     def shown(row: Any) -> Any:
@@ -40,15 +40,17 @@ def badges(states: Iterable[Any]) -> str:
     return format_html_join(" ", "{}", ((badge(state),) for state in states if state))
 
 
-def choice_filter(name: str, options: dict[str, Q]) -> type[admin.SimpleListFilter]:
+def choice_filter(name: str, options: dict[str, Q] | Callable[[], dict[str, Q]]) -> type[admin.SimpleListFilter]:
+    current = options if callable(options) else lambda: options
+
     class Filter(admin.SimpleListFilter):
         title = parameter_name = name
 
         def lookups(self, request: HttpRequest, model_admin: admin.ModelAdmin) -> list[tuple[str, str]]:
-            return [(option, option.capitalize()) for option in options]
+            return [(option, option.capitalize()) for option in current()]
 
         def queryset(self, request: HttpRequest, rows: QuerySet) -> QuerySet:
-            return rows.filter(options.get(self.value(), Q()))
+            return rows.filter(current().get(self.value(), Q()))
 
     return Filter
 

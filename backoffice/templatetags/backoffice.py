@@ -10,6 +10,7 @@ from django.contrib.admin.views.main import ChangeList
 from backoffice import links
 from backoffice.display import words
 from backoffice.display.history import sentence_of
+from backoffice.kit.navigation import Entry, section_of
 from backoffice.kit.paging import Page
 from planning.balance import NAMES, MaterialBalance
 from printouts.wording import counted
@@ -20,7 +21,7 @@ for function in (words.badge, words.number, words.money, words.percent, words.da
     register.filter(function)
 for other in (words.who, words.as_sent, counted, sentence_of):
     register.filter(other)
-for tag in (links.link, words.size, words.extent):
+for tag in (links.link, links.links, words.size, words.extent):
     register.simple_tag(tag)
 
 
@@ -29,6 +30,12 @@ def page_url(context: template.Context, current: Page, step: int) -> str:
     query = context["request"].GET.copy()
     query[current.parameter] = current.number + step
     return f"?{query.urlencode()}#{current.parameter}"
+
+
+@register.simple_tag(takes_context=True)
+def menu_entry(context: template.Context) -> Entry:
+    """Also on Django's own pages, whose context has no `section`."""
+    return section_of(context["request"])
 
 
 @register.simple_tag

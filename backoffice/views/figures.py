@@ -51,7 +51,7 @@ def _waste(row: queries.Figures, selection: queries.Selection, kinds: dict[str, 
     code = row.group.get("material") or selection.material
     if code is None or row.waste is None or row.unit is None:
         return None
-    return words.extent(row.waste, kinds[code], row.unit)
+    return words.extent(row.waste, kinds[str(code)], row.unit)
 
 
 @page("planning.view_setup")

@@ -1,26 +1,28 @@
 """The pages of materials, machines and products."""
 
-from django.db.models import Q, Sum
+from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import history, paged
 from eventlog import records
-from inventory.models import Material
+from inventory.models import LIVE_STOCK, Material
 from planning.models import Machine, Product
 
 
 @page("inventory.view_material")
 def material(request: HttpRequest, key: str) -> HttpResponse:
     row = records.get(Material, key)
-    stock = row.stock.filter(Q(remnant=False, retired=False) | Q(on_hand__gt=0) | Q(committed__gt=0))
+    stock = row.stock.filter(LIVE_STOCK).exclude(retired=True, on_hand=0, committed=0)
     return show(
         request,
         "records/material",
         f"Material {key}",
         row=row,
         stock=paged(request, stock.order_by("remnant", "pk")),
-        machines=Machine.objects.filter(materials__contains=[key], retired=False).order_by("pk"),
+        machines=Machine.objects.filter(materials__contains=[key], retired=False)
+        .order_by("pk")
+        .values_list("pk", flat=True),
         parts_open=row.order_parts.filter(open__gt=0).aggregate(parts=Sum("open", default=0))["parts"],
         history=history(request, f"material/{key}"),
     )

@@ -31,8 +31,8 @@ def order(request: HttpRequest, key: str) -> HttpResponse:
         row=row,
         pages=shown,
         parts=[(part, traces[part.id]) for part in shown],
-        late=any(one["order"] == key for one in late_orders()),
-        short=[one for one in short_orders() if one["order"] == key],
+        late=bool(late_orders(orders=[key])),
+        short=short_orders(orders=[key]),
         history=history(request, f"order/{key}"),
     )
 

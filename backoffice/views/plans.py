@@ -113,7 +113,7 @@ def _orders(shown: Alternative) -> list[tuple[str, Any, int]]:
 def _replacement(plan: Plan, shown: Alternative, replaced: list[Setup]) -> dict[str, Any]:
     saving = plan.saving + plan.cost - shown.cost
     return {
-        "setups": replaced,
+        "setups": [setup.id for setup in replaced],
         "plans": sorted({setup.plan_id for setup in replaced}),
         "pieces": sum(setup.count for setup in replaced),
         "cost": sum(setup.piece_cost * setup.count + setup.setup_cost for setup in replaced),

@@ -30,8 +30,8 @@ def queue(request: HttpRequest, key: str) -> HttpResponse:
     machine = records.get(Machine, key)
     pending = Setup.objects.filter(machine=machine, status__in=Setup.PENDING).order_by("starts_at", "pk")
     current = pending.filter(status=Setup.Status.STARTED).first() or pending.first()
-    recent = Run.objects.filter(setup__machine=machine, undone=False, created_at__gte=timezone.now() - RECENT)
-    runs = list(recent.order_by("-created_at", "-pk")[:RECENT_RUNS])
+    recent = Run.objects.filter(setup__machine=machine, undone=False, day__gte=timezone.localdate() - RECENT)
+    runs = list(recent.order_by("-day", "-pk")[:RECENT_RUNS])
     last_of_setup = {run.setup_id: run for run in reversed(runs)}
     return show(
         request,

@@ -30,8 +30,7 @@ def schedule(request: HttpRequest) -> HttpResponse:
     first, step = _first_day(request), timedelta(days=int(span))
     gantt = Gantt(first, int(span))
     machines = list(Machine.objects.order_by("pk"))
-    # Naming the machines lets the database use its index, and so skip what ended before.
-    within = Setup.objects.filter(machine__in=machines, starts_at__lt=gantt.until, ends_at__gte=gantt.since)
+    within = Setup.objects.filter(starts_at__lt=gantt.until, ends_at__gte=gantt.since)
     setups = list(within.exclude(status=Setup.Status.CANCELLED).order_by("starts_at", "pk"))
     gantt.zoom_to(machines, setups)
     return show(

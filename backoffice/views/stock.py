@@ -18,12 +18,9 @@ from backoffice.views.editors import material_choices
 from eventlog import records
 from eventlog.log import Origin
 from inventory import commands
-from inventory.models import Material, StockItem
+from inventory.models import LIVE_STOCK, Material, StockItem
 from inventory.queries import stock_as_of
 from planning.commands import add_remnant
-
-# Every remnant that was ever kept stays in the table.
-NOT_USED_UP = Q(remnant=False) | Q(on_hand__gt=0) | Q(committed__gt=0)
 
 
 @page("inventory.view_stockitem")
@@ -37,7 +34,7 @@ def item(request: HttpRequest, key: str) -> HttpResponse:
         row=row,
         ledger=ledger,
         lines=[(line, line.kind.partition(".")[2].capitalize()) for line in ledger],
-        remnants=row.remnants.filter(on_hand__gt=0).order_by("pk")[:50],
+        remnants=row.remnants.filter(on_hand__gt=0).order_by("pk").values_list("pk", flat=True)[:50],
         history=history(request, f"stock/{key}"),
     )
 
@@ -113,7 +110,7 @@ def as_of(request: HttpRequest) -> HttpResponse:
         return show(request, "records/stock_as_of", "Stock at a past moment", form=form)
     moment = form.cleaned_data["moment"] or timezone.now()
     # The first filter spares looking into the ledger of each remnant that was used up before then.
-    rows = stock_as_of(moment).filter(NOT_USED_UP | Q(updated_at__gt=moment))
+    rows = stock_as_of(moment).filter(LIVE_STOCK | Q(updated_at__gt=moment))
     rows = rows.filter(Q(remnant=False) | Q(on_hand_then__gt=0) | Q(committed_then__gt=0))
     if material := form.cleaned_data["material"]:
         rows = rows.filter(material=material)

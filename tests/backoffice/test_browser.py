@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from backoffice.kit.navigation import MENU
+from backoffice.kit.navigation import ENTRIES
 from backoffice.links import url
 from planning.models import Plan
 from scripts import browser
@@ -68,10 +68,17 @@ def test_from_an_empty_installation_to_a_finished_order(fresh_env, browsing):
         expect(page.get_by_role("row", name="Mon 06:00 14:00")).to_be_visible()
 
         page.goto("/admin/")
+        press(page, "Upload a stock list")
+        stock = b"SKU,Material,Length,Qty\nsteel-6000,steel,6000,10\n"
+        page.set_input_files("[name=file]", {"name": "shelf.csv", "mimeType": "text/csv", "buffer": stock})
+        press(page, "Preview")
+        press(page, "Import 1 row")
+        page.goto("/admin/")
         press(page, "Upload a cut list")
         page.set_input_files(
             "[name=file]", {"name": "gate.csv", "mimeType": "text/csv", "buffer": CUT_LIST.encode("cp1252")}
         )
+        expect(page.get_by_label("Order number")).to_have_value("")
         fill(page, order="G/1", due="2099-01-31")
         page.select_option("[name=material]", "steel")
         press(page, "Preview")
@@ -132,18 +139,34 @@ def test_stop_keeps_the_best_plan_so_far(live_shop, database_env, worker, planne
     assert 0 < Plan.objects.get().cost <= seen
 
 
-def test_pages_fit_a_tablet_in_the_dark(live_shop, database_env, admin_client, browsing):
+def test_pages_fit_a_tablet_and_a_phone_in_the_dark(live_shop, database_env, admin_client, admin_user, browsing):
     live_shop.sheets(material={"grain": True}, setup_minutes=5, cycle_minutes=5)
     live_shop.order("A", {"name": SCRIPT * 7, "material": "board", "length": 900, "width": 400, "quantity": 7})
     live_shop.approved()
-    addresses = [entry.url for entries in MENU.values() for entry in entries]
+    addresses = [entry.url for entry in ENTRIES]
     addresses += [url(*route) for route in [("plan", 1), ("setup", 1), ("queue", "panel-saw"), ("order-change", "A")]]
-    tablet = {"viewport": {"width": 768, "height": 1024}, "color_scheme": "dark"}
-    with serving("web", env=database_env) as server, browsing(server.url, admin_client, **tablet) as page:
+    addresses.append(f"/admin/auth/user/{admin_user.pk}/change/")
+    with serving("web", env=database_env) as server, browsing(server.url, admin_client, color_scheme="dark") as page:
         for address in addresses:
             assert page.goto(address).status == 200
             expect(page.locator("html")).to_have_class(re.compile("dark"))
-            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), address
+            for width in (768, 390):
+                page.set_viewport_size({"width": width, "height": 1024})
+                assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), (address, width)
+
+
+def test_a_tablet_keeps_its_queue_while_the_server_is_unwell(live_shop, database_env, operator, browsing):
+    live_shop.bars()
+    with serving("web", env=database_env) as server, browsing(server.url, operator) as page:
+        page.clock.install()
+        page.goto(url("queue", "saw"))
+        page.evaluate("window.asked = 0, window.well = false, window.fetch = async () => (asked++, {ok: well}), null")
+        for times in (1, 2):
+            page.clock.fast_forward(121_000)
+            assert page.evaluate("asked") == times
+        page.evaluate("well = true")
+        with page.expect_navigation():
+            page.clock.fast_forward(121_000)
 
 
 def test_a_missing_browser_is_installed_or_asked_for(monkeypatch, tmp_path):

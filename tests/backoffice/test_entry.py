@@ -1,5 +1,6 @@
 """The forms for records, stock movements and the policy."""
 
+import html
 from decimal import Decimal
 
 import pytest
@@ -10,6 +11,8 @@ from inventory import commands as inventory
 from inventory.models import Material, StockItem
 from planning import commands as planning
 from planning.models import Machine, Order, Policy, Product
+from webhooks.commands import save_webhook
+from webhooks.models import Webhook
 
 
 def filled(client, address):
@@ -148,3 +151,21 @@ def test_an_empty_field_clears_a_setting_of_the_policy(planner, shop):
     assert (Policy.current().horizon_days, Policy.current().auto_approve) == (14, True)
     submit(planner, url("policy"), horizon_days="")
     assert Policy.current().horizon_days is None
+
+
+def test_the_policy_and_a_webhook_do_not_undo_a_change_made_meanwhile(planner, shop, settings):
+    settings.WEBHOOK_HOSTS = ["127.0.0.1"]
+    save_webhook(shop.origin, "erp", {"url": "http://127.0.0.1/a"})
+    opened = {address: filled(planner, address) for address in (url("policy"), url("webhook-change", "erp"))}
+    planning.save_policy(shop.origin, {"min_saving": 7})
+    save_webhook(shop.origin, "erp", {"url": "http://127.0.0.1/b"})
+    for address, form in opened.items():
+        assert "Someone changed" in planner.post(address, form).text
+    submit(planner, url("webhook-change", "erp"), types="plan.*")
+    assert Policy.current().min_saving == 7
+    assert Webhook.objects.values_list("url", "types").get() == ("http://127.0.0.1/b", ["plan.*"])
+
+
+def test_metadata_is_shown_as_it_was_sent(planner, shop):
+    shop.sheets(material={"metadata": {"price": {"net": Decimal("1.5"), "fixed": True}}})
+    assert '{"fixed":true,"net":1.5}' in html.unescape(planner.get(url("material", "board")).text)

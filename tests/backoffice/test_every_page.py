@@ -2,14 +2,17 @@
 
 import html
 import re
+from datetime import datetime
 
 import pytest
-from django.contrib.auth.models import User
+from django.contrib.auth.models import Permission, User
 from django.urls import reverse
+from django.utils import timezone
 
 from backoffice import urls
+from backoffice.access.roles import PLANNER
 from backoffice.display.history import SENTENCES
-from backoffice.kit.navigation import MENU
+from backoffice.kit.navigation import ENTRIES
 from backoffice.links import KeyConverter, url
 from eventlog.events import EVENT_TYPES
 from inventory import commands as inventory
@@ -76,7 +79,7 @@ def test_every_link_leads_to_a_page_that_keeps_text_as_text(busy_shop, admin_cli
 
 
 def test_lists_sort_filter_and_search(busy_shop, admin_client):
-    for entry in [entry for entries in MENU.values() for entry in entries if entry.route.startswith("admin:")]:
+    for entry in [entry for entry in ENTRIES if entry.route.startswith("admin:")]:
         choices = re.findall(r'class="(?:item|sort)" href="(\?[^"]*)', admin_client.get(entry.url).text)
         for query in [*choices, "?q=1", "?q=script"]:
             assert admin_client.get(entry.url + html.unescape(query)).status_code == 200, entry.url + query
@@ -89,7 +92,7 @@ def test_lists_sort_filter_and_search(busy_shop, admin_client):
 
 def test_an_empty_installation_has_every_list_and_the_first_steps(admin_client):
     assert "Five steps" in admin_client.get(url("home")).text
-    for entry in [entry for entries in MENU.values() for entry in entries]:
+    for entry in ENTRIES:
         assert admin_client.get(entry.url).status_code == 200
     for name, address in ROUTES.items():
         if "/1/" in address or "script" in address:
@@ -110,6 +113,24 @@ def test_each_role_reaches_its_pages_and_no_others(busy_shop, signed_in, client)
     for address in ROUTES.values():
         assert client.post(address).url.startswith("/admin/login/")
     assert busy_shop.events() == events  # so no GET wrote anything either
+
+
+def test_a_narrow_role_starts_on_its_own_page_and_needs_every_permission_of_an_action(proposal, client):
+    user = User.objects.create_user("kim", is_staff=True)
+    names = ("view_setup", "approve_plan", "change_order", "change_stockitem")
+    user.user_permissions.set(Permission.objects.filter(codename__in=names))
+    client.force_login(user)
+    assert client.get(url("home")).url == url("schedule")
+    for name in ("plan-redo", "order-import", "stock-import"):
+        assert client.post(ROUTES[name]).status_code == 403
+
+
+def test_the_user_pages_offer_our_permissions_and_write_the_day_first(admin_client, admin_user):
+    offered = admin_client.get("/admin/auth/group/add/").context["adminform"].form["permissions"].field.queryset
+    assert sorted(f"{one.content_type.app_label}.{one.codename}" for one in offered) == sorted(PLANNER)
+    User.objects.update(last_login=datetime(2030, 1, 7, 14, 5, tzinfo=timezone.get_current_timezone()))
+    for address in ("/admin/auth/user/", f"/admin/auth/user/{admin_user.pk}/change/"):
+        assert "7 Jan 2030, 14:05" in admin_client.get(address).text
 
 
 def test_no_post_gets_through_without_its_csrf_token(shop, proposal, signed_in):
@@ -156,10 +177,11 @@ def test_a_mistyped_address_is_no_server_error(planner, proposal):
         url("schedule", days=0, **{"from": "9999-12-31"}),
         url("figures", since="0001-01-01", material="none"),
         url("stock-as-of", moment="0001-01-01T00:00"),
+        url("stock-as-of", moment="9999-12-31T23:59-12:00"),
         url("printout", 1, "labels.pdf", pattern="9" * 30),
         *(
             reverse("admin:planning_plan_changelist") + query
-            for query in ("?p=99", "?o=99", "?status__exact=%00", "?x=1")
+            for query in ("?p=99", "?o=99", "?status__exact=%00", "?x=1", "?machine__isnull=x")
         ),
     ]:
         assert planner.get(address).status_code < 500

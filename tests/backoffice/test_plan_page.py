@@ -25,6 +25,23 @@ def test_a_proposal_shows_its_cost_bound_stock_and_orders(planner, proposal):
     assert [point["alternative"].patterns for point in page.context["chart"]["points"]] == [1, 2]
 
 
+def test_the_bound_is_not_passed_off_as_a_saving(planner, shop):
+    shop.bars(setup_cost=5)
+    shop.order("A", (2990, 6), (1990, 6))
+    plan = shop.plan()
+    dearer = planner.get(url("plan", plan.id, alternative=1)).text
+    assert "Alternative 2 costs less, at 310.00" in dearer and "found nothing cheaper" not in dearer
+    for bound, is_loose in ((305, True), (310, False)):
+        plan.alternatives.filter(number=1).update(solution=plan.chosen.solution | {"bound": bound})
+        assert ("there may be nothing" in planner.get(url("plan", plan.id)).text) == is_loose
+
+
+def test_a_pattern_leads_back_to_its_page_of_the_plan(planner, proposal, monkeypatch):
+    monkeypatch.setattr("backoffice.views.plans.PATTERNS_PER_PAGE", 1)
+    back = planner.get(url("pattern", proposal.id, 2)).context["back"]
+    assert 'id="pattern-2"' in planner.get(back).text
+
+
 def test_approval_asks_first_and_records_who_why_and_which(planner, shop, proposal):
     address = url("plan-approve", proposal.id, alternative=1)
     assert "commits 6 of steel-6000" in planner.get(address).text
@@ -145,6 +162,8 @@ def test_the_printouts_keep_names_as_text(planner, hostile_plan):
     [
         ("labels.pdf", {"paper": "a0"}, 400),
         ("labels.pdf", {"pattern": 9}, 400),
+        ("labels.pdf", {"pattern": 0}, 400),
+        ("labels.pdf", {"pattern": "x"}, 400),
         ("labels.pdf", {"alternative": "x"}, 404),
         ("other.pdf", {}, 404),
     ],

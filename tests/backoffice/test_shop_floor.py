@@ -71,12 +71,16 @@ def test_a_part_is_traced_from_its_order_to_its_stock(operator, setup):
     assert all(url(*record) in page for record in [("plan", 1), ("setup", 1), ("stock", "steel-6000")])
 
 
-def test_what_was_cut_shows_in_the_figures_and_on_the_home_page(operator, setup):
+def test_what_was_cut_shows_in_the_figures_and_on_the_home_page(operator, setup, clock):
     operator.post(url("setup-finish", setup.id))
     for by in ("material", "machine", "day", "week", "month", "year"):
         page = operator.get(url("figures", since="2030-01-07", until="2030-01-07", by=by))
         assert [(row.pieces, row.cost) for _, row, _ in page.context["rows"]] == [(4, 245)]
     assert all(size in page.text for size in ("24.00 m", "20.00 m", "4.00 m"))
+    assert operator.get(url("figures")).context["total"].pieces == 4
     assert "Nothing was cut" in operator.get(url("figures", since="2030-01-08")).text
     assert "must lie between" in operator.get(url("figures", until="9999-12-31")).text
     assert "83.3%" in operator.get(url("home")).text
+    clock.advance(days=40)
+    assert "Nothing was cut" in operator.get(url("figures")).text
+    assert "Week of 7 Jan 2030" in operator.get(url("figures", since="", by="week")).text

@@ -67,7 +67,13 @@
     setTimeout(() => delete form.dataset.sent, 10000);
   }
 
+  // Unfold writes a chosen file's name into the nearest text field, which on our pages is the order number.
+  function hideFileFromUnfold(event) {
+    if (event.target.matches(".page input[type=file]")) event.stopPropagation();
+  }
+
   document.addEventListener("submit", sendOnce);
+  document.addEventListener("change", hideFileFromUnfold, { capture: true });
   window.addEventListener("pageshow", () => all("form[data-sent]").forEach((form) => delete form.dataset.sent));
   document.addEventListener("click", (event) => {
     for (const menu of all(".menu[open]")) menu.open = menu.contains(event.target);
