@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from decimal import Context, Decimal, localcontext
 from functools import wraps
+from math import gcd
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -33,6 +34,14 @@ def decimal_places(number: Decimal) -> int:
     _, digits, exponent = number.as_tuple()
     zeros = next(index for index, digit in enumerate(reversed(digits)) if digit)
     return -int(exponent) - zeros
+
+
+def whole_units(amounts: list[Decimal]) -> tuple[Decimal, list[int]]:
+    """The largest unit in which all the amounts are whole numbers, and those numbers."""
+    places = max(map(decimal_places, amounts), default=0)
+    scaled = [int(amount.scaleb(places, WIDE)) for amount in amounts]
+    unit = gcd(*scaled) or 1
+    return Decimal(unit).scaleb(-places, WIDE), [amount // unit for amount in scaled]
 
 
 def plain(number: Decimal) -> str:

@@ -6,11 +6,10 @@ grid are then exactly a kerf apart, and a method needs to know of neither. Nothi
 
 from collections.abc import Iterable
 from decimal import Decimal
-from math import gcd
 from typing import NamedTuple
 
 from .cuts import make_pattern
-from .exact import WIDE, decimal_places, exactly
+from .exact import WIDE, exactly, whole_units
 from .problem import Problem
 from .solution import Pattern, Placement
 
@@ -32,9 +31,8 @@ class Grid:
         self.problem = problem
         self.sheets = problem.kind == "sheets"
         sides = [side + problem.kerf for part in problem.parts for side in (part.length, part.width) if side]
-        places = max(map(decimal_places, sides), default=0)
         # Parts pushed towards the corner lie only on multiples of this step, so stock can be rounded down to it.
-        self.step = Decimal(gcd(*(int(side.scaleb(places)) for side in sides)) or 1).scaleb(-places)
+        self.step, _ = whole_units(sides)
         self.parts = [self._steps(part.length, part.width, problem.kerf) for part in problem.parts]
         self.stock = [
             self._steps(stock.length, stock.width, problem.kerf - 2 * problem.trim_of(stock)) for stock in problem.stock

@@ -1,8 +1,10 @@
 """How hot loops are compiled, and where the machine code is kept."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar, cast
@@ -22,6 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)(\w[\w.]*) import", re.MULTILINE)
 _in_this_process = RLock()
 
 
@@ -40,7 +43,7 @@ def kernel(function: Function) -> Function:
     """
     compiled: Any = numba.njit(nogil=True, **OPTIONS)(function)
     config: Any = numba.config
-    chosen, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder() / _stamp(function))
+    chosen, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder() / _stamp(Path(function.__code__.co_filename)))
     try:
         compiled.enable_caching()
     finally:
@@ -53,15 +56,17 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(**OPTIONS, **NO_WRAPPERS)(function))
 
 
-def _stamp(function: Callable[..., Any]) -> str:
-    """Changes whenever the source of the function, or of any compiled function it can reach, changes."""
-    files, waiting = {__file__}, [function]
+@cache
+def _stamp(file: Path) -> str:
+    """Changes with the file and all that it imports from this package: kernels, constants and records alike."""
+    sources: dict[Path, bytes] = {}
+    waiting = [file]
     while waiting:
-        found = waiting.pop()
-        if found.__code__.co_filename not in files:
-            files.add(found.__code__.co_filename)
-            waiting += [value.py_func for value in found.__globals__.values() if hasattr(value, "py_func")]
-    return f"{crc32(b''.join(Path(file).read_bytes() for file in sorted(files))):08x}"
+        if (found := waiting.pop()) not in sources and found.is_file():
+            sources[found] = found.read_bytes()
+            for dots, module in _RELATIVE_IMPORT.findall(sources[found].decode()):
+                waiting.append(found.parents[len(dots) - 1] / f"{module.replace('.', '/')}.py")
+    return f"{crc32(b''.join(sources[path] for path in sorted(sources))):08x}"
 
 
 @contextmanager

@@ -18,6 +18,7 @@ def stages_allowed(problem: Problem) -> int:
 
 @inner
 def can_cut(layout: Ints, parts: int, stages: int, scratch: Ints) -> bool:
+    """Whether edge-to-edge cuts, starting in either direction, separate the parts within the stages."""
     if stages == FREE:
         return True
     for axis in range(2):  # noqa: SIM110 (a kernel cannot hold a generator)

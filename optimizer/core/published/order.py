@@ -12,7 +12,7 @@ from ..budget import Budget
 from ..errors import OutOfScopeError
 from ..exact import exactly
 from ..grid import Grid, Spot
-from ..limits import MAX_PARTS_ON_ONE_PIECE
+from ..limits import MAX_PART_TYPES, MAX_PARTS_ON_ONE_PIECE
 from ..problem import Problem
 from .scope import refusal
 
@@ -35,7 +35,7 @@ class Order:
     Parts that fit no stock are left out here, and become the plan's shortages.
     """
 
-    def __init__(self, algorithm: str, problem: Problem) -> None:
+    def __init__(self, algorithm: str, problem: Problem, most_part_types: int = MAX_PART_TYPES) -> None:
         self.algorithm, self.problem, self.grid = algorithm, problem, Grid(problem)
         grid = self.grid
         wanted = [index for index in range(len(problem.parts)) if self._is_wanted(index)]
@@ -57,6 +57,7 @@ class Order:
         self.most = [problem.most_of(problem.parts[index]) for index in self.parts]
         self.knives = min(problem.max_parts_per_pattern or MAX_PARTS_ON_ONE_PIECE, MAX_PARTS_ON_ONE_PIECE)
         self.all_placeable = sum(self.demand) == sum(part.quantity for part in problem.parts)
+        self.require_at_most(most_part_types)
 
     def _is_wanted(self, index: int) -> bool:
         part = self.problem.parts[index]

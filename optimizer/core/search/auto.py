@@ -18,11 +18,11 @@ from .board import NO_PLAN, Board
 from .bounds import Bounds
 from .building import first_plan
 from .front import explore_front
-from .generators import prepare
-from .job import Job
 from .lane import Lane
-from .plan import Plan
-from .surplus import without_needless_parts
+from .model.job import Job
+from .model.plan import Plan
+from .model.surplus import without_needless_parts
+from .preparation import prepare
 from .translation import from_solution, to_solution
 
 __all__ = ["prepare", "run"]

@@ -4,14 +4,16 @@ from collections.abc import Callable
 from threading import Lock
 
 from .bounds import Bounds
-from .job import Job, Rank
-from .plan import Plan
-from .surplus import within_limits
+from .model.job import Job, Rank
+from .model.plan import Plan
+from .model.surplus import within_limits
 
 NO_PLAN = Rank(1 << 62, (1 << 62,), 0, 0, 0.0)
 
 
 class Board:
+    """`floor` is the least that each part can cost, and `prices` what it is thought to cost. `offer` is thread-safe."""
+
     def __init__(self, job: Job, bounds: Bounds, on_better: Callable[[Plan], None]) -> None:
         self.job, self.bounds, self._on_better = job, bounds, on_better
         self.best, self.rank = Plan.of(), NO_PLAN
@@ -32,6 +34,7 @@ class Board:
         return self.job.maximising or not self.bounds.stock_suffices or (self.short and self.rank is not NO_PLAN)
 
     def is_done(self) -> bool:
+        """Whether searching on is of no use: the plan meets its bound, or none can keep max_patterns."""
         if self.settled:
             return True
         if self.job.maximising:

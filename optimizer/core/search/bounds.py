@@ -10,8 +10,8 @@ from math import ceil, floor, gcd, inf
 import numpy as np
 
 from ..kernels import Floats
-from .job import Job
-from .order import PLENTY
+from .model.job import Job
+from .model.order import PLENTY
 from .scales import all_weights
 
 # Sums of floats may be a little too high; a bound is lowered by this share before it is rounded up.

@@ -5,13 +5,15 @@ import numpy as np
 from ..budget import Budget
 from ..kernels import Floats
 from ..layout import PART
-from .draft import new_draft, plan_of, slots_that_fit
+from .annealing.recut import TIER_FACTOR, new_recut, recut
+from .filling.cover import WORKING_SLOTS
+from .filling.lots import lots_needed
+from .filling.wanted import Style, new_wanted
 from .lane import Lane
-from .order import PLENTY, Order, setups_matter
-from .plan import Plan
-from .recut import TIER_FACTOR, new_recut, recut
-from .runs import WORKING_SLOTS, Style, lots_needed, new_wanted
-from .tiers import first_short_tier, tier_weights
+from .model.draft import new_draft, plan_of, slots_that_fit
+from .model.order import PLENTY, Order, setups_matter
+from .model.plan import Plan
+from .model.tiers import first_short_tier, tier_weights
 
 LAYOUTS_PER_SLICE = 24
 # With setups the run length has to be found as well, by trying more layouts.

@@ -8,8 +8,8 @@ import numpy as np
 from ..budget import Budget
 from . import strategy
 from .board import Board
-from .job import TIE_BREAKING_SETUP
 from .lane import Lane
+from .model.job import TIE_BREAKING_SETUP
 
 MOST_LIMITS_TRIED = 12
 

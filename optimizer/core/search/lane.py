@@ -12,8 +12,8 @@ from ..budget import Budget
 from ..chance import new_dice
 from ..layout import Offer, new_offer
 from .board import Board
-from .generators import BARS, STRIPS
-from .plan import Plan
+from .generators.fillers import BARS, STRIPS
+from .model.plan import Plan
 
 Found = Callable[[Plan], None]
 
@@ -35,6 +35,7 @@ class Lane:
         return lane
 
     def offer_for(self, lots: int) -> Offer:
+        """Scratch space for a generator, kept from call to call."""
         if lots not in self._offers:
             self._offers[lots] = new_offer(lots, self.board.job.order.knives, self.dice)
         return self._offers[lots]

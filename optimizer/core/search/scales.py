@@ -7,7 +7,7 @@ are the dual feasible functions of Fekete and Schepers. A bar is a sheet of widt
 import numpy as np
 
 from ..kernels import Floats, Ints
-from .order import Order
+from .model.order import Order
 
 MOST_THRESHOLDS = 16
 ROUNDINGS = np.arange(1, 7)[:, None]

@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 
 from ..budget import Budget
-from .annealing import MOST_LAYOUTS_AT_ONCE, anneal_layouts, anneal_parts, improve_best
+from .annealing.cooling import MOST_LAYOUTS_AT_ONCE, anneal_layouts, anneal_parts, improve_best
 from .building import correct_prices, sweep_setup_costs
-from .catalogue import solve_exactly
-from .columns import MOST_STOCK_PRICED, new_master, relax
-from .generators import FREE
+from .generators.fillers import ROUTER
 from .lane import Found, Lane
-from .order import PLENTY, Order, setups_matter, surplus_is_free
-from .plan import Plan
-from .rounding import choose_among, dive, round_down
+from .linear.columns import MOST_STOCK_PRICED, new_master, relax
+from .linear.every_layout import solve_exactly
+from .linear.rounding import choose_among, dive, round_down
+from .model.order import PLENTY, Order, setups_matter, surplus_is_free
+from .model.plan import Plan
 
 # The LP slows down with the number of parts and of remnants, and correcting prices takes over from it.
 MANY_PARTS, MOST_LP_PARTS = 150, 500
@@ -35,7 +35,7 @@ def search(lane: Lane, budget: Budget) -> None:
         solve_exactly(lane, sawing.share(0.4))
     improve(lane, sawing)
     if free:
-        improve_best(lane, partial(anneal_layouts, filler=FREE), budget)
+        improve_best(lane, partial(anneal_layouts, filler=ROUTER), budget)
 
 
 def improve(lane: Lane, budget: Budget) -> None:

@@ -8,15 +8,16 @@ import numpy as np
 
 from ..exact import exactly
 from ..grid import Spot
+from ..kernels import Ints
 from ..layout import COLUMNS, PART, TURNED, X, Y
 from ..outcome import solution_of
 from ..solution import Solution
 from ..verifier import pattern_fault
-from .arrange import arrange, rows_from
 from .bounds import Bounds
-from .job import Job
-from .plan import Plan
-from .surplus import within_need
+from .model.arrange import Position, arrange, rows_from
+from .model.job import Job
+from .model.plan import Plan
+from .model.surplus import within_need
 
 
 @exactly
@@ -74,7 +75,7 @@ def from_solution(job: Job, earlier: Solution) -> Plan:
     return Plan.of(layouts)
 
 
-def _rows(job: Job, spots: list[tuple[int, int, int, bool]]) -> np.ndarray:
+def _rows(job: Job, spots: list[Position]) -> Ints:
     rows = rows_from(spots, job.sizes, job.order.stages)
     if rows is None:
         rows = np.zeros((len(spots), COLUMNS), np.int64)

@@ -53,6 +53,7 @@ def _knapsack(
     ints: Ints,
     floats: Floats,
 ) -> float:
+    """`pack`, for Python to call."""
     return pack(lengths, prices, copies, len(lengths), bar, knives, effort, take, ints, floats)[0]
 
 

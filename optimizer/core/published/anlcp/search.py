@@ -40,10 +40,9 @@ def run(problem: Problem, request: Request) -> Solution:
     )
     require_bars(NAME, problem)
     require_min_cost(NAME, problem)
-    order = Order(NAME, problem)
+    order = Order(NAME, problem, MOST_PART_TYPES)
     if not order.parts:
         return solution_from(order, [])
-    order.require_at_most(MOST_PART_TYPES)
     stock = order.one_size()
     weight = options["setup_weight"]
     if weight is None:

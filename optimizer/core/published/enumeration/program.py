@@ -6,12 +6,12 @@ The paper minimises waste under exact demand, which is the same as minimising th
 from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
-from math import ceil, gcd
+from math import ceil
 
 import pulp
 
 from ...budget import Budget
-from ...exact import decimal_places, exactly
+from ...exact import exactly, whole_units
 from ...programs import Answer, solve_program
 from ...solution import Solution
 from ..catalogue import Catalogue, Entry
@@ -154,8 +154,7 @@ def _row(terms: list[tuple[pulp.LpVariable, int]], sense: int, limit: int) -> pu
 @exactly
 def _in_units(amounts: list[Decimal]) -> tuple[Decimal | None, list[float]]:
     """The amounts as multiples of their largest common unit; or, if that is too fine, scaled and with no unit."""
-    places = max(map(decimal_places, amounts))
-    unit = Decimal(gcd(*(int(amount.scaleb(places)) for amount in amounts)) or 1).scaleb(-places)
-    if max(amounts) <= EXACT_COEFFICIENT * unit:
-        return unit, [float(amount / unit) for amount in amounts]
+    unit, multiples = whole_units(amounts)
+    if max(multiples) <= EXACT_COEFFICIENT:
+        return unit, list(map(float, multiples))
     return None, [1e6 * float(amount / max(amounts)) for amount in amounts]

@@ -10,16 +10,7 @@ from ...chance import new_dice
 from ...grid import Spot
 from ..guillotine import PART, TURNED, X, Y
 from ..order import Run
-from .moves import (
-    REDUCED,
-    REMEMBERED,
-    new_ledger,
-    reduce_redundancy,
-    settle,
-    slots_needed,
-    try_basic,
-    try_replacement,
-)
+from .moves import REDUCED, REMEMBERED, new_ledger, reduce_redundancy, settle, slots_needed, try_basic, try_replacement
 from .sequence_pair import Job, add_part, new_patterns, new_workspace
 from .simplex import new_tableau
 

@@ -163,6 +163,7 @@ def _fill_up(
 def _accept(
     job: Job, patterns: Patterns, current: Tableau, trial: Tableau, ledger: Ledger, pattern: int, slot: int
 ) -> bool:
+    """Book the trial's rounding and remember its pattern. It replaces `pattern` if it lowers the program's value."""
     _round(job, patterns, trial, ledger, pattern, slot)
     _remember(job, patterns, ledger, slot)
     if sheets(trial) >= sheets(current) * (1 - BETTER):

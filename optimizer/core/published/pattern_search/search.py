@@ -47,10 +47,9 @@ def run(problem: Problem, request: Request) -> Solution:
         points=(fields.whole(2, MOST_PART_TYPES), 8),
     )
     require_min_cost(NAME, problem)
-    order = Order(NAME, problem)
+    order = Order(NAME, problem, MOST_PART_TYPES)
     if not order.parts:
         return solution_from(order, [])
-    order.require_at_most(MOST_PART_TYPES)
     stock = order.one_size()
     job, rows = _job(order, stock)
     fewest_sheets = max(l1(order, stock), l2(order, stock))

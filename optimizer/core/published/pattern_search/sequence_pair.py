@@ -185,4 +185,5 @@ def _lay_out(job: Job, layout: Ints, size: int, part: int, turned: int, gap: Int
 
 @kernel
 def add_part(job: Job, patterns: Patterns, slot: int, part: int, work: Workspace) -> bool:
+    """Put one more copy on the slot's layout. If it has no place, the layout stays as it was."""
     return insert(job, patterns, slot, part, work, find_gaps(job, patterns, slot, work))

@@ -30,6 +30,7 @@ def new_tableau(patterns: int, parts: int) -> Tableau:
 
 @inner
 def sheets(tableau: Tableau) -> float:
+    """The program's value."""
     return -tableau.cells[-1, -1]
 
 
@@ -87,6 +88,7 @@ def swap_pattern(tableau: Tableau, pattern: int, counts: Ints) -> bool:
 
 @inner
 def _primal_simplex(tableau: Tableau) -> bool:
+    """Pivot until no reduced cost is negative, keeping the demand met. False if that does not end."""
     cells = tableau.cells
     for _ in range(10 * cells.shape[1]):
         column, lowest = -1, -TINY
@@ -110,6 +112,7 @@ def _primal_simplex(tableau: Tableau) -> bool:
 
 @inner
 def _dual_simplex(tableau: Tableau) -> bool:
+    """Pivot until the demand is met, keeping every reduced cost at zero or more, and read the optimum."""
     cells = tableau.cells
     for _ in range(10 * cells.shape[1]):
         row, lowest = -1, -TINY
@@ -141,6 +144,7 @@ def _drive_out(tableau: Tableau, row: int, sign: float) -> bool:
 
 @inner
 def _pivot(tableau: Tableau, row: int, column: int) -> None:
+    """Make the column basic in the row."""
     source = tableau.cells[row]
     scale = 1.0 / source[column]
     for at in range(len(source)):
@@ -156,6 +160,7 @@ def _pivot(tableau: Tableau, row: int, column: int) -> None:
 
 @inner
 def _read_optimum(tableau: Tableau) -> None:
+    """Fill `cuts` and `surplus` from the basis."""
     patterns = len(tableau.cuts)
     tableau.cuts[:] = 0.0
     tableau.surplus[:] = 0.0

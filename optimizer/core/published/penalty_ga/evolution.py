@@ -86,6 +86,7 @@ def _breed(rules: Rules, population: Population, child: Ints) -> None:
 
 @inner
 def _select(selection: int, population: Population) -> int:
+    """A parent: the fitter of two, or one drawn in proportion to its scaled fitness."""
     fitness, dice, size = population.fitness, population.dice, len(population.fitness)
     if selection == TOURNAMENT:
         one, other = below(dice, size), below(dice, size)

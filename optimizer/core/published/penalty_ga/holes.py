@@ -104,6 +104,7 @@ def _copy(table: Ints, source: int, target: int) -> None:
 
 @inner
 def _holds(table: Ints, outer: int, hole: int) -> bool:
+    """Whether the one hole lies within the outer."""
     return (
         table[outer, X] <= table[hole, X]
         and table[outer, Y] <= table[hole, Y]

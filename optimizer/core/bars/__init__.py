@@ -1,1 +1,0 @@
-"""Pattern generators for bars, tubes and rolls."""

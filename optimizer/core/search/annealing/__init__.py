@@ -1,0 +1,1 @@
+"""The two local searches: `recut` changes whole layouts and `refit` single parts. `cooling` runs them."""

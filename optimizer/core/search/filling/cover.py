@@ -1,0 +1,83 @@
+"""Builds layouts one after another until the wanted parts are covered."""
+
+from math import inf
+
+from ...chance import uniform
+from ...kernels import inner
+from ...layout import Offer
+from ..model.draft import Draft, book, fullness
+from ..model.order import Order
+from .closing import close
+from .lots import Generator
+from .runs import next_layout, stock_for
+from .wanted import Style, Wanted
+
+WORKING_SLOTS = 3  # past the last layout: the best candidate, the trial, and a list of the trial's parts
+
+
+@inner
+def energy(order: Order, draft: Draft, slot: int, spread: float) -> float:
+    """The layout's cost, plus a little for being neither full nor nearly empty, which points the way to a saving."""
+    share = fullness(order, draft, slot)
+    return order.setup + draft.run[slot] * order.price[draft.stock[slot]] * (1 + spread * share * (1 - share))
+
+
+@inner
+def cover(
+    fill: Generator,
+    order: Order,
+    draft: Draft,
+    offer: Offer,
+    wanted: Wanted,
+    listed: int,
+    style: Style,
+    layouts_allowed: int,
+    ceiling: float,
+) -> float:
+    """Append layouts for the listed parts. Gives their energy, or infinity once it cannot stay under the ceiling.
+
+    Each round first tries to finish with one layout, and otherwise adds the most gainful. The draft's totals include
+    every layout appended, whatever the result, and no part passes its most nor any stock its supply.
+    """
+    spent = 0.0
+    while True:
+        kept, least, load, one_of_each = 0, 0.0, 0.0, 0.0
+        for index in range(listed):
+            part = wanted.parts[index]
+            need = order.need[part] - draft.made[part]
+            if need > 0:
+                wanted.parts[kept] = part
+                kept, least = kept + 1, least + need * wanted.floor[part]
+                load, one_of_each = load + need * order.size[part], one_of_each + order.size[part]
+        listed, slot = kept, draft.layouts[0]
+        if listed == 0:
+            return spent
+        if spent + least + order.setup > ceiling or (layouts_allowed <= 0 and ceiling < inf):
+            return inf
+        if layouts_allowed <= 0 or slot + WORKING_SLOTS > len(draft.run):
+            return spent
+
+        limit = ceiling - spent - order.setup
+        if layouts_allowed > 1 and (ceiling == inf or uniform(offer.dice) < 0.5):
+            # Finishing now must compete with what further layouts would cost.
+            limit = min(limit, 1.03 * least + style.setup + order.price[0] * uniform(offer.dice))
+        if not close(fill, order, draft, offer, wanted, listed, style.effort, load, one_of_each, limit):
+            if layouts_allowed == 1 and ceiling < inf:
+                return inf
+            if not next_layout(fill, order, draft, offer, wanted, listed, style, load, layouts_allowed):
+                listed = _drop_homeless(order, draft, wanted, listed)
+                continue
+        book(draft, slot, draft.run[slot])
+        spent += energy(order, draft, slot, style.spread)
+        draft.layouts[0], layouts_allowed = slot + 1, layouts_allowed - 1
+
+
+@inner
+def _drop_homeless(order: Order, draft: Draft, wanted: Wanted, listed: int) -> int:
+    """Take the parts off the list for which no stock is left. Gives how many stay."""
+    kept = 0
+    for index in range(listed):
+        if stock_for(order, draft, wanted.parts[index], 0) >= 0:
+            wanted.parts[kept] = wanted.parts[index]
+            kept += 1
+    return kept

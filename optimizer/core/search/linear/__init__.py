@@ -1,0 +1,1 @@
+"""The steps that run on HiGHS: column generation, its rounding, and the exact program for small problems."""

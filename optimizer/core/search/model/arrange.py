@@ -1,0 +1,91 @@
+"""Between a layout's rows and positions on the stock."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels import Ints
+from ...layout import COLUMNS, FREE, LEVEL, MAX_LEVEL, PART, TURNED, X, Y
+
+# Part, x, y and whether it is turned.
+Position = tuple[int, int, int, bool]
+
+
+class Piece(NamedTuple):
+    """A part or a group of parts: its extents, and the position of each from its own corner."""
+
+    length: int
+    width: int
+    spots: tuple[Position, ...]
+
+
+def arrange(rows: Ints, sizes: list[tuple[int, int]]) -> tuple[Position, ...]:
+    """Positions for the rows. In every line the highest pieces go first and like pieces together.
+
+    The operator then resets the fence least often, and the waste collects in the far corner.
+    """
+    table = rows.tolist()
+    if table[0][LEVEL] == FREE:
+        return tuple((row[PART], row[X], row[Y], bool(row[TURNED])) for row in table)
+    return _piece(table, table[0][LEVEL], sizes).spots
+
+
+def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]]) -> Piece:
+    if len(table) == 1:
+        item, turned = table[0][PART], bool(table[0][TURNED])
+        length, width = sizes[item]
+        return Piece(width, length, ((item, 0, 0, True),)) if turned else Piece(length, width, ((item, 0, 0, False),))
+    starts = [0, *(row for row in range(1, len(table)) if table[row][LEVEL] == level)]
+    pieces = [_piece(table[a:b], level + 1, sizes) for a, b in zip(starts, [*starts[1:], len(table)], strict=True)]
+    spots: list[Position] = []
+    reach, along_x = 0, level % 2 == 1
+    for piece in sorted(pieces, key=lambda piece: (-piece.width, -piece.length, piece.spots)):
+        shift_x, shift_y = (reach, 0) if along_x else (0, reach)
+        spots += [(item, x + shift_x, y + shift_y, turned) for item, x, y, turned in piece.spots]
+        reach += piece.length if along_x else piece.width
+    if along_x:
+        return Piece(reach, max(piece.width for piece in pieces), tuple(spots))
+    return Piece(max(piece.length for piece in pieces), reach, tuple(spots))
+
+
+def as_guillotine(rows: Ints, sizes: list[tuple[int, int]]) -> Ints:
+    """A free layout's cut tree if it happens to have one; otherwise the rows as they are."""
+    if rows[0, LEVEL] != FREE:
+        return rows
+    tree = rows_from(list(arrange(rows, sizes)), sizes, MAX_LEVEL - 2)
+    return rows if tree is None else tree
+
+
+def rows_from(spots: list[Position], sizes: list[tuple[int, int]], stages: int) -> Ints | None:
+    """The guillotine layout that has these positions' cut tree, or None if they have none within the stages."""
+    for top in (1, 2):
+        table = _leaves(spots, sizes, top, top, min(top + stages - 1, MAX_LEVEL))
+        if table is not None:
+            rows = np.zeros((len(table), COLUMNS), np.int64)
+            rows[:, : LEVEL + 1] = table
+            return rows
+    return None
+
+
+def _leaves(
+    spots: list[Position], sizes: list[tuple[int, int]], level: int, lead: int, deepest: int
+) -> list[tuple[int, int, int]] | None:
+    """(part, turned, level) for each leaf of the cut tree. `lead` is the level of the cut before the first."""
+    if len(spots) == 1:
+        return [(spots[0][0], spots[0][3], lead)]
+    if level > deepest:
+        return None
+    axis, reach = 1 - level % 2, 0
+    groups: list[list[Position]] = []
+    for spot in sorted(spots, key=lambda spot: spot[1 + axis]):
+        if not groups or spot[1 + axis] >= reach:
+            groups.append([])
+        groups[-1].append(spot)
+        reach = max(reach, spot[1 + axis] + sizes[spot[0]][axis ^ spot[3]])
+    table: list[tuple[int, int, int]] = []
+    for group in groups:
+        leaves = _leaves(group, sizes, level + 1, level if table else lead, deepest)
+        if leaves is None:
+            return None
+        table += leaves
+    return table

@@ -1,0 +1,62 @@
+"""Takes parts off a plan that cuts more than is allowed or useful."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...kernels import Ints
+from ...layout import PART
+from .order import Order
+from .plan import Plan, without_rows
+
+
+def within_limits(order: Order, plan: Plan) -> Plan:
+    """No part past its most. Where only some of a run must lose a part, the layout is split in two."""
+    made = plan.made(order)
+    if (made <= order.most).all():
+        return plan.merged()
+    plan = without_needless_parts(order, plan.merged(), made > order.most)
+    excess = (plan.made(order) - order.most).tolist()
+    waiting, done = sorted(plan, key=lambda layout: -layout[1]), []
+    while waiting:
+        stock, count, rows = waiting.pop()
+        parts = rows[:, PART].tolist()
+        over = [row for row, part in enumerate(parts) if excess[part] > 0]
+        if not over:
+            done.append((stock, count, rows))
+            continue
+        run, drop = min(count, *(excess[parts[row]] for row in over)), []
+        for row in reversed(over):
+            if excess[parts[row]] >= run:
+                excess[parts[row]] -= run
+                drop.append(row)
+        waiting += [(stock, count - run, rows)] if count > run else []
+        waiting.append((stock, run, without_rows(rows, drop)))
+    return Plan.of(done).merged()
+
+
+def without_needless_parts(order: Order, plan: Plan, among: np.ndarray | bool = True) -> Plan:
+    """Take off every copy that a whole run can do without. That adds no setup."""
+    surplus = np.where(among, plan.made(order) - order.need, 0)
+    if not (surplus[plan.rows[:, PART]] >= plan.count[plan.owner]).any():
+        return plan
+    spare, layouts = surplus.tolist(), []
+    for stock, count, rows in sorted(plan, key=lambda layout: -layout[1]):
+        drop = []
+        for row, part in reversed(list(enumerate(rows[:, PART].tolist()))):
+            if spare[part] >= count:
+                spare[part] -= count
+                drop.append(row)
+        layouts.append((stock, count, without_rows(rows, drop) if drop else rows))
+    return Plan.of(layouts).merged()
+
+
+def within_need(rows: Ints, need: list[int], knives: int) -> Ints:
+    """One layout without the copies that even a single cut would make in excess, or that the knives forbid."""
+    copies: Counter[int] = Counter()
+    drop: list[int] = []
+    for row, part in enumerate(rows[:, PART].tolist()):
+        copies[part] += 1
+        if copies[part] > need[part] or row - len(drop) == knives:
+            drop.append(row)
+    return without_rows(rows, drop) if drop else rows

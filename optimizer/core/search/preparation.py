@@ -1,0 +1,75 @@
+"""Compiles or loads the kernels of the search, each for the one signature that it is called with."""
+
+from functools import cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from ..chance import new_dice
+from ..kernels import compiling
+from ..layout import GENERATOR, new_offer
+from ..problem import Problem
+from .annealing.recut import new_recut, recut
+from .annealing.refit import refit
+from .annealing.refit_memory import new_refit
+from .filling.pricing import price_layouts
+from .filling.wanted import Style, new_wanted
+from .generators.bars import fill_bar
+from .generators.fillers import Pointer
+from .generators.free import fill_free
+from .generators.staged import best_layout
+from .generators.strips import fill_strips
+from .model.draft import new_draft
+from .model.job import Job
+from .model.plan import Plan
+
+
+@cache
+def prepare(kind: str) -> None:
+    """Compile or load every kernel that the kind needs.
+
+    Sheets start with the kernels that bars need last, so that two processes can share the first compilation.
+    """
+    steps = [_prepare_recut, _prepare_bars, _prepare_refit]
+    for step in steps if kind == "bars" else [_prepare_refit, _prepare_sheets, _prepare_recut]:
+        with compiling(step.__name__.removeprefix("_prepare_")):
+            step()
+
+
+def _compile(function: Any, signature: Any) -> None:
+    if not function.signatures:
+        function.compile(signature)
+        function.disable_compile()
+
+
+def _types() -> tuple[Any, ...]:
+    """The Numba types of the kernels' arguments, read from a sample of each."""
+    entry = {"id": "any", "length": 1, "quantity": 1}
+    order = Job(Problem.from_dict({"kind": "bars", "stock": [entry], "parts": [entry]})).order
+    draft, floats, dice = new_draft(order, Plan.of(), 1), np.zeros(1), new_dice(0)
+    samples = order, draft, new_offer(1, 1, dice), new_wanted(order, floats), new_recut(order, draft, floats)
+    more = new_refit(order, draft, draft, floats, floats), Style(0.0, 0.0, 0.0, 1, 1, 1, False)
+    return tuple(map(numba.typeof, samples + more))
+
+
+def _prepare_recut() -> None:
+    order, draft, offer, wanted, memory, _, style = _types()
+    fill, whole, real = Pointer._numba_type_, numba.int64, numba.float64
+    _compile(recut, (fill, order, draft, offer, wanted, memory, style, whole, whole, real))
+    _compile(price_layouts, (fill, order, draft, offer, real[::1], real[::1], whole, real, whole, whole))
+
+
+def _prepare_refit() -> None:
+    order, draft, *_, memory, _ = _types()
+    _compile(refit, (order, draft, memory, numba.int64[::1], numba.int64, *[numba.float64] * 3))
+
+
+def _prepare_bars() -> None:
+    _compile(fill_bar, GENERATOR)
+
+
+def _prepare_sheets() -> None:
+    _compile(fill_strips, GENERATOR)
+    _compile(fill_free, GENERATOR)
+    best_layout(np.array([[0, 0, 1, 1]]), np.ones(1), 1, 1, stages=1, top=1)

@@ -1,1 +1,0 @@
-"""Pattern generators for sheets."""
