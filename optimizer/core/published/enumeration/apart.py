@@ -30,7 +30,10 @@ def solve_apart(program: pulp.LpProblem, budget: Budget, **options: Any) -> Answ
         if budget.counted:
             options["mip_max_nodes"] = int(min(2**30, 1 + budget.iterations - budget.iterations_done))
         command = [sys.executable, "-P", str(SCRIPT), str(model), str(latest), json.dumps(options)]
-        with log.open("w") as errors, subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors) as process:
+        with (
+            log.open("w") as errors,
+            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=errors) as process,
+        ):
             try:
                 while process.poll() is None and not budget.spent:
                     with suppress(subprocess.TimeoutExpired):

@@ -1,12 +1,15 @@
 """The script that `solve_apart` starts: MODEL ANSWER OPTIONS. It rewrites ANSWER with each better solution.
 
-It imports nothing of the project, so that it starts quickly.
+It imports nothing of the project, so that it starts quickly. It ends when its standard input does, which is
+how it learns that its parent was killed.
 """
 
 import json
+import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 import highspy
@@ -41,5 +44,11 @@ def main(model: str, answer: Path, options: dict[str, Any]) -> None:
     )
 
 
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    Thread(target=_end_with_parent, daemon=True).start()
     main(sys.argv[1], Path(sys.argv[2]), json.loads(sys.argv[3]))

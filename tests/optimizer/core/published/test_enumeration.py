@@ -1,12 +1,17 @@
+import random
+import subprocess
+import sys
+import time
 from collections import Counter
 
+import pulp
 import pytest
 
 from optimizer.core import OutOfScopeError
 from optimizer.core.balance import plan_balance
 from optimizer.core.budget import Budget
 from optimizer.core.published.catalogue import Catalogue, listing
-from optimizer.core.published.enumeration import program
+from optimizer.core.published.enumeration import apart, program
 from optimizer.core.published.order import Order
 
 PINWHEEL = [(500, 500, {"cost": 1})], [(300, 200, 4), (100, 100, 1)]
@@ -39,6 +44,29 @@ def test_a_program_solved_in_its_own_process_gives_the_same_answers(run, make, f
     plan = run("enumerate", furniture[0])
     assert (plan.status, plan.cost) == ("optimal", 25960)
     assert run("enumerate", make([(10,)], [(6, 1), (7, 1)], max_patterns=1)).status == "infeasible"
+
+
+def test_the_process_of_a_long_program_ends_with_its_parent(tmp_path):
+    """A market split problem, which takes HiGHS hours."""
+    chance, split = random.Random(1), pulp.LpProblem("split", pulp.LpMinimize)
+    taken = [split.add_variable(f"x{n}", 0, 1, pulp.LpInteger) for n in range(70)]
+    slack = [split.add_variable(f"s{n}", 0) for n in range(8)]
+    split += pulp.lpSum(slack)
+    for missing in slack:
+        weights = [chance.randrange(100) for _ in taken]
+        split += pulp.lpDot(weights, taken) + missing == sum(weights) // 2
+    model, answer = tmp_path / "model.mps", tmp_path / "answer.json"
+    split.writeMPS(str(model))
+    command = [sys.executable, "-P", apart.SCRIPT, model, answer, '{"time_limit": 300}']
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as process:
+        try:
+            while not answer.exists() and process.poll() is None:
+                time.sleep(0.02)
+            assert process.poll() is None
+            process.stdin.close()  # as the system does when the parent dies
+            process.wait(30)
+        finally:
+            process.kill()
 
 
 def test_the_rods_have_the_papers_eleven_patterns(furniture):
