@@ -4,9 +4,9 @@ Every writer waits while this runs, and the ORM would spend more time building e
 it. For the same reason several statements share one round trip.
 """
 
+import functools
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from django.db import DEFAULT_DB_ALIAS, connection, models
 from django.db.models.base import ModelState
@@ -15,6 +15,12 @@ from eventlog import exactjson
 
 Row = TypeVar("Row", bound=models.Model)
 Statement = tuple[str, list[Any]]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _cached(function: _Function) -> _Function:
+    """Keeps the signature, since mypy does not take a model's class for hashable."""
+    return cast(_Function, functools.cache(function))
 
 
 def run(statements: Sequence[Statement]) -> list[list[tuple[Any, ...]]]:
@@ -34,24 +40,24 @@ def fetch(text: str, *parameters: Any) -> list[tuple[Any, ...]]:
     return run([(text, list(parameters))])[0]
 
 
-@cache
+@_cached
 def _columns(model: type[models.Model], without: tuple[str, ...] = ()) -> list[str]:
     return [field.column for field in model._meta.concrete_fields if field.column not in without]
 
 
-@cache
+@_cached
 def _documents(model: type[models.Model]) -> list[str]:
     return [field.column for field in model._meta.concrete_fields if isinstance(field, models.JSONField)]
 
 
-@cache
+@_cached
 def _defaults(model: type[models.Model]) -> list[tuple[str, Callable[[], Any]]]:
     return [(field.column, field.get_default) for field in model._meta.concrete_fields if field.has_default()]
 
 
 def _instance(model: type[Row], values: dict[str, Any]) -> Row:
     """Four times as fast as the model's constructor."""
-    row = model.__new__(model)
+    row = object.__new__(model)
     row.__dict__ = values
     row._state = state = ModelState()
     state.adding, state.db = False, DEFAULT_DB_ALIAS
@@ -100,7 +106,7 @@ def load(model: type[Row], keys: Collection[Any]) -> dict[Any, Row]:
     return load_all(Select(model, keys))[0]
 
 
-@cache
+@_cached
 def _upsert(model: type[models.Model]) -> str:
     table = f'"{model._meta.db_table}"'
     assignments = ", ".join(f'"{column}" = EXCLUDED."{column}"' for column in _columns(model))
