@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from .typeface import LEADING, shortened, text_width, wrapped
+from .typeface import LEADING, breaks_a_word, shortened, text_width, wrapped
 
 SIZES = (8.0, 7.0, 6.0)
 SMALLEST = 5.0
@@ -67,19 +67,22 @@ def _whole(mark: str, name: str, size: str, room: float, points: float, most_lin
         return
     yield title, size
     yield (f"{title} · {size}",)
-    if most_lines > 2 and " ".join(lines := wrapped(title, room, points, most_lines=4)) == title:
-        yield *lines, size
+    if most_lines > 2:
+        lines = wrapped(title, room, points, most_lines=4)
+        if title.endswith(lines[-1]) and not breaks_a_word(title, lines):
+            yield *lines, size
 
 
 def _abridged(mark: str, name: str, size: str, room: float, points: float, most_lines: int) -> Ways:
+    title = _titled(mark, name)
     if most_lines > 1:
-        lines = wrapped(_titled(mark, name), room, points, most_lines=min(3, most_lines - 1))
-        if not _titled(mark, name).startswith(" ".join(lines).removesuffix("…")):
-            # A word was broken in two, which is harder to read than its beginning alone.
-            lines = [shortened(_titled(mark, name), room, points)]
+        lines = wrapped(title, room, points, most_lines=min(3, most_lines - 1))
+        if breaks_a_word(title, lines):
+            # A word in two pieces is harder to read than its beginning alone.
+            lines = [shortened(title, room, points)]
         ways = (*lines, size)
     else:
-        lines = [shortened(_titled(mark, name), room - text_width(f" · {size}", points), points)]
+        lines = [shortened(title, room - text_width(f" · {size}", points), points)]
         ways = (f"{lines[0]} · {size}",)
     if mark and sum(map(len, lines)) >= len(mark) + len(" · ") + SHORTEST_NAME:
         yield ways

@@ -1,6 +1,7 @@
 """The font of every printout, and text that fits a width in it. It ships here, since a server may have none."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import groupby
 from pathlib import Path
@@ -16,6 +17,8 @@ LEADING, BASELINE = 1.2, 0.36
 # Fonts that the PDF viewer supplies, each with a code page that tells which letters it has. Those are one em wide.
 CHINESE, JAPANESE, KOREAN = "STSong-Light", "HeiseiKakuGo-W5", "HYGothic-Medium"
 CODE_PAGES = {CHINESE: "gbk", JAPANESE: "cp932", KOREAN: "cp949"}
+# Chinese and Japanese are written without spaces, so a line may end beside any of their letters.
+_UNSPACED = re.compile(r"[\u3000-\u30ff\u3400-\u9fff\uff01-\uff9f]")
 
 
 @cache
@@ -72,13 +75,26 @@ def shortened(text: str, width: float, size: float, name: str = REGULAR) -> str:
 
 
 def wrapped(text: str, width: float, size: float, name: str = REGULAR, most_lines: int = 1000) -> list[str]:
-    """Broken at spaces, and within a word only if it is longer than a line. The last line allowed may end in …"""
+    """Broken between words, and within one only if it is longer than a line. The last line allowed may end in …"""
     if text_width(text, size, name) <= width:
         return [text]
     lines: list[str] = []
     while len(lines) < most_lines - 1 and (count := max(1, _fitting(text, width, size, name))) < len(text):
         space = text.rfind(" ", 1, count + 1)
-        end = space if space > 0 else count
+        end = space if space > 0 and not _is_boundary(text, count) else count
         lines.append(text[:end])
         text = text[end:].lstrip()
     return [*lines, shortened(text, width, size, name)]
+
+
+def breaks_a_word(text: str, lines: Sequence[str]) -> bool:
+    """Whether `wrapped` had to end one of these lines of the text within a word."""
+    for line in lines[:-1]:
+        if not _is_boundary(text, len(line)):
+            return True
+        text = text[len(line) :].lstrip()
+    return False
+
+
+def _is_boundary(text: str, at: int) -> bool:
+    return text[at] == " " or _UNSPACED.search(text, at - 1, at + 1) is not None

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from printouts.drawing import draw
+from printouts.lettering import lettering
 from printouts.plan import PrintedPlan
 from printouts.steps import steps
 from printouts.typeface import text_width
@@ -68,3 +69,10 @@ def test_the_fence_is_measured_on_the_piece_in_hand(sheets, captions):
         ("7", "Cross", "the rest", "500", "B", ""),
         ("8", "Cross", "from 4: 2790 × 400.5", "900", "C", ""),
     ]
+
+
+def test_a_name_without_spaces_wraps_only_in_chinese_and_japanese():
+    japanese = lettering("B", "食器棚の引き出し前板左側上段", "428 × 276", False, 80, 50, True)
+    assert japanese.lines == ("B · 食器棚の引き出", "し前板左側上段", "428 × 276")
+    german = lettering("B", "Geschirrschrankschubladenvorderstück", "428 × 276", False, 80, 50, True)
+    assert german.lines == ("B · Geschirrschr…", "428 × 276")
