@@ -9,7 +9,7 @@ from functools import partial
 from time import perf_counter
 from typing import NamedTuple
 
-from cutlists import PartRow, StockRow, in_unit, read_parts, read_stock
+from cutlists import PartRow, StockRow, in_unit, numerals, read_parts, read_stock
 from cutlists.errors import CellError
 from cutlists.sizes import Size, millimetres, parse_size, split_sizes
 from optimizer.core import Problem, ProblemError, fields
@@ -86,10 +86,11 @@ def _stock(flags: Namespace) -> list[StockRow]:
 def _stock_of_flag(text: str, unit: str) -> StockRow:
     found = _STOCK.fullmatch(text.strip())
     try:
-        sizes = [_size(str(cell), unit) for cell in split_sizes(found["size"].strip())] if found else []
+        cells = split_sizes(found["size"].strip()) if found else []
+        sizes = [_in_mm(str(cell), parse_size(cell, None, unit), unit) for cell in cells]
         if not found or len(sizes) > 2 or min(sizes) <= 0:
             raise ValueError(f"write it as {STOCK_FORM}")
-        cost = fields.money(found["cost"].replace(",", ".")) if found["cost"] else None
+        cost = _cost(found["cost"].strip()) if found["cost"] else None
     except ValueError as error:
         raise BadInputError(f"--stock {text}: {error}") from None
     return StockRow(
@@ -105,8 +106,14 @@ def _stock_of_flag(text: str, unit: str) -> StockRow:
     )
 
 
-def _size(text: str, unit: str) -> Decimal:
-    size: Size = parse_size(text, None, unit)
+def _cost(text: str) -> Decimal:
+    """A lone point is a decimal point. A comma may be one too, so 1,200 is refused as it is in a file."""
+    if "," in text and re.fullmatch(numerals.NUMBER, text):
+        return fields.money(numerals.value(text, None))
+    return fields.money(text)
+
+
+def _in_mm(text: str, size: Size, unit: str) -> Decimal:
     if size.fraction and not size.unit and unit == "mm":
         raise CellError(f"a fraction needs its unit, as in {text}in")
     return millimetres(size.amount, size.unit or unit)
@@ -117,13 +124,9 @@ def _margin(flags: Namespace, name: str) -> Decimal:
     try:
         # A kerf is never in the thousands, so either mark is a decimal mark.
         size = parse_size(text, "," if "," in text else ".", mark_is_stated=True)
-        return fields.margin(_size(text, flags.unit or "mm") if size.fraction else _in_mm(size, flags))
+        return fields.margin(_in_mm(text, size, flags.unit or "mm"))
     except ValueError as error:
         raise BadInputError(f"--{name} {text}: {error}") from None
-
-
-def _in_mm(size: Size, flags: Namespace) -> Decimal:
-    return millimetres(size.amount, size.unit or flags.unit or "mm")
 
 
 def _stock_for(material: str | None, thickness: str | None, stock: list[StockRow]) -> list[StockRow]:

@@ -33,8 +33,11 @@ def _solve_all(flags: Namespace) -> int:
             raise BadInputError(*fault_lines(job.source, error)) from None
         if not flags.json and (job.material or len(jobs) > 1):
             text = "\n" * (number > 1) + f"== {one_line(job.material or job.source)} ==\n\n{text}"
-        print(text, flush=True)
-        printer.write(number - 1, job, solution)
+        try:
+            print(text, flush=True)
+        finally:
+            # The files are still wanted when a pager or `head` has closed the pipe.
+            printer.write(number - 1, job, solution)
         complete &= solution.complete
     return 0 if complete else 1
 

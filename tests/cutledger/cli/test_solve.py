@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import time
 from pathlib import Path
@@ -163,6 +164,24 @@ def test_a_material_may_have_stock_of_its_own(run):
     assert (hdf["patterns"][0]["stock"], hdf["cost"]) == ("any", 8)
 
 
+@pytest.mark.parametrize(
+    ("text", "cost"), [("54,90", 54.9), ("1.125", 1.125), ("1,031.25", 1031.25), ("1.031,5", 1031.5)]
+)
+def test_a_cost_may_have_either_decimal_mark(run, text, cost):
+    (plan,) = solutions(run("solve", "list.csv", "Length\n700\n", "--stock", f"6000@{text}", "--json")[1])
+    assert plan["cost"] == cost
+
+
+def test_printouts_are_written_though_the_pipe_is_closed(run, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w") as pipe, monkeypatch.context() as patch:
+        patch.setattr("sys.stdout", pipe)
+        status, _, _ = run("solve", "p.json", lines(BARS), "--csv", "a.csv")
+    assert status == 141
+    assert "Fuß" in Path("a.csv").read_text(encoding="utf-8-sig")
+
+
 def test_thicknesses_and_sections_never_share_stock(run):
     content = "Material,Length,Width,Thickness\nPine,700,90,45\nPine,700,90,20\nPine,700,45,45\nPine,500,90,45\n"
     plans = solutions(run("solve", "list.csv", content, "--stock", "3000", "--json")[1])
@@ -187,6 +206,8 @@ def test_an_inch_shop_gets_its_plan_in_inches(run):
         (["--stock", "big"], "--stock big"),
         (["--stock", "2800x2070"], "they need bars"),
         (["--stock", "6000", "--kerf", "-1"], "--kerf -1: must not be negative"),
+        (["--stock", "6000@1,200"], "“1,200” could be 1200 or 1.2"),
+        (["--stock", "6000", "--kerf", "1/8"], "a fraction needs its unit"),
         (["--stock", "6000@9", "--stock", "5000"], "give all or none a cost"),
     ],
 )
