@@ -88,8 +88,10 @@ def _stock(plan: Plan, shown: Alternative, replaced: list[Setup]) -> list[dict[s
         for setup in replaced:
             if setup.stock_id in before:
                 before[setup.stock_id] += setup.count_left
-    elif shown.number == plan.alternative:
-        taken = StockMovement.objects.filter(item__in=list(items), plan=plan.id, kind=StockCommitted.type)
+    elif plan.approved_at and shown.number == plan.alternative:
+        # The ledgers have an index by item and time, and none by plan.
+        at_approval = StockMovement.objects.filter(item__in=list(items), created_at=plan.approved_at)
+        taken = at_approval.filter(plan=plan.id, kind=StockCommitted.type)
         before = {line.item_id: line.on_hand + line.committed_change for line in taken}
     return [
         {
@@ -119,6 +121,8 @@ def _replacement(plan: Plan, shown: Alternative, replaced: list[Setup]) -> dict[
         "cost": sum(setup.piece_cost * setup.count + setup.setup_cost for setup in replaced),
         "new_pieces": sum(shown.stock_used.values()),
         "saving": saving,
+        # The saving also counts the stock that this plan leaves to buy, which its cost does not.
+        "as_it_stands": None if plan.to_buy else shown.cost + saving,
     }
 
 

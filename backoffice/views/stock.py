@@ -18,8 +18,8 @@ from backoffice.views.editors import material_choices
 from eventlog import records
 from eventlog.log import Origin
 from inventory import commands
-from inventory.models import LIVE_STOCK, Material, StockItem
-from inventory.queries import stock_as_of
+from inventory.models import Material, StockItem
+from inventory.queries import held_at, stock_as_of
 from planning.commands import add_remnant
 
 
@@ -109,8 +109,7 @@ def as_of(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return show(request, "records/stock_as_of", "Stock at a past moment", form=form)
     moment = form.cleaned_data["moment"] or timezone.now()
-    # The first filter spares looking into the ledger of each remnant that was used up before then.
-    rows = stock_as_of(moment).filter(LIVE_STOCK | Q(updated_at__gt=moment))
+    rows = stock_as_of(moment).filter(held_at(moment))
     rows = rows.filter(Q(remnant=False) | Q(on_hand_then__gt=0) | Q(committed_then__gt=0))
     if material := form.cleaned_data["material"]:
         rows = rows.filter(material=material)

@@ -1,4 +1,5 @@
 import io
+import re
 
 import ezdxf
 import pypdfium2
@@ -55,6 +56,20 @@ def test_approval_asks_first_and_records_who_why_and_which(planner, shop, propos
     assert [(line["before"], line["after"]) for line in planner.get(url("plan", 1)).context["stock"]] == [(10, 4)]
 
 
+def test_the_stock_at_approval_is_found_without_reading_whole_ledgers(planner, shop, clock):
+    shop.bars()
+    for order, bars in (("A", 2), ("B", 3)):
+        shop.order(order, (6000, bars))
+        shop.approved()
+    clock.advance(hours=1)
+    count_stock(shop.origin, "steel-6000", {"counted": 30})
+    with CaptureQueriesContext(connection) as queries:
+        lines = [line for number in (1, 2) for line in planner.get(url("plan", number)).context["stock"]]
+    assert [(line["before"], line["after"]) for line in lines] == [(10, 8), (8, 5)]
+    ledgers = [query["sql"] for query in queries if "inventory_stockmovement" in query["sql"]]
+    assert ledgers and all('"created_at" = ' in sql for sql in ledgers)
+
+
 def test_rejecting_moves_nothing_and_cancelling_gives_everything_back(planner, shop, proposal):
     planner.post(url("plan-reject", proposal.id), {"reason": "wait"})
     assert (Plan.objects.get().status, shop.level()) == ("rejected", (10, 0))
@@ -93,6 +108,7 @@ def test_a_replacement_says_what_it_changes_and_saves(planner, shop, clock):
     page = planner.get(url("plan", Plan.objects.exclude(replaces=[]).get().id)).text
     assert "takes the place of 1 setup" in page
     assert "saves 60.00" in page
+    assert re.findall(r"<tr><th>(?:Setups that|Those|This).*>([\d.]+)</td></tr>", page) == ["60.00", "120.00", "60.00"]
 
 
 def test_plan_now_takes_orders_and_a_method(planner, shop):
