@@ -20,6 +20,12 @@ def as_line_part(row: OrderPart) -> LinePart:
     return LinePart(**{name: row.serializable_value(name) for name in LinePart.__dataclass_fields__})
 
 
+def count_kinds(lines: Sequence[Mapping[str, Any]], products: Catalogue[Product]) -> int:
+    """The kinds of part that these lines would give, without making them."""
+    recipes = (products.get(line["product"]) if "product" in line else None for line in lines)
+    return sum(len(product.parts) if product else 1 for product in recipes)
+
+
 def explode(
     order: str,
     lines: Sequence[Mapping[str, Any]],

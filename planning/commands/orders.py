@@ -16,11 +16,14 @@ from inventory.commands.materials import read_piece
 from inventory.models import Material
 from planning.commands.shares import reclaim_surplus, release_excess
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
-from planning.explosion import as_line_part, explode
+from planning.explosion import as_line_part, count_kinds, explode
 from planning.models import Order, OrderPart, Product
 from planning.schedule import reschedule
 
 MAX_PARTS_OF_A_KIND = 100_000_000
+# Products multiply a request's lines, and every writer waits while the parts are stored.
+MAX_KINDS_IN_AN_ORDER = 50_000
+MAX_KINDS_IN_A_REQUEST = 500_000
 PART_FIELDS = ("name", "material", "length", "width", "rotate", "max_quantity")
 
 
@@ -51,6 +54,8 @@ def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome
         for key in news.keys() & rows.keys():
             if rows[key].status == Order.Status.CANCELLED:
                 raise Conflict("order_cancelled", f"Order {key!r} is cancelled: send it again under a new key")
+        if sum(count_kinds(new.lines, products) for new in news.values()) > MAX_KINDS_IN_A_REQUEST:
+            raise Conflict("too_many_parts", f"The orders have over {MAX_KINDS_IN_A_REQUEST} kinds of part: send fewer")
         _write(log, news, rows, materials, products)
         return {key: "unchanged" if key not in news else "changed" if key in rows else "created" for key in contents}
 
@@ -81,7 +86,11 @@ def follow_products(log: Log, parts: QuerySet) -> None:
     rows = Order.objects.filter(pk__in=parts.filter(product__isnull=False, open__gt=0).values("order"))
     if orders := {order.key: order for order in rows.order_by("pk")}:
         contents = {key: _Content.of(order) for key, order in orders.items()}
-        _write(log, contents, orders, Catalogue(Material), Catalogue(Product))
+        products = Catalogue(Product)
+        for key, content in contents.items():
+            if count_kinds(content.lines, products) > MAX_KINDS_IN_AN_ORDER:
+                raise Conflict("too_many_parts", f"Order {key!r} would have over {MAX_KINDS_IN_AN_ORDER} kinds of part")
+        _write(log, contents, orders, Catalogue(Material), products)
 
 
 def _write(
@@ -128,6 +137,8 @@ def _read_order(
         else:
             line |= _read_part_line(entry, line["quantity"], materials, used_materials)
         lines.append({name: value for name, value in line.items() if value is not None})
+    if count_kinds(lines, products) > MAX_KINDS_IN_AN_ORDER:
+        fields.fault("lines", f"give over {MAX_KINDS_IN_AN_ORDER} kinds of part: split the order")
     return _Content(fields.date("due"), lines, fields.metadata())
 
 

@@ -19,6 +19,7 @@ from inventory.models import Material
 from optimizer import jobs
 from optimizer.models import Job
 from planning import drafts, solving
+from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanFailed, PlanProposed, PlanRejected, PlanRequested
 from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
 
@@ -40,6 +41,7 @@ def request_plans(origin: Origin, body: Body | None = None) -> list[Plan]:
             fields.fault("machine", f"there is no machine {named!r}")
         fields.check()
 
+        reprice_remnants(log)
         parts = by_material(demand)
         stock = drafts.offered_stock(parts)
         numbers = []

@@ -4,10 +4,8 @@ from eventlog import records
 from eventlog.fields import Fields, as_clock
 from eventlog.log import Origin, writing
 from eventlog.records import Body
-from inventory.events import RemnantRepriced
-from inventory.models import LIVE_STOCK, StockItem
 from optimizer.jobs import MAX_TIME_LIMIT
-from planning.balance import money
+from planning.commands.remnants import reprice_remnants
 from planning.events.masters import PolicySaved
 from planning.models import Policy
 
@@ -38,10 +36,7 @@ def save_policy(origin: Origin, body: Body) -> Policy:
         fields.check()
         if not records.same(event, before):
             log.append(event)
-        if event.remnant_price_share != before["remnant_price_share"]:
-            held = StockItem.objects.filter(LIVE_STOCK, full_price__isnull=False)
-            prices = held.order_by("pk").values_list("pk", "full_price")
-            log.append(*(RemnantRepriced(sku, money(price * event.remnant_price_share)) for sku, price in prices))
+        reprice_remnants(log)
         return Policy.current()
 
 

@@ -4,11 +4,11 @@ from itertools import count
 
 from eventlog import records
 from eventlog.fields import Fields
-from eventlog.log import Origin, writing
+from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue
 from inventory.commands.materials import read_piece
-from inventory.events import RemnantStocked
-from inventory.models import Material, StockItem, size_of
+from inventory.events import RemnantRepriced, RemnantStocked
+from inventory.models import LIVE_STOCK, Material, StockItem, size_of
 from planning.balance import money
 from planning.models import Policy
 
@@ -44,3 +44,11 @@ def add_remnant(origin: Origin, body: Body) -> StockItem:
             RemnantStocked(sku, number, material, length, width, grain, quantity, cost, full_price, None, None, None)
         )
         return records.get(StockItem, sku)
+
+
+def reprice_remnants(log: Log) -> None:
+    """Also before planning, since a stock take or an undone run can bring back a remnant that missed a change."""
+    share = Policy.current().remnant_price_share
+    held = StockItem.objects.filter(LIVE_STOCK, full_price__isnull=False).order_by("pk")
+    prices = ((sku, cost, money(full * share)) for sku, cost, full in held.values_list("pk", "cost", "full_price"))
+    log.append(*(RemnantRepriced(sku, due) for sku, cost, due in prices if cost != due))

@@ -19,6 +19,7 @@ from planning import drafts
 from planning.commands import replacements
 from planning.commands.approval import approve_plan
 from planning.commands.plans import by_material, open_plan
+from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted, ReplanStep
 from planning.models import OrderPart, Plan, Policy, Replan
 from planning.queries.report import replan_report
@@ -34,6 +35,7 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
         causes = stale_causes(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"), now=log.now)
         stale = [PlanSuperseded(plan, cause) for plan, cause in causes.items() if cause]
         log.append(*stale)
+        reprice_remnants(log)
 
         demand = Q(open__gt=0)
         if policy.horizon_days is not None:

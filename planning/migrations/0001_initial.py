@@ -568,7 +568,9 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="orderpart",
-            index=models.Index(condition=models.Q(("open__gt", 0)), fields=["material"], name="order_part_open"),
+            index=models.Index(
+                condition=models.Q(("open__gt", 0)), fields=["material", "created_at"], name="order_part_open"
+            ),
         ),
         migrations.AddIndex(
             model_name="orderpart",
@@ -589,7 +591,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="plan",
             index=models.Index(
-                condition=models.Q(("shortages", []), _negated=True), fields=["material", "id"], name="plan_short"
+                condition=models.Q(("shortages", []), _negated=True),
+                fields=["material", "created_at"],
+                name="plan_short",
             ),
         ),
         migrations.AddIndex(

@@ -53,7 +53,7 @@ class OrderPart(Projection):
     class Meta:
         indexes = [
             models.Index(fields=["material", "order"], name="order_part_material"),
-            models.Index(fields=["material"], condition=models.Q(open__gt=0), name="order_part_open"),
+            models.Index(fields=["material", "created_at"], condition=models.Q(open__gt=0), name="order_part_open"),
             models.Index(
                 fields=["product"], condition=models.Q(open__gt=0, product__isnull=False), name="order_part_product"
             ),

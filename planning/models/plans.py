@@ -81,7 +81,7 @@ class Plan(Projection):
         indexes = [
             models.Index(fields=["status", "id"], name="plan_status"),
             models.Index(fields=["material", "id"], name="plan_by_material"),
-            models.Index(fields=["material", "id"], condition=~models.Q(shortages=[]), name="plan_short"),
+            models.Index(fields=["material", "created_at"], condition=~models.Q(shortages=[]), name="plan_short"),
             models.Index(fields=["fingerprint"], name="plan_fingerprint"),
             models.Index(fields=["updated_at"], name="plan_changed"),
         ]

@@ -25,17 +25,14 @@ _LATE = """
         AND (%s OR key = ANY(%s))
     ORDER BY due, key
 """
-# A replan tries all the open demand, so nothing before a material's last one counts.
+# A plan that is older than every open part of its material can name none of them.
 _SHORT_PLANS = """
     SELECT plan.id, code, shortages FROM inventory_material, LATERAL (
         SELECT id, shortages FROM planning_plan
-        WHERE material_id = code AND NOT shortages = '[]' AND id >= coalesce((
-            SELECT id FROM planning_plan
-            WHERE material_id = code AND replan_id IS NOT NULL AND (alternative IS NOT NULL OR shortages <> '[]')
-            ORDER BY id DESC LIMIT 1
-        ), 0) OFFSET 0
+        WHERE material_id = code AND NOT shortages = '[]'
+            AND created_at >= (SELECT min(created_at) FROM planning_orderpart WHERE material_id = code AND open > 0)
+        OFFSET 0
     ) AS plan
-    WHERE EXISTS (SELECT FROM planning_orderpart WHERE material_id = code AND open > 0 OFFSET 0)
     ORDER BY plan.id
 """
 

@@ -20,6 +20,8 @@ PERIODS = ("day", "week", "month", "year")
 _FIRST, _LAST = datetime(1000, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 
 _AMOUNTS = ", ".join(f"sum(({measure} -> '{name}')::numeric)" for measure in ("size", "value") for name in NAMES)
+# A run's day was fixed in the time zone of its report. Holding its time within that day keeps the single rows in step
+# with the totals, so that it falls in exactly one period even after TIME_ZONE has changed.
 _RUNS = """
     SELECT {keys}, sum(setups)::bigint, sum(late_setups)::bigint, sum(pieces)::bigint, sum(setup_cost), {amounts}
     FROM (
@@ -32,8 +34,11 @@ _RUNS = """
         UNION ALL
         SELECT material_id, machine_id, day, first::int, first_late::int, run.count + extra_stock,
             first::int * setup_cost, size, value
-        FROM planning_run AS run JOIN planning_setup AS setup ON setup.id = run.setup_id
-        WHERE NOT undone AND run.created_at >= %(since)s AND run.created_at < %(until)s
+        FROM planning_run AS run JOIN planning_setup AS setup ON setup.id = run.setup_id, least(
+            greatest(run.created_at, day::timestamp AT TIME ZONE %(zone)s),
+            (day + 1)::timestamp AT TIME ZONE %(zone)s - interval '1 microsecond'
+        ) AS moment
+        WHERE NOT undone AND moment >= %(since)s AND moment < %(until)s
             AND (plan_id = %(plan)s OR %(plan)s IS NULL AND day = ANY(%(ragged_days)s::date[]))
     ) AS counted (material, machine)
     WHERE (%(material)s IS NULL OR material = %(material)s) AND (%(machine)s IS NULL OR machine = %(machine)s)
@@ -118,7 +123,7 @@ def _divided(selection: Selection, zone: tzinfo) -> dict[str, Any]:
     if first_month >= end_month:
         first_month = end_month = end_day
     days = {"first_day": first_day, "end_day": end_day, "first_month": first_month, "end_month": end_month}
-    return {**vars(selection), "since": since, "until": until, "ragged_days": ragged_days, **days}
+    return {**vars(selection), "since": since, "until": until, "zone": str(zone), "ragged_days": ragged_days, **days}
 
 
 def _midnight(day: date, zone: tzinfo) -> datetime:

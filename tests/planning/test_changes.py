@@ -204,3 +204,22 @@ def test_a_bulk_receipt_settles_retired_stock_that_setups_lack(shop):
     inventory.retire_stock_item(shop.origin, "steel-6000")
     inventory.receive_many(shop.origin, [{"sku": "steel-6000", "quantity": 1}])
     assert not shop.setups()[0].lacks_stock
+
+
+def test_products_cannot_multiply_an_order_without_end(shop, monkeypatch):
+    def tables(lines):
+        return {"due": "2030-01-31", "lines": [{"id": str(n), "product": "table", "quantity": 1} for n in range(lines)]}
+
+    monkeypatch.setattr("planning.commands.orders.MAX_KINDS_IN_AN_ORDER", 4)
+    monkeypatch.setattr("planning.commands.orders.MAX_KINDS_IN_A_REQUEST", 7)
+    shop.bars()
+    table(shop)
+    commands.save_order(shop.origin, "A", tables(2))
+    events = shop.events()
+    with pytest.raises(Invalid, match="over 4 kinds of part: split"):
+        commands.save_order(shop.origin, "B", tables(3))
+    with pytest.raises(Conflict, match="over 7 kinds"):
+        commands.save_orders(shop.origin, {"B": tables(2), "C": tables(2)})
+    with pytest.raises(Conflict, match="'A' would have over 4 kinds"):
+        commands.save_product(shop.origin, "table", {"parts": [{"material": "steel", "length": 500}] * 3})
+    assert shop.events() == events

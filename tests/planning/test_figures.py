@@ -127,3 +127,14 @@ def test_a_setup_is_no_longer_counted_late_once_its_late_run_is_undone(shop, pla
     assert commands.complete_setup(shop.origin, 1).late
     commands.undo_run(shop.origin, 1)
     assert [(row.setups, row.late_setups, row.pieces) for row in figures()] == [(1, 0, 1)]
+
+
+@pytest.mark.parametrize(("booked", "read", "month"), [("Europe/Berlin", "UTC", 2), ("UTC", "Europe/Berlin", 1)])
+def test_a_run_stays_in_one_period_when_the_time_zone_changes(shop, plan, clock, settings, booked, read, month):
+    settings.TIME_ZONE, clock.now = booked, datetime(2030, 1, 31, 23, 30, tzinfo=UTC)
+    shop.cut(plan)
+    settings.TIME_ZONE = read
+    for minutes in (-90, -45, 0, 15, 45, 90):
+        border = datetime(2030, 2, 1, tzinfo=timezone.get_default_timezone()) + timedelta(minutes=minutes)
+        rows = [*figures(["month"], Selection(until=border)), *figures(["month"], Selection(since=border))]
+        assert [(row.group["month"].month, row.pieces) for row in rows] == [(month, 2)]

@@ -198,6 +198,17 @@ def test_a_new_installation_has_missed_no_night_and_several_missed_nights_give_o
     assert [bool(nightly.tick()) for _ in range(3)] == [True, False, False]
 
 
+def test_the_nights_go_on_after_a_clock_that_was_far_ahead_is_set_right(shop, clock):
+    nightly.tick()
+    clock.advance(days=11)
+    assert nightly.tick()
+    clock.advance(days=-11)
+    assert nightly.tick() is None
+    for _ in range(2):
+        clock.advance(days=1)
+        assert [bool(nightly.tick()) for _ in range(2)] == [True, False]
+
+
 def test_the_time_can_be_changed_or_switched_off(shop, clock):
     nightly.tick()
     set_policy(shop, replan_at="09:00")
@@ -254,6 +265,15 @@ def test_a_part_stays_short_until_a_plan_tries_it_again(shop, bars):
     inventory.receive_stock(shop.origin, "steel-6000", {"quantity": 1})
     shop.plan(orders=["A"])
     assert short_orders() == []
+
+
+def test_a_part_beyond_the_horizon_stays_short_through_a_replan(shop, bars):
+    shop.order("summer", (7000, 9), due="2030-06-30")
+    shop.plan()
+    shop.order("soon", (1000, 1), due="2030-01-10")
+    set_policy(shop, horizon_days=14)
+    shop.replan()
+    assert [(short["order"], short["quantity"]) for short in short_orders()] == [("summer", 9)]
 
 
 def test_missing_stock_does_not_count_as_a_saving(shop, mergeable):

@@ -105,6 +105,10 @@ def test_the_next_plan_uses_the_remnants_at_the_set_share_of_their_price(shop, s
     assert (shop.plan().chosen.stock_used, shop.plan().cost) == ({"R-000001": 2}, 11)
     commands.save_policy(shop.origin, {"remnant_price_share": "0.2"})
     assert shop.plan().cost == 5
+    inventory.count_stock(shop.origin, "R-000001", {"counted": 0})
+    commands.save_policy(shop.origin, {"remnant_price_share": "0.5"})
+    inventory.count_stock(shop.origin, "R-000001", {"counted": 2})
+    assert shop.plan().cost == 11
 
 
 def test_a_remnant_of_a_sheet_keeps_its_grain(shop):
