@@ -34,7 +34,7 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "lacks_stock started_at finished_at",
         "Run": "id setup actor count extra_stock spoiled surplus remnants undone",
         "Replan": "id status trigger report created_at finished_at",
-        "Job": "id status time_limit algorithm front progress solution created_at finished_at",
+        "Job": "id status actor time_limit algorithm front progress solution created_at finished_at",
         "Webhook": "name url types metadata status position delivered_at failures failing_since last_error retry_at",
         "Event": " ".join(EVENT_FIELDS),
     }.items()
@@ -83,7 +83,7 @@ def plans_without_documents(rows: Sequence[Plan]) -> list[Body]:
 
 
 def plans(rows: Sequence[Plan]) -> list[Body]:
-    # A worker may propose a plan meanwhile; its alternatives must not show beside the status `solving`.
+    # In the reply to a write, a worker may propose the plan meanwhile; its alternatives must not show beside `solving`.
     proposed = [plan.id for plan in rows if plan.alternative is not None]
     bases, alternatives = load_all(
         Select(PlanBasis, [plan.id for plan in rows], without=("wants",)), Select(Alternative, proposed, "plan_id")

@@ -18,7 +18,7 @@ from api.limits import MAX_BODY_BYTES
 from api.operations import Call, Operation
 from eventlog.errors import Fault, Invalid, NotFound
 from eventlog.fields import Fields
-from eventlog.log import Origin
+from eventlog.log import Origin, snapshot
 
 
 class _OneFormat(BaseContentNegotiation):
@@ -62,8 +62,10 @@ class Endpoint(APIView):
         operation, http, name = self.operation, request._request, request.auth.name
         query, body = _read(operation, http)
         act = partial(operation.handler, Call(http, Origin(f"token:{name}", http.id), key, query, body))
-        sent_key = http.headers.get("Idempotency-Key")
-        if sent_key is None or operation.method == "GET":
+        if operation.method == "GET":
+            with snapshot():  # a reply from several tables must not straddle a write
+                return act().response()
+        if (sent_key := http.headers.get("Idempotency-Key")) is None:
             return act().response()
         content = hashlib.sha256(body["content"]).hexdigest() if operation.upload else body
         return idempotency.once(name, sent_key, [operation.name, key, query, content], act).response()

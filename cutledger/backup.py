@@ -22,10 +22,11 @@ from django.db.migrations.executor import MigrationExecutor
 from psycopg import DataError, IntegrityError, sql
 
 from eventlog import replay
-from eventlog.log import Origin, writing
+from eventlog.log import Origin, snapshot, writing
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+EMPTY = "The database is empty: are DATABASE_URL and CUTLEDGER_HOME the same as the server's?"
 CHUNK_BYTES = 2**20
 NOT_KEPT = {"django_session", "backoffice_upload", "backoffice_sentform", "backoffice_failedsignins"}
 # A new installation fills these by itself, so rows in them are nobody's data.
@@ -69,14 +70,17 @@ def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:
 def write_backup(path: Path) -> int:
     """Returns the number of events. It reads one snapshot while writers go on, and the file appears only when whole.
 
-    Raises DamagedLog if the hash chain is broken, so that a good backup is never replaced by a useless one.
+    Raises DamagedLog if the hash chain is broken, so that a good backup is never replaced by a useless one. For the
+    same reason an empty database replaces no file.
     """
     if path.exists() and not path.is_file():
         raise BackupError(f"{path} is not a plain file")
+    if path.exists() and not holds_data():
+        raise BackupError(f"{path} was left as it is. {EMPTY}")
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
         draft = Path(folder) / "unfinished"
         draft.touch(mode=0o600)
-        with replay.snapshot(), zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        with snapshot(), zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
             events = replay.check_chain()
             tables = {table: _dump(archive, table) for table in _kept_tables()}
             migrations = MigrationExecutor(connection).loader.graph.leaf_nodes()
@@ -102,7 +106,7 @@ def restore_backup(path: Path, *, overwrite: bool) -> int:
         with path.open("rb") as file, _checked_archive(file) as archive:
             manifest = _read_manifest(archive, path)
             with writing(Origin("system:restore")):
-                if not overwrite and _holds_data():
+                if not overwrite and holds_data():
                     raise BackupError("The database already holds data. To replace all of it, add --overwrite.")
                 _empty()
                 executor = MigrationExecutor(connection)
@@ -136,7 +140,7 @@ def _read_manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
     return manifest
 
 
-def _holds_data() -> bool:
+def holds_data() -> bool:
     tables = set(_kept_tables()) - SELF_FILLED
     return any(model._base_manager.exists() for model in apps.get_models() if model._meta.db_table in tables)
 

@@ -1,4 +1,4 @@
-"""The only way to write: take the log's lock, read, decide, append."""
+"""The only way to write: take the log's lock, read, decide, append. Readers take a snapshot instead."""
 
 import hashlib
 import uuid
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from eventlog import exactjson, rows
@@ -113,3 +113,14 @@ def _lock() -> datetime:
         return _lock()
     now = timezone.now()
     return max(now, head[0][0] or now)
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """A transaction that sees the database as it was at one moment."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost:
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        yield

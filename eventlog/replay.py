@@ -1,7 +1,6 @@
 """Reads the whole log again, to check the tables or to rebuild them. Memory use does not grow with the log."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from django.apps import apps
@@ -10,7 +9,7 @@ from django.db import connection, transaction
 from eventlog import exactjson
 from eventlog.errors import DamagedLog
 from eventlog.events import decode
-from eventlog.log import Origin, chain_hash, writing
+from eventlog.log import Origin, chain_hash, snapshot, writing
 from eventlog.models import Event, Head, Projection
 from eventlog.tables import Recorded, Tables
 
@@ -29,17 +28,6 @@ _NEXT_BATCH = """
 
 def projection_models() -> list[type[Projection]]:
     return [model for model in apps.get_models() if issubclass(model, Projection) and not model._meta.proxy]
-
-
-@contextmanager
-def snapshot() -> Iterator[None]:
-    """A transaction that sees the database as it was at one moment."""
-    outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if outermost:
-            with connection.cursor() as cursor:
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-        yield
 
 
 def check_chain() -> int:

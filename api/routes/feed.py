@@ -11,8 +11,10 @@ from api.operations import Call, Operation, acting, guarded, listing, reading, s
 from api.parameters import Parameter, any_of
 from api.replies import Reply
 from api.resources import WEBHOOKS
+from eventlog.errors import Fault, Invalid
 from eventlog.events import EVENT_TYPES
 from eventlog.models import Event
+from eventlog.replay import events_written
 from eventlog.rows import load
 from webhooks import commands
 from webhooks.sending import event_body
@@ -32,6 +34,9 @@ WEIGHT = RawSQL(
 def feed(call: Call) -> Reply:
     rows = Event.objects.filter(**parameters.lookups(FILTERS, call.query)).order_by("position")
     sized, more = pages.first_rows(rows.values_list("position", WEIGHT), call.query, weight=itemgetter(1))
+    if not sized and call.query.get("after", 0) > (end := events_written()):
+        # An empty page would read as "caught up", and the reader would miss the events that take these positions.
+        raise Invalid([Fault(("after",), f"is past the end of the log, which is at {end}: was a backup restored?")])
     events = sorted(load(Event, [position for position, _ in sized]).values(), key=attrgetter("position"))
     following = call.url_with(after=events[-1].position) if more else None
     return Reply.json({"results": [event_body(event) for event in events], "next": following})

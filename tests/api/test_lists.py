@@ -56,7 +56,7 @@ def test_every_list_takes_a_fixed_number_of_queries_and_pages_through_every_row(
         for path, route in routes.items():
             with CaptureQueriesContext(connection) as queries:
                 api.get(route)
-            counts[path] = len(queries)
+            counts[path] = sum("SAVEPOINT" not in query["sql"] for query in queries)
         assert counts == QUERIES
     running.run_waiting()
     for route in routes.values():
@@ -129,13 +129,19 @@ def test_a_bad_parameter_is_refused_by_name(api, route):
 
 def test_the_feed_resumes_from_any_position(api, shop, plan):
     end = shop.events()
-    for after in range(end + 2):
+    for after in range(end + 1):
         assert api.list(f"events/?after={after}&limit=2", "position") == list(range(after + 1, end + 1))
     assert api.list("events/?type=stock.received&type=plan.proposed&limit=1", "stream") == [
         "stock/steel-6000",
         "plan/1",
     ]
     assert api.list("events/?stream=order/A", "type") == ["order.placed"]
+
+
+def test_a_reader_who_is_past_the_end_of_the_log_is_told(api, shop, plan):
+    assert api.get(f"events/?after={shop.events()}") == {"results": [], "next": None}
+    refusal = api("GET", f"events/?after={shop.events() + 1}")
+    assert (refusal.status, f"which is at {shop.events()}" in refusal.body["detail"]) == (400, True)
 
 
 def test_a_page_ends_once_its_documents_are_heavy_unless_they_are_left_out(api, shop, plan, monkeypatch):

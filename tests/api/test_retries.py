@@ -7,6 +7,7 @@ from api import idempotency
 from api.models import StoredReply
 from optimizer.models import Job
 from planning.models import Plan
+from planning.queries.orders import lines_with_progress
 from tests.support.processes import at_once
 from tests.support.rest import Api
 
@@ -116,3 +117,15 @@ def test_of_concurrent_writers_with_one_etag_one_wins(live_shop):
         lambda cost=cost: api("PUT", "stock/steel-6000/", {**BAR, "cost": cost}, if_match=etag) for cost in range(5)
     ]
     assert sorted(reply.status for reply in at_once(*puts)) == [200, 412, 412, 412, 412]
+
+
+def test_a_reply_shows_one_moment_although_its_record_changes_while_it_is_read(live_shop, monkeypatch):
+    def change_then_read(orders):
+        at_once(lambda: live_shop.order("A", (1000, 5)))
+        return lines_with_progress(orders)
+
+    live_shop.bars()
+    live_shop.order("A", (1000, 1), (2000, 2))
+    monkeypatch.setattr("api.bodies.lines_with_progress", change_then_read)
+    assert [(line["quantity"], line["open"]) for line in Api().get("orders/A/")["lines"]] == [(1, 1), (2, 2)]
+    assert live_shop.progress("A") == ("open", 5, 0, 0)

@@ -126,3 +126,11 @@ def test_a_broken_log_does_not_replace_a_good_backup(backup):
     with pytest.raises(DamagedLog):
         write_backup(backup)
     assert [path.read_bytes() for path in backup.parent.iterdir()] == [good]
+
+
+def test_an_empty_database_replaces_no_backup(backup, fresh_env):
+    good = backup.read_bytes()
+    for file, status in ((backup, 1), (backup.with_name("new.zip"), 0)):
+        done = cutledger("backup", file, env=fresh_env)
+        assert (done.returncode, "database is empty" in done.stderr) == (status, True)
+    assert backup.read_bytes() == good

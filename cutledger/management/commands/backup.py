@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from cutledger.backup import BackupError, write_backup
+from cutledger.backup import EMPTY, BackupError, holds_data, write_backup
 
 
 class Command(BaseCommand):
@@ -21,3 +21,5 @@ class Command(BaseCommand):
         except BackupError as error:
             raise CommandError(error) from None
         self.stdout.write(f"Wrote {events} events, and everything else, to {file}.")
+        if not holds_data():
+            self.stderr.write(EMPTY)
