@@ -20,6 +20,9 @@ from cutledger.embedded import EmbeddedPostgres
 # machine's lock on the log, or our threads would wait for the database. With these it takes half a minute.
 KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
 SERVER_KEEPALIVES = " ".join(f"-c tcp_{name}={value}" for name, value in KEEPALIVES.items())
+# PostgreSQL takes these for abbreviations, which have no summer time. The zone database links each to a city.
+CITY_OF_ZONE = {"CET": "Europe/Brussels", "MET": "Europe/Brussels", "EET": "Europe/Athens", "WET": "Europe/Lisbon"}
+SHORTEST_SECRET_KEY = 32
 ENCODE_THE_PASSWORD = "with any @, /, ?, # or % in the password percent-encoded"
 
 
@@ -95,15 +98,17 @@ def public_url() -> str:
 
 def trusted_proxy() -> str | None:
     """The address whose X-Forwarded headers are believed."""
-    address = os.environ.get("CUTLEDGER_PROXY")
+    address = os.environ.get("CUTLEDGER_TRUSTED_PROXY")
     if not public_url():
         if address:
-            raise ImproperlyConfigured("CUTLEDGER_PROXY needs CUTLEDGER_URL, the address at which users reach it")
+            raise ImproperlyConfigured("CUTLEDGER_TRUSTED_PROXY needs CUTLEDGER_URL, where users reach the proxy")
         return None
     try:
         return "*" if address == "*" else str(ip_address(address or "127.0.0.1"))
     except ValueError:
-        raise ImproperlyConfigured(f"CUTLEDGER_PROXY must be one IP address, or * for any, not {address!r}") from None
+        raise ImproperlyConfigured(
+            f"CUTLEDGER_TRUSTED_PROXY must be one IP address, or * for any, not {address!r}"
+        ) from None
 
 
 def hosts() -> list[str]:
@@ -116,7 +121,26 @@ def hosts() -> list[str]:
     return ["127.0.0.1", "localhost", "[::1]", *filter(None, [public]), *more]
 
 
+def webhook_hosts() -> list[str]:
+    entries = names("CUTLEDGER_WEBHOOK_HOSTS")
+    if not all(re.fullmatch(r"([\w.-]+|\[[0-9a-f:.]+\])(:\d+)?", entry, re.ASCII | re.I) for entry in entries):
+        raise ImproperlyConfigured("CUTLEDGER_WEBHOOK_HOSTS takes HOST or HOST:PORT, with no scheme, path or wildcard")
+    return entries
+
+
+def secret_key() -> str:
+    key = os.environ.get("CUTLEDGER_SECRET_KEY") or home.secret_key()
+    if len(key) < SHORTEST_SECRET_KEY:
+        raise ImproperlyConfigured(f"CUTLEDGER_SECRET_KEY must have at least {SHORTEST_SECRET_KEY} characters")
+    return key
+
+
 def time_zone() -> str:
+    name = _named_zone()
+    return CITY_OF_ZONE.get(name, name)
+
+
+def _named_zone() -> str:
     if name := os.environ.get("TIME_ZONE"):
         try:
             return ZoneInfo(name).key

@@ -3,17 +3,17 @@
 import os
 
 from backoffice import theme
-from cutledger import environment, home
+from cutledger import environment
 
 DEBUG = False
-SECRET_KEY = os.environ.get("CUTLEDGER_SECRET_KEY") or home.secret_key()
+SECRET_KEY = environment.secret_key()
 ALLOWED_HOSTS = environment.hosts()
 DATABASES = {"default": environment.database()}
 BROKER_URL = environment.broker_url()
 TIME_ZONE = environment.time_zone()
 WORKER_MEMORY_MB = environment.whole_number("CUTLEDGER_WORKER_MEMORY_MB", 4096)
 API_REQUESTS_PER_MINUTE = environment.whole_number("CUTLEDGER_REQUESTS_PER_MINUTE", 60_000)
-WEBHOOK_HOSTS = environment.names("CUTLEDGER_WEBHOOK_HOSTS")
+WEBHOOK_HOSTS = environment.webhook_hosts()
 
 # Behind a TLS proxy, all of this follows from its address. SECURE_PROXY_SSL_HEADER stays unset, because Django would
 # believe that header from anyone: waitress reads it instead, from TRUSTED_PROXY alone.

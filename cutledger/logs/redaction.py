@@ -11,7 +11,7 @@ _SHAPES = [
     r"(cl_|whsec_)[\w+/=-]{40,}",  # API tokens and webhook secrets
     r"(Bearer |Basic )[\w.~+/=-]{16,}",
     r"(pbkdf2_sha256\$)[\w$+/=]+",
-    r"""((?:password[12]?|secret|token|sessionid|session_key)(?:=|['"]: |\)=))(?:\[?'[^']*'|\[?"[^"]*"|[^\s&;]+)""",
+    r"""((?:password[12]?|secret|token|sessionid|session_key)(?:=|['"]: ?|\)=))(?:\[?'[^']*'|\[?"[^"]*"|[^\s&;]+)""",
 ]
 # Most text has none of these, and looking for them is much faster than trying every shape.
 _SIGNS = ("://", "cl_", "whsec_", "bearer ", "basic ", "pbkdf2", "password", "secret", "token", "session")

@@ -51,6 +51,14 @@ class LedgerCollector(Collector):
             now.nightly_due_at.timestamp() if now.nightly_due_at else None,
         )
         yield GaugeMetricFamily("cutledger_webhooks_failing", "Webhooks whose last try failed", now.failing_webhooks)
+        yield GaugeMetricFamily(
+            "cutledger_webhooks_lag_seconds",
+            "Age of the oldest event that a webhook has not passed",
+            now.webhook_lag_seconds,
+        )
+        yield GaugeMetricFamily(
+            "cutledger_log_ahead_seconds", "How far the last event's time is ahead of the clock", now.log_ahead_seconds
+        )
 
 
 def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:

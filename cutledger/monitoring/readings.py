@@ -7,7 +7,7 @@ from django.db.models import Aggregate, Count, FloatField, Max, Min, Q
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from eventlog.models import Head
+from eventlog.models import Event, Head
 from optimizer import jobs
 from optimizer.models import Job
 from planning.models import NightlyClock, Replan
@@ -48,6 +48,8 @@ class Readings:
     last_replans: dict[str, LastReplan]
     nightly_due_at: datetime | None
     failing_webhooks: int
+    webhook_lag_seconds: float
+    log_ahead_seconds: float
 
 
 class _Percentile(Aggregate):
@@ -56,14 +58,26 @@ class _Percentile(Aggregate):
 
 
 def take_readings() -> Readings:
+    head, now = Head.objects.first() or Head(), timezone.now()
     return Readings(
-        events=Head.objects.values_list("position", flat=True).first() or 0,
+        events=head.position,
         queue=_queue(),
         recent_jobs=_recent_jobs(),
         last_replans={trigger: last for trigger in TRIGGERS if (last := _last_replan(trigger))},
         nightly_due_at=NightlyClock.objects.values_list("due_at", flat=True).first(),
         failing_webhooks=Webhook.objects.filter(failures__gt=0).count(),
+        webhook_lag_seconds=_seconds(_oldest_undelivered(), now),
+        log_ahead_seconds=_seconds(now, head.recorded_at),
     )
+
+
+def _seconds(since: datetime | None, until: datetime | None) -> float:
+    return max(0, round((until - since).total_seconds(), 3)) if since and until else 0
+
+
+def _oldest_undelivered() -> datetime | None:
+    last = Webhook.objects.aggregate(last=Min("position"))["last"]
+    return None if last is None else Event.objects.filter(pk=last + 1).values_list("recorded_at", flat=True).first()
 
 
 def _queue() -> Queue:
@@ -73,8 +87,7 @@ def _queue() -> Queue:
         running=Count("pk", filter=Q(status=Job.Status.RUNNING)),
         since=Min("created_at", filter=queued),
     )
-    waited = (timezone.now() - found["since"]).total_seconds() if found["since"] else 0
-    return Queue(found["depth"], found["running"], max(0, round(waited, 3)))
+    return Queue(found["depth"], found["running"], _seconds(found["since"], timezone.now()))
 
 
 def _recent_jobs() -> RecentJobs:

@@ -10,7 +10,8 @@ from django.db import connection
 from cutledger import processes, serving
 from cutledger.wsgi import application
 
-MAX_BODY_BYTES = 64 * 2**20
+# Above the API's own limit, so that a body which is a little too large gets the API's answer.
+MAX_RECEIVED_BYTES = 64 * 2**20
 FORWARDED_HEADERS = {"x-forwarded-for", "x-forwarded-proto"}
 
 logger = logging.getLogger(__name__)
@@ -33,7 +34,7 @@ class Command(BaseCommand):
                 host=host,
                 port=port,
                 threads=threads,
-                max_request_body_size=MAX_BODY_BYTES,
+                max_request_body_size=MAX_RECEIVED_BYTES,
                 ident=None,
                 trusted_proxy=settings.TRUSTED_PROXY,
                 trusted_proxy_headers=FORWARDED_HEADERS if settings.TRUSTED_PROXY else set(),

@@ -22,16 +22,16 @@ PACKAGES = ("api", "backoffice", "cutledger", "cutlists", "eventlog", "inventory
 PACKAGES += ("printouts", "webhooks")
 OUR_OWN_VARIABLES = ("CUTLEDGER_PROGRAM", "CUTLEDGER_SUPERVISED")
 # The settings are only read with these, so nothing connects. They hide what depends on the machine.
-FIXED = {"DATABASE_URL": "postgresql://db.example.com/a", "CUTLEDGER_SECRET_KEY": "example", "TIME_ZONE": "UTC"}
-NEEDS = {"CUTLEDGER_PROXY": {"CUTLEDGER_URL": "https://cut.example.com"}}
+FIXED = {"DATABASE_URL": "postgresql://db.example.com/a", "CUTLEDGER_SECRET_KEY": "a" * 32, "TIME_ZONE": "UTC"}
+NEEDS = {"CUTLEDGER_TRUSTED_PROXY": {"CUTLEDGER_URL": "https://cut.example.com"}}
 SAMPLES = {
     "BROKER_URL": ["redis://queue.example.com/0", "amqp://queue.example.com/"],
     "CUTLEDGER_HOSTS": ["a.example.com, b.example.com"],
     "CUTLEDGER_LOG_FORMAT": ["json", "text"],
     "CUTLEDGER_LOG_LEVEL": ["debug", "info", "warning", "error"],
-    "CUTLEDGER_PROXY": ["192.0.2.1", "*"],
+    "CUTLEDGER_TRUSTED_PROXY": ["192.0.2.1", "*"],
     "CUTLEDGER_REQUESTS_PER_MINUTE": ["7"],
-    "CUTLEDGER_SECRET_KEY": ["another example"],
+    "CUTLEDGER_SECRET_KEY": ["b" * 32],
     "CUTLEDGER_URL": ["https://cut.example.com:8443"],
     "CUTLEDGER_WEBHOOK_HOSTS": ["erp.example.com, 192.0.2.1:8443"],
     "CUTLEDGER_WORKER_MEMORY_MB": ["7"],

@@ -1,5 +1,9 @@
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import pytest
 from django.core.exceptions import ImproperlyConfigured
+from django.db import connection
 
 from cutledger import environment
 
@@ -25,9 +29,12 @@ def test_the_public_url_gives_the_origin_and_the_host(monkeypatch, written, url,
         ("CUTLEDGER_URL", "https://cut.example/cutledger", environment.public_url),
         ("CUTLEDGER_URL", "https://cut.example:70000", environment.public_url),
         ("CUTLEDGER_URL", "https://me:hunter2@cut.example", environment.public_url),
-        ("CUTLEDGER_PROXY", "proxy.example", environment.trusted_proxy),
-        ("CUTLEDGER_PROXY", "192.0.2.0/24", environment.trusted_proxy),
+        ("CUTLEDGER_TRUSTED_PROXY", "proxy.example", environment.trusted_proxy),
+        ("CUTLEDGER_TRUSTED_PROXY", "192.0.2.0/24", environment.trusted_proxy),
         ("CUTLEDGER_HOSTS", "a.example,b.example:8000", environment.hosts),
+        ("CUTLEDGER_WEBHOOK_HOSTS", "erp.example, https://me:hunter2@erp.example/", environment.webhook_hosts),
+        ("CUTLEDGER_WEBHOOK_HOSTS", "*.example", environment.webhook_hosts),
+        ("CUTLEDGER_SECRET_KEY", "hunter2", environment.secret_key),
         ("CUTLEDGER_LOG_FORMAT", "xml", lambda: environment.choice("CUTLEDGER_LOG_FORMAT", ["json"], "json")),
         ("DATABASE_URL", "postgresql://me:a@hunter2@db/ledger", environment.database),
         ("DATABASE_URL", "postgresql://me:hunter2/a@db/ledger", environment.database),
@@ -45,7 +52,7 @@ def test_a_bad_value_names_its_variable_and_no_password(monkeypatch, name, value
 
 
 def test_a_proxy_needs_a_public_url(monkeypatch):
-    monkeypatch.setenv("CUTLEDGER_PROXY", "192.0.2.1")
+    monkeypatch.setenv("CUTLEDGER_TRUSTED_PROXY", "192.0.2.1")
     with pytest.raises(ImproperlyConfigured, match="needs CUTLEDGER_URL"):
         environment.trusted_proxy()
 
@@ -65,3 +72,11 @@ def test_passwords_are_found_as_written_and_decoded(monkeypatch):
     monkeypatch.setenv("DATABASE_URL", "postgresql:///ledger?password=p%26q&host=db")
     monkeypatch.setenv("BROKER_URL", "redis://:a%40b@queue:6379/0")
     assert {"p%26q", "p&q", "a%40b", "a@b"} <= set(environment.passwords())
+
+
+@pytest.mark.parametrize("name", ["CET", "EET", "MET", "WET", "EST", "UTC", "America/Chicago"])
+def test_the_database_reads_the_time_zone_as_python_does(db, monkeypatch, name):
+    monkeypatch.setenv("TIME_ZONE", name)
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT timestamp '2030-07-01' AT TIME ZONE %s", [environment.time_zone()])
+        assert cursor.fetchone() == (datetime(2030, 7, 1, tzinfo=ZoneInfo(name)),)

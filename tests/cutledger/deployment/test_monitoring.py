@@ -13,6 +13,7 @@ from optimizer import jobs, running
 from optimizer.models import Job
 from planning import nightly
 from tests.support.processes import cutledger, wait_for
+from webhooks.models import Webhook
 
 DOC = Path(__file__).parents[3] / "docs" / "operations.md"
 
@@ -81,6 +82,22 @@ def test_the_last_nightly_run_and_the_next(viewer, shop, clock):
     assert seen["nightly_due_timestamp_seconds"] - before["nightly_due_timestamp_seconds"] == 86_400
     assert seen["events_total"] == shop.events()
     assert "last_replan_failures:manual" not in seen
+
+
+def test_a_webhook_that_nobody_serves_and_a_log_that_is_ahead_of_the_clock_show(viewer, shop, clock):
+    def seconds():
+        seen = scrape(viewer)
+        return seen["webhooks_lag_seconds"], seen["log_ahead_seconds"]
+
+    shop.bars()
+    Webhook.objects.create(name="erp", position=shop.events())
+    clock.advance(seconds=10)
+    assert seconds() == (0, 0)
+    shop.order("A", (1000, 1))
+    clock.advance(seconds=70)
+    assert seconds() == (70, 0)
+    clock.advance(seconds=-100)
+    assert seconds() == (0, 30)
 
 
 def test_every_metric_is_documented(viewer):

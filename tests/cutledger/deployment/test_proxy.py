@@ -38,7 +38,9 @@ def test_the_api_and_the_admin_work_through_the_proxy(start_web, database_env, b
         assert web("GET", probe, authorization=bearer).status == 200
 
 
-@pytest.mark.parametrize(("env", "status"), [({"CUTLEDGER_URL": URL, "CUTLEDGER_PROXY": "127.0.0.9"}, 308), ({}, 200)])
+@pytest.mark.parametrize(
+    ("env", "status"), [({"CUTLEDGER_URL": URL, "CUTLEDGER_TRUSTED_PROXY": "127.0.0.9"}, 308), ({}, 200)]
+)
 def test_forwarded_headers_from_anyone_else_are_ignored(start_web, database_env, env, status):
     web = start_web(database_env | env)
     response = web("GET", "/admin/login/", **PROXIED | {"host": "localhost"})
