@@ -30,7 +30,7 @@ from typing import assert_type
 from optimizer.core import Solution, verify
 
 assert_type(plan, Solution)
-assert_type(plan.cost, Decimal)
+assert_type(plan.cost, Decimal | None)
 assert_type(plan.patterns[0].placements[0].x, Decimal)
 assert plan.patterns and not verify(problem, plan)
 
