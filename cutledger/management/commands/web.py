@@ -1,3 +1,4 @@
+import gc
 import logging
 import threading
 from typing import Any
@@ -8,10 +9,12 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
 from cutledger import processes, serving
+from cutledger.turns import InTurns
 from cutledger.wsgi import application
 
 # Above the API's own limit, so that a body which is a little too large gets the API's answer.
 MAX_RECEIVED_BYTES = 64 * 2**20
+YOUNG_OBJECTS = 20_000  # more than a request makes, so that most die before any collection
 FORWARDED_HEADERS = {"x-forwarded-for", "x-forwarded-proto"}
 
 logger = logging.getLogger(__name__)
@@ -28,9 +31,12 @@ class Command(BaseCommand):
     def handle(self, *, host: str, port: int, threads: int, **options: Any) -> None:
         stopping = processes.stop_signal()
         connection.close()
+        # The system checks have loaded every view. Left in, all that would make each full collection a long pause.
+        gc.freeze()
+        gc.set_threshold(YOUNG_OBJECTS)
         try:
             server = waitress.create_server(
-                application,
+                InTurns(application),
                 host=host,
                 port=port,
                 threads=threads,
