@@ -5,6 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
+import msgspec
+
+from api import exact
 from eventlog.rows import Select, load_all
 from inventory.models import StockMovement
 from planning.models import Alternative, Order, Plan, PlanBasis, Run
@@ -86,7 +89,8 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
     # In the reply to a write, a worker may propose the plan meanwhile; its alternatives must not show beside `solving`.
     proposed = [plan.id for plan in rows if plan.alternative is not None]
     bases, alternatives = load_all(
-        Select(PlanBasis, [plan.id for plan in rows], without=("wants",)), Select(Alternative, proposed, "plan_id")
+        Select(PlanBasis, [plan.id for plan in rows], without=("wants",), undecoded=("problem",)),
+        Select(Alternative, proposed, "plan_id", undecoded=("solution", "allocations")),
     )
     offers = defaultdict(list)
     for offer in sorted(alternatives.values(), key=attrgetter("number")):
@@ -104,6 +108,6 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
     ]
 
 
-def _alternative(offer: Alternative) -> Body:
+def _alternative(offer: Alternative) -> msgspec.Raw:
     figures = ("number", "stock_used", "stock_cost", "setup_cost", "unused")
-    return {**offer.solution, **{name: getattr(offer, name) for name in figures}}
+    return exact.extended(offer.solution, {name: getattr(offer, name) for name in figures})

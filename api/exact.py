@@ -13,6 +13,11 @@ _decoder = msgspec.json.Decoder(float_hook=Decimal)
 encode = msgspec.json.Encoder(decimal_format="number").encode
 
 
+def extended(document: msgspec.Raw, fields: dict[str, Any]) -> msgspec.Raw:
+    """A stored object with further fields, without decoding it. Neither may be empty."""
+    return msgspec.Raw(bytes(document)[:-1] + b"," + encode(fields)[1:])
+
+
 def decode(content: bytes) -> dict[str, Any]:
     """No body at all counts as an empty object."""
     too_deep = f"The body is nested more than {MAX_NESTING} deep"

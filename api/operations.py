@@ -50,7 +50,8 @@ class Operation:
 
 def list_page(resource: Resource, call: Call, **only: Any) -> Reply:
     rows = resource.rows(call.query).filter(**parameters.lookups(resource.filters, call.query), **only)
-    found, cursor = pages.page(rows, resource.order, call.query, resource.page_rows, resource.weight)
+    few = resource.few(call.query)
+    found, cursor = pages.page(rows, resource.order, call.query, resource.page_rows, resource.weight, few=few)
     return Reply.json({"results": resource.show(found), "next": cursor and call.url_with(cursor=cursor)})
 
 
@@ -79,7 +80,7 @@ def guarded(resource: Resource, act: Callable[[Call], Reply]) -> Callable[[Call]
     """Checks If-Match, acts and reads the reply under one lock, so that its ETag is that of this very change."""
 
     def handler(call: Call) -> Reply:
-        with writing(call.origin):
+        with writing(call.origin, catches=False):
             if preconditions.is_conditional(call.request.headers):
                 row = resource.find(call.key) if call.request.method == "PUT" else resource.get(call.key)
                 preconditions.check(call.request.headers, row and resource.etag(row), writes=True)
@@ -122,11 +123,14 @@ def acting(
     role: str = "erp",
     method: str = "POST",
 ) -> Operation:
-    """A command on the record in the path, given the body if it `takes` one. The reply is the record afterwards."""
+    """A command on the record in the path, given the body if it `takes` one.
+
+    The reply is the record afterwards. A command that returns it spares reading it again.
+    """
 
     def act(call: Call) -> Reply:
-        command(call.origin, call.key, *[call.body] if takes else [])
-        return resource.reply(resource.get(call.key))
+        row = command(call.origin, call.key, *[call.body] if takes else [])
+        return resource.reply(row or resource.get(call.key))
 
     return Operation(
         method, path, name, summary, guarded(resource, act), shapes.ref(resource.name), role, takes, versioned=True

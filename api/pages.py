@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from api import parameters
 from api.limits import FULL_PAGE_BYTES, MAX_PAGE_ROWS, PAGE_ROWS
@@ -18,6 +19,9 @@ from eventlog.fields import as_text
 
 # About how many bytes of documents a row brings to its page.
 Weight = Callable[[Any], int]
+
+# Up to this many rows, it is quick to find all that match and sort them.
+FEW_ROWS = 20_000
 
 LIMIT = Parameter(
     "limit", parameters.whole(1), f"Rows on a page: {PAGE_ROWS} by default, and never over {MAX_PAGE_ROWS}"
@@ -37,12 +41,16 @@ def first_rows(
 
 
 def page(
-    rows: QuerySet, order: Sequence[str], query: Mapping[str, Any], most: int, weight: Weight | None
+    rows: QuerySet, order: Sequence[str], query: Mapping[str, Any], most: int, weight: Weight | None, *, few: bool
 ) -> tuple[list[Any], str | None]:
     """The rows after the query's cursor, and the cursor of the next page."""
     if "cursor" in query:
         rows = _after(rows, order, query["cursor"])
-    found, more = first_rows(rows.order_by(*order), query, most, weight)
+    sorting: Sequence[Any] = order
+    if few and rows.values("pk")[:FEW_ROWS].count() < FEW_ROWS:
+        # PostgreSQL takes them to be evenly spread, and would walk the sort key's index through all the history.
+        sorting = [Coalesce(name, name) for name in order]
+    found, more = first_rows(rows.order_by(*sorting), query, most, weight)
     if not more:
         return found, None
     last = msgspec.json.encode([str(getattr(found[-1], name)) for name in order])

@@ -13,6 +13,8 @@ from api.parameters import DAY, FLAG, ID, KEY, MOMENT, Parameter, any_of, choice
 from api.replies import Reply
 from eventlog import records
 from eventlog.errors import NotFound
+from eventlog.models import Projection
+from eventlog.rows import load
 from inventory.models import KINDS, Material, StockItem, StockMovement
 from inventory.queries import held_at, stock_as_of
 from optimizer.models import Job
@@ -24,7 +26,11 @@ Query = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Resource:
-    """`name` is that of its schema. `rows` gets the query, for the parameters that are no plain lookup."""
+    """`name` is that of its schema. `rows` gets the query, for the parameters that are no plain lookup.
+
+    With `stored_in`, one record is just that table's row, and is loaded without the ORM. `few` says of a query that its
+    rows are likely to be few and far down the list.
+    """
 
     name: str
     rows: Callable[[Query], QuerySet]
@@ -34,10 +40,14 @@ class Resource:
     page_rows: int = MAX_PAGE_ROWS
     weight: Weight | None = None
     version: Callable[[Any], object] = lambda row: row.version
+    stored_in: type[Projection] | None = None
+    few: Callable[[Query], bool] = lambda query: False
 
     def find(self, key: Any, query: Query | None = None) -> Any:
         if isinstance(key, str) and not records.is_key(key):
             return None
+        if self.stored_in and not query:
+            return load(self.stored_in, [key]).get(key)
         return next(iter(self.rows(query or {}).filter(pk=key)), None)
 
     def get(self, key: Any, query: Query | None = None) -> Any:
@@ -110,11 +120,13 @@ STOCK = Resource(
         CHANGED,
         AS_OF,
     ],
+    stored_in=StockItem,
 )
 REMNANTS = replace(
     STOCK,
     rows=lambda query: _stock(query).filter(remnant=True),
     filters=[one for one in STOCK.filters if one.name != "remnant"],
+    stored_in=None,
 )
 MOVEMENTS = Resource(
     "Movement", lambda query: StockMovement.objects.all(), bodies.movements, [SINCE, UNTIL], order=("created_at", "pk")
@@ -134,6 +146,8 @@ ORDERS = Resource(
         Parameter("due_after", DAY, lookup="due__gt"),
         CHANGED,
     ],
+    stored_in=Order,
+    few=lambda query: "due_after" in query or "changed_since" in query or len(query.get("status", ())) > 1,
 )
 PLANS = Resource(
     "Plan",
@@ -142,6 +156,7 @@ PLANS = Resource(
     [any_of("status", choice(Plan.Status.values)), MATERIAL, MACHINE, any_of("replan", ID), CHANGED],
     page_rows=PAGE_ROWS,
     weight=lambda plan: plan.document_bytes,
+    stored_in=Plan,
 )
 PLANS_WITHOUT_DOCUMENTS = replace(PLANS, show=bodies.plans_without_documents, weight=None)
 SETUPS = Resource(
@@ -163,7 +178,7 @@ SETUPS = Resource(
 RUNS = Resource("Run", lambda query: Run.objects.all(), bodies.runs, [Parameter("undone", FLAG, lookup="undone")])
 REPLANS = Resource(
     "Replan",
-    lambda query: Replan.objects.all(),
+    lambda query: Replan.objects.defer("steps", "superseded"),
     bodies.plain("Replan"),
     [any_of("status", choice(Replan.Status.values)), SINCE, UNTIL],
 )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils.datastructures import MultiValueDict
 from rest_framework.exceptions import MethodNotAllowed
@@ -66,7 +67,8 @@ class Endpoint(APIView):
             with snapshot():  # a reply from several tables must not straddle a write
                 return act().response()
         if (sent_key := http.headers.get("Idempotency-Key")) is None:
-            return act().response()
+            with transaction.atomic():
+                return act().response()
         content = hashlib.sha256(body["content"]).hexdigest() if operation.upload else body
         return idempotency.once(name, sent_key, [operation.name, key, query, content], act).response()
 

@@ -1,9 +1,12 @@
-"""The model fields of the read tables: exact numbers, keys and references."""
+"""The model fields of the read tables: exact numbers, keys, references and times."""
 
 import json
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 from django.db import models
+from psycopg.abc import Buffer
+from psycopg.types.datetime import TimestamptzLoader
 
 from eventlog import exactjson
 
@@ -68,3 +71,19 @@ def reference(to: Any, related_name: str = "+", **options: Any) -> Any:
     check for each row in the server's memory.
     """
     return models.ForeignKey(to, models.DO_NOTHING, related_name=related_name, db_constraint=False, **options)
+
+
+class _UtcLoader(TimestamptzLoader):
+    """Django's own loader parses in Python, which took a third of the time of a list."""
+
+    timezone = UTC  # Django replaces a loader that does not name the connection's zone
+
+    def load(self, data: Buffer) -> datetime:
+        try:
+            return datetime.fromisoformat(str(data, "ascii"))
+        except ValueError:
+            return super().load(data)
+
+
+def read_times_quickly(connection: Any, **signal: Any) -> None:
+    connection.connection.adapters.register_loader("timestamptz", _UtcLoader)

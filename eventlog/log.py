@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import connection, transaction
 from django.utils import timezone
@@ -86,23 +86,31 @@ class Log:
         tables.apply(batch, (_APPEND, [exactjson.dumps(appended), position, previous, self.now]))
 
 
-_locked: ContextVar[Log | None] = ContextVar("locked", default=None)
+class _Block(NamedTuple):
+    now: datetime
+    catches: bool
+
+
+_innermost: ContextVar[_Block | None] = ContextVar("innermost", default=None)
 
 
 @contextmanager
-def writing(origin: Origin) -> Iterator[Log]:
+def writing(origin: Origin, *, catches: bool = True) -> Iterator[Log]:
     """One transaction that holds the log's lock. Blocks nest, so several commands can succeed or fail together.
 
     Never solve, parse a file or call the network inside one: every other writer waits.
+
+    `catches=False` promises that an error from a command in this block ends the whole transaction. Neither the block
+    nor the command then needs a savepoint, which spares four round trips under the lock.
     """
-    outer = _locked.get()
-    with transaction.atomic():
-        log = Log(origin, outer.now if outer else _lock())
-        token = _locked.set(log)
+    outer = _innermost.get()
+    with transaction.atomic(savepoint=catches and (outer is None or outer.catches)):
+        block = _Block(outer.now if outer else _lock(), catches)
+        token = _innermost.set(block)
         try:
-            yield log
+            yield Log(origin, block.now)
         finally:
-            _locked.reset(token)
+            _innermost.reset(token)
 
 
 def _lock() -> datetime:

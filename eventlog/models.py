@@ -1,7 +1,9 @@
-from typing import Any, NoReturn
+from collections.abc import Sequence
+from typing import Any, NoReturn, Self
 
 from django.db import models
 
+from eventlog import rows
 from eventlog.columns import ExactJSONField
 
 
@@ -54,6 +56,10 @@ class Projection(models.Model):
 
     def __str__(self) -> str:
         return str(self.pk)
+
+    @classmethod
+    def from_db(cls, db: str, field_names: Sequence[str], values: Sequence[Any]) -> Self:
+        return rows.instance(cls, dict(zip(field_names, values, strict=True)))
 
     def save(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError(f"{type(self).__name__} is a projection of the log: change it through a command")

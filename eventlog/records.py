@@ -8,7 +8,7 @@ from eventlog.errors import Fault, Invalid, NotFound
 from eventlog.events import DomainEvent
 from eventlog.fields import Fields, as_key
 from eventlog.log import Log, Origin, writing
-from eventlog.rows import Row, fetch, load
+from eventlog.rows import Row, Select, fetch, load, load_all
 
 Body = Mapping[str, Any]
 Outcome = Literal["created", "changed", "unchanged"]
@@ -35,7 +35,7 @@ class Catalogue(Generic[Row]):
 
     def expect(self, keys: Iterable[Any]) -> None:
         """Loads in one round trip what will be asked for."""
-        self._rows |= existing(self._model, {key for key in keys if isinstance(key, str)} - self._rows.keys())
+        expect_all((self, keys))
 
     def get(self, key: str) -> Row | None:
         if key not in self._rows:
@@ -46,6 +46,14 @@ class Catalogue(Generic[Row]):
         if (row := self.get(key)) is None:
             raise KeyError(key)
         return row
+
+
+def expect_all(*wanted: tuple[Catalogue[Any], Iterable[Any]]) -> None:
+    """`Catalogue.expect` for several catalogues, in one round trip."""
+    unknown = [{key for key in keys if is_key(key)} - catalogue._rows.keys() for catalogue, keys in wanted]
+    found = load_all(*(Select(catalogue._model, keys) for (catalogue, _), keys in zip(wanted, unknown, strict=True)))
+    for (catalogue, _), keys, rows in zip(wanted, unknown, found, strict=True):
+        catalogue._rows |= dict.fromkeys(keys) | rows
 
 
 def get(model: type[Row], key: str | int) -> Row:

@@ -8,6 +8,7 @@ import functools
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar, cast
 
+import msgspec
 from django.db import DEFAULT_DB_ALIAS, connection, models
 from django.db.models.base import ModelState
 
@@ -55,7 +56,7 @@ def _defaults(model: type[models.Model]) -> list[tuple[str, Callable[[], Any]]]:
     return [(field.column, field.get_default) for field in model._meta.concrete_fields if field.has_default()]
 
 
-def _instance(model: type[Row], values: dict[str, Any]) -> Row:
+def instance(model: type[Row], values: dict[str, Any]) -> Row:
     """Four times as fast as the model's constructor."""
     row = object.__new__(model)
     row.__dict__ = values
@@ -66,17 +67,21 @@ def _instance(model: type[Row], values: dict[str, Any]) -> Row:
 
 def blank(model: type[Row]) -> Row:
     """A new row with its defaults."""
-    return _instance(model, dict.fromkeys(_columns(model)) | {name: make() for name, make in _defaults(model)})
+    return instance(model, dict.fromkeys(_columns(model)) | {name: make() for name, make in _defaults(model)})
 
 
 class Select(NamedTuple):
-    """The rows whose `column`, by default the primary key, is among `keys`, and that meet a further `condition`."""
+    """The rows whose `column`, by default the primary key, is among `keys`, and that meet a further `condition`.
+
+    The JSON columns in `undecoded` come as `msgspec.Raw`, for a reply that only passes them on.
+    """
 
     model: type[Any]
     keys: Collection[Any]
     column: str | None = None
     condition: str = "true"
     without: tuple[str, ...] = ()
+    undecoded: tuple[str, ...] = ()
 
     def statement(self) -> Statement:
         table, column = self.model._meta.db_table, self.column or self.model._meta.pk.column
@@ -86,13 +91,17 @@ class Select(NamedTuple):
     def read(self, selected: Iterable[tuple[Any, ...]]) -> dict[Any, Any]:
         """The statement's result, by primary key."""
         columns, key = _columns(self.model, self.without), self.model._meta.pk.column
-        documents, found = _documents(self.model), {}
+        documents = [
+            (column, msgspec.Raw if column in self.undecoded else exactjson.loads_stored)
+            for column in _documents(self.model)
+        ]
+        found = {}
         for fetched in selected:
             values = dict(zip(columns, fetched, strict=True))
-            for column in documents:
+            for column, decode in documents:
                 if values.get(column) is not None:
-                    values[column] = exactjson.loads_stored(values[column])
-            found[values[key]] = _instance(self.model, values)
+                    values[column] = decode(values[column])
+            found[values[key]] = instance(self.model, values)
         return found
 
 

@@ -40,6 +40,9 @@ def explode(
             by_line[row.line, row.product].append(row)
     parts = [part for line in lines for part in _parts_of(line, by_line[line["id"], line.get("product")], products)]
 
+    if before:
+        materials.expect({*(part.material for part in parts), *(row.material_id for row in before)})
+
     def shape(part: LinePart) -> tuple[Any, ...]:
         rotate = not materials[part.material].grain if part.rotate is None else part.rotate
         return part.material, part.length, part.width, rotate or part.width is None

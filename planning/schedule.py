@@ -1,7 +1,7 @@
 """Gives every pending setup of a machine its slot: frozen ones stay, the others follow by earliest due date."""
 
 from bisect import insort
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from math import ceil
@@ -18,11 +18,14 @@ from planning.shifts import Calendar, Span
 
 _PENDING = "status IN ('scheduled', 'started')"
 _NOT_FOR_SCHEDULING = ("created_at", "updated_at", "piece_cost", "piece_value", "setup_cost")
-_EARLIEST_DUES = f"""
-    SELECT id, (
-        SELECT min((SELECT due FROM planning_order WHERE key = order_id)) FROM planning_allocation
-        WHERE setup_id = setup.id AND planned > 0
-    ) FROM planning_setup AS setup WHERE machine_id = %s AND {_PENDING}
+_EARLIEST_DUE = """(
+    SELECT min((SELECT due FROM planning_order WHERE key = order_id)) FROM planning_allocation
+    WHERE setup_id = setup.id AND planned > 0
+)"""
+_EARLIEST_DUES = f"SELECT id, {_EARLIEST_DUE} FROM planning_setup AS setup WHERE machine_id = %s AND {_PENDING}"
+_WITH_ANOTHER_DUE = f"""
+    SELECT DISTINCT machine_id FROM planning_setup AS setup
+    WHERE id = ANY(%s) AND {_PENDING} AND due IS DISTINCT FROM {_EARLIEST_DUE}
 """
 
 
@@ -122,10 +125,16 @@ def _fill(machine: Machine, waiting: Iterable[Work], taken: Sequence[Span], now:
 
 
 def reschedule(log: Log, machines: Iterable[str], returning: Slot | None = None) -> None:
-    """Called after anything that frees machine time, changes a due date or changes the shifts."""
+    """Called after anything that frees machine time or changes the shifts."""
     for _, machine in sorted(records.existing(Machine, set(machines)).items()):
         if moved := arrange(machine, log.now, returning=returning).moved:
             log.append(ScheduleChanged(machine.code, moved))
+
+
+def follow_dues(log: Log, setups: Collection[int]) -> None:
+    """Called after these setups' orders or shares changed. That moves nothing unless an earliest due date changed."""
+    if setups:
+        reschedule(log, [machine for (machine,) in rows.fetch(_WITH_ANOTHER_DUE, list(setups))])
 
 
 def give_back_time(log: Log, setup: Setup) -> None:

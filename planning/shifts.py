@@ -32,6 +32,8 @@ class Calendar:
                 self._by_weekday[DAYS.index(day)].append((start, end if end > start else end + timedelta(days=1)))
         for hours in self._by_weekday:
             hours.sort()
+        # A queue is placed setup after setup, so the span that was found last mostly holds the next moment too.
+        self._last: Span | None = None
 
     def spans(self, since: datetime) -> Iterator[Span]:
         """The open times from a moment on, in order and without overlap."""
@@ -61,13 +63,21 @@ class Calendar:
         return found
 
     def next_open(self, moment: datetime) -> datetime:
-        return next(self.spans(moment))[0]
+        if self._still_open(moment, timedelta()):
+            return moment.astimezone(UTC)
+        self._last = next(self.spans(moment))
+        return self._last[0]
 
     def after(self, moment: datetime, work: timedelta) -> datetime:
         """When that much work ends. It pauses while the machine is closed."""
+        if work and self._still_open(moment, work):
+            return moment.astimezone(UTC) + work
         spans = self.spans(moment)
         while work:
             opens, closes = next(spans)
             done = min(work, closes - opens)
             moment, work = opens + done, work - done
         return moment
+
+    def _still_open(self, moment: datetime, work: timedelta) -> bool:
+        return self._last is not None and self._last[0] <= moment and work < self._last[1] - moment

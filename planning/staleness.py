@@ -6,26 +6,41 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from eventlog.rows import Select, load_all
+from eventlog import exactjson
+from eventlog.rows import Select, fetch, load_all
 from inventory.models import Material, StockItem
 from planning import drafts
 from planning.models import Allocation, Alternative, Machine, OrderPart, Plan, PlanBasis, Policy, Setup
 
 CAUSES_SHOWN = 3
 
+# A want fitted when the plan was asked for, so it still does unless its part or the material has changed since. A
+# replacement is recorded later than it was drafted.
+_WANTS_TO_CHECK = """
+    SELECT id, CASE
+        WHEN %s OR replaces <> '[]' OR (SELECT version FROM inventory_material WHERE code = material_id) > basis.version
+        THEN wants
+        ELSE (
+            SELECT jsonb_agg(want) FROM jsonb_array_elements(wants) AS want
+            WHERE (SELECT version FROM planning_orderpart WHERE id = want ->> 'order_part') > basis.version
+        )
+    END FROM planning_plan JOIN planning_planbasis AS basis ON plan_id = id WHERE id = ANY(%s)
+"""
+
 
 def stale_causes(
-    plans: Iterable[Plan], *, alternative: int | None = None, now: datetime | None = None
+    plans: Iterable[Plan], *, alternative: int | None = None, now: datetime | None = None, thorough: bool = False
 ) -> dict[int, str | None]:
     """By plan id: why a proposal can no longer be approved, or None. The number of queries is fixed.
 
-    Each plan is judged by its recommended alternative, unless another is named.
+    Each plan is judged by its recommended alternative, unless another is named. `thorough` also checks the demand
+    that no event has touched, which a decision should and a list cannot afford.
     """
     plans = list(plans)
     proposals = [plan for plan in plans if plan.status == Plan.Status.PROPOSED]
     causes: dict[int, str | None] = dict.fromkeys(plan.id for plan in plans)
     if proposals:
-        present = _Present(proposals, alternative, now or timezone.now())
+        present = _Present(proposals, alternative, now or timezone.now(), thorough)
         for plan in proposals:
             found = list(dict.fromkeys(present.causes(plan)))
             more = f"; and {len(found) - CAUSES_SHOWN} more" if len(found) > CAUSES_SHOWN else ""
@@ -34,27 +49,33 @@ def stale_causes(
 
 
 def stale_cause(plan: Plan, *, alternative: int | None = None, now: datetime | None = None) -> str | None:
-    return stale_causes([plan], alternative=alternative, now=now)[plan.id]
+    return stale_causes([plan], alternative=alternative, now=now, thorough=True)[plan.id]
 
 
 class _Present:
     """The rows that some proposals depend on, as they are now."""
 
-    def __init__(self, plans: list[Plan], alternative: int | None, now: datetime) -> None:
-        keys = [Alternative.key(plan.id, plan.alternative if alternative is None else alternative) for plan in plans]
+    def __init__(self, plans: list[Plan], alternative: int | None, now: datetime, thorough: bool) -> None:
+        keys = {
+            plan.id: Alternative.key(plan.id, plan.alternative if alternative is None else alternative)
+            for plan in plans
+        }
+        found = fetch(_WANTS_TO_CHECK, thorough, list(keys))
+        self.wants = {plan: exactjson.loads_stored(wants) for plan, wants in found if wants}
         replaced = {setup for plan in plans for setup in plan.replaces}
-        offers, self.bases, self.materials, self.machines, self.setups, allocations = load_all(
-            Select(Alternative, keys, without=("solution",)),
-            Select(PlanBasis, [plan.id for plan in plans]),
+        offers, with_allocations, self.bases, self.materials, self.machines, self.setups, allocations = load_all(
+            Select(Alternative, keys.values(), without=("solution", "allocations")),
+            Select(Alternative, [keys[plan] for plan in self.wants], without=("solution",)),
+            Select(PlanBasis, keys, without=("wants",)),
             Select(Material, {plan.material_id for plan in plans}),
             Select(Machine, {plan.machine_id for plan in plans}),
             Select(Setup, replaced),
             Select(Allocation, replaced, "setup_id"),
         )
-        self.offers = {offer.plan_id: offer for offer in offers.values()}
+        self.offers = {offer.plan_id: offer for offer in (offers | with_allocations).values()}
         self.stock, self.parts = load_all(
             Select(StockItem, {sku for offer in offers.values() for sku in offer.stock_used}),
-            Select(OrderPart, {one["order_part"] for offer in offers.values() for one in offer.allocations}),
+            Select(OrderPart, {want["order_part"] for wants in self.wants.values() for want in wants}),
         )
         self.allocations = defaultdict(list)
         for allocation in allocations.values():
@@ -71,7 +92,8 @@ class _Present:
         material, problem = self.materials[plan.material_id], self.bases[plan.id].problem
         yield from self._machine_causes(self.machines[plan.machine_id], material, problem)
         yield from self._stock_causes(plan, material, freed)
-        yield from self._demand_causes(plan, material, freed)
+        if plan.id in self.wants:
+            yield from self._demand_causes(plan, material, freed)
 
     def _machine_causes(self, machine: Machine, material: Material, problem: Mapping) -> Iterator[str]:
         if cause := drafts.why_not(machine, material):
@@ -101,12 +123,11 @@ class _Present:
                 yield f"The plan needs {pieces} of stock {sku}, and {freed.on_hand(item)} are on hand"
 
     def _demand_causes(self, plan: Plan, material: Material, freed: drafts.Freed) -> Iterator[str]:
-        basis = self.bases[plan.id]
-        turning = {entry["id"] for entry in basis.problem["parts"] if entry.get("rotate")}
+        turning = {entry["id"] for entry in self.bases[plan.id].problem["parts"] if entry.get("rotate")}
         allocated: Counter[str] = Counter()
         for one in self.offers[plan.id].allocations:
             allocated[one["order_part"]] += one["quantity"]
-        for want in basis.wants:
+        for want in self.wants[plan.id]:
             if not (quantity := allocated[want["order_part"]]):
                 continue
             part = self.parts[want["order_part"]]

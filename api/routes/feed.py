@@ -1,6 +1,6 @@
 """The log, pulled as a feed or pushed to webhooks."""
 
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 
 from django.db.models import IntegerField
 from django.db.models.expressions import RawSQL
@@ -15,7 +15,7 @@ from eventlog.errors import Fault, Invalid
 from eventlog.events import EVENT_TYPES
 from eventlog.models import Event
 from eventlog.replay import events_written
-from eventlog.rows import load
+from eventlog.rows import Select, load_all
 from webhooks import commands
 from webhooks.sending import event_body
 
@@ -37,7 +37,8 @@ def feed(call: Call) -> Reply:
     if not sized and call.query.get("after", 0) > (end := events_written()):
         # An empty page would read as "caught up", and the reader would miss the events that take these positions.
         raise Invalid([Fault(("after",), f"is past the end of the log, which is at {end}: was a backup restored?")])
-    events = sorted(load(Event, [position for position, _ in sized]).values(), key=attrgetter("position"))
+    (found,) = load_all(Select(Event, [position for position, _ in sized], undecoded=("data",)))
+    events = [found[position] for position, _ in sized]
     following = call.url_with(after=events[-1].position) if more else None
     return Reply.json({"results": [event_body(event) for event in events], "next": following})
 

@@ -59,7 +59,7 @@ ROUTES = (
     "setups/?late=true",
     "setups/?lacks_stock=true",
     "setups/{setup}/runs/",
-    "replans/",
+    "replans/?limit=30",  # the smaller ledger has no full page
     "jobs/",
     "webhooks/",
     "events/?after={position}",

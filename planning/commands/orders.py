@@ -18,7 +18,7 @@ from planning.commands.shares import reclaim_surplus, release_excess
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
 from planning.explosion import as_line_part, count_kinds, explode
 from planning.models import Order, OrderPart, Product
-from planning.schedule import reschedule
+from planning.schedule import follow_dues
 
 MAX_PARTS_OF_A_KIND = 100_000_000
 # Products multiply a request's lines, and every writer waits while the parts are stored.
@@ -39,10 +39,11 @@ class _Content(NamedTuple):
 
 def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome]:
     with writing(origin) as log:
-        materials, products = Catalogue(Material), Catalogue(Product)
-        materials.expect(_named(bodies, "material"))
-        products.expect(_named(bodies, "product"))
-        rows = records.existing(Order, bodies)
+        materials, products, orders = Catalogue(Material), Catalogue(Product), Catalogue(Order)
+        records.expect_all(
+            (materials, _named(bodies, "material")), (products, _named(bodies, "product")), (orders, bodies)
+        )
+        rows = {key: row for key in bodies if (row := orders.get(key))}
         contents = {
             key: _read_order(fields, rows.get(key), materials, products) for key, fields in records.each_body(bodies)
         }
@@ -78,7 +79,7 @@ def cancel_order(origin: Origin, key: str, body: Body | None = None) -> None:
         if order.status != Order.Status.CANCELLED:
             parts = order.parts.filter(wanted=True).order_by("pk").values_list("pk", flat=True)
             log.append(OrderCancelled(key, reason, list(parts)))
-            reschedule(log, release_excess(log, [key], "order cancelled"))
+            follow_dues(log, release_excess(log, [key], "order cancelled"))
 
 
 def follow_products(log: Log, parts: QuerySet) -> None:
@@ -117,8 +118,8 @@ def _write(
             events.append(OrderChanged(key, content.due, content.lines, parts, content.metadata, dropped))
     log.append(*events)
     planned = [key for key in known if any(part.planned for part in before[key])]
-    changed = [event.key for event in events if isinstance(event, OrderChanged)]
-    reschedule(log, release_excess(log, planned, "order changed") | reclaim_surplus(log, changed))
+    changed = {event.key: event.due for event in events if isinstance(event, OrderChanged)}
+    follow_dues(log, release_excess(log, planned, "order changed") | reclaim_surplus(log, changed))
 
 
 def _read_order(

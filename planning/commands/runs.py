@@ -1,8 +1,7 @@
 """What an operator reports: a setup is started, cut in whole or in part, or was reported by mistake."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
 import msgspec
 from django.utils import timezone
@@ -17,13 +16,14 @@ from inventory.events import RemnantStocked, RemnantWithdrawn, StockConsumed, St
 from inventory.models import Material, StockItem, size_of
 from optimizer.core import Pattern, Problem
 from planning import balance, drafts, schedule
+from planning.booking import book
 from planning.commands.cancelling import close_idle_plans
 from planning.commands.remnants import remnant_numbers
-from planning.commands.shares import by_order, order_of, release_excess, released, share_of
+from planning.commands.shares import by_order, order_of, release_excess, released
 from planning.events.orders import PartsAllocated, PartsCut, PartsUncut, Share
 from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
-from planning.models import Allocation, Order, OrderPart, Plan, Policy, Run, Setup
+from planning.models import OrderPart, Plan, Policy, Run, Setup
 from planning.queries.plans import pattern_of
 
 
@@ -39,11 +39,7 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
     """Reports a run: `count` pieces (default: all that are left), `spoiled` parts and `extra_stock`."""
     with writing(origin) as log:
         setup = _pending(setup_id, "reported")
-        items, materials, allocations = load_all(
-            Select(StockItem, [setup.stock_id]),
-            Select(Material, [setup.material_id]),
-            Select(Allocation, [setup.id], "setup_id", "planned > 0"),
-        )
+        items, materials = load_all(Select(StockItem, [setup.stock_id]), Select(Material, [setup.material_id]))
         setup.stock, setup.material = items[setup.stock_id], materials[setup.material_id]
         problem, pattern = pattern_of(setup)
         per_piece = Counter(placement.part for placement in pattern.placements)
@@ -54,7 +50,7 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
                 f"The run used {count + extra} of stock {setup.stock_id}, but the ledger has {setup.stock.shelf} on "
                 "the shelf: book a receipt or a stock take first",
             )
-        booking = _book(setup, allocations.values(), per_piece, count, spoiled)
+        booking = book(setup, per_piece, count, spoiled)
         remnants = list(_remnants(setup, problem, pattern, count))
         size = balance.run_sizes(setup.material, problem, pattern, count, spoiled, extra)
         report = RunReported(
@@ -81,7 +77,9 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         if count == setup.count_left:
             schedule.give_back_time(log, setup)
             close_idle_plans(log, [setup.plan_id])
-        schedule.reschedule(log, [setup.machine_id])
+            schedule.reschedule(log, [setup.machine_id])
+        else:
+            schedule.follow_dues(log, [setup.id])
         return Setup.objects.get(pk=setup_id)
 
 
@@ -108,43 +106,6 @@ def _read_report(fields: Fields, setup: Setup, per_piece: Mapping[str, int]) -> 
     if count > setup.count_left:
         raise Conflict("count_too_high", f"Setup {setup.id} has {setup.count_left} pieces left to cut, not {count}")
     return count, dict(spoiled), extra
-
-
-class _Booking(NamedTuple):
-    delivered: list[Share]
-    reopened: list[Share]
-    surplus: dict[str, int]
-
-
-def _book(
-    setup: Setup, pending: Collection[Allocation], per_piece: Mapping[str, int], count: int, spoiled: Mapping[str, int]
-) -> _Booking:
-    """Good parts go to the earliest orders. Whatever the rest of the setup can then no longer cover is reopened.
-
-    Every order gets its quantity before any gets its tolerance, so a spoiled part costs a spare one first.
-    """
-    good = {part: copies * count - spoiled.get(part, 0) for part, copies in per_piece.items()}
-    to_come = {part: copies * (setup.count_left - count) for part, copies in per_piece.items()}
-    parts, orders = load_all(
-        Select(OrderPart, {one.order_part_id for one in pending}),
-        Select(Order, {one.order_id for one in pending}, without=("lines", "metadata")),
-    )
-    allocations = sorted(pending, key=lambda one: (orders[one.order_id].due, one.id))
-    tolerance = {key: max(0, part.planned - part.uncut) for key, part in parts.items()}
-    spare = {one: min(one.planned, tolerance[one.order_part_id]) for one in allocations}
-    delivered, reopened = dict.fromkeys(allocations, 0), dict.fromkeys(allocations, 0)
-    for allocation, claim in [*((one, one.planned - spare[one]) for one in allocations), *spare.items()]:
-        now = min(claim, good[allocation.part])
-        later = min(claim - now, to_come[allocation.part])
-        good[allocation.part] -= now
-        to_come[allocation.part] -= later
-        delivered[allocation] += now
-        reopened[allocation] += claim - now - later
-    return _Booking(
-        [share_of(allocation, quantity) for allocation, quantity in delivered.items() if quantity],
-        [share_of(allocation, quantity) for allocation, quantity in reopened.items() if quantity],
-        {part: quantity for part, quantity in good.items() if quantity},
-    )
 
 
 def _remnants(setup: Setup, problem: Problem, pattern: Pattern, count: int) -> Iterator[RemnantStocked]:
@@ -188,10 +149,10 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
             *(RemnantWithdrawn(sku, quantity) for sku, quantity in sorted(run.remnants.items())),
         )
         _reallocate(log, msgspec.convert(run.reopened, list[Share]))
-        machines = release_excess(log, {order_of(share.order_part) for share in delivered}, "order changed")
+        touched = release_excess(log, {order_of(share.order_part) for share in delivered}, "order changed")
         returning = msgspec.convert(run.before["slot"], Slot) if setup.status == Setup.Status.DONE else None
         schedule.reschedule(log, [setup.machine_id], returning)
-        schedule.reschedule(log, machines - {setup.machine_id})
+        schedule.follow_dues(log, touched)
         return Setup.objects.get(pk=setup_id)
 
 

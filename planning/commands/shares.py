@@ -1,14 +1,21 @@
 """Moves parts between orders and setups, for the commands that need to."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
+from datetime import date
 from functools import partial
 
 from eventlog.events import DomainEvent
 from eventlog.log import Log
+from eventlog.rows import Select, load_all
 from planning.events.orders import PartsAllocated, PartsReleased, Share
-from planning.models import Allocation, Setup
+from planning.models import Allocation, OrderPart, Setup
 from planning.queries.plans import pattern_of
+
+_PENDING_AND_OPEN = """
+    (SELECT status FROM planning_setup WHERE id = setup_id) IN ('scheduled', 'started')
+    AND (SELECT open FROM planning_orderpart WHERE id = order_part_id) > 0
+"""
 
 
 def share_of(allocation: Allocation, quantity: int) -> Share:
@@ -32,46 +39,49 @@ def released(shares: Iterable[Share], reason: str) -> list[DomainEvent]:
     return by_order(partial(PartsReleased, reason=reason), shares)
 
 
-def release_excess(log: Log, orders: Collection[str], reason: str) -> set[str]:
+def release_excess(log: Log, orders: Collection[str], reason: str) -> set[int]:
     """Takes from the last setups what the orders no longer want; those parts will be surplus.
 
-    Returns the machines that had work for the orders, whose schedules may now change.
+    Returns the setups that had work for the orders, whose due dates may now change.
     """
-    if not orders:
-        return set()
-    pending = Allocation.objects.filter(order__in=orders, planned__gt=0).select_related("order_part", "setup")
-    excess: dict[str, int] = {}
-    shares, machines = [], set()
-    for allocation in pending.order_by("-setup__starts_at", "-setup_id", "pk"):
-        machines.add(allocation.setup.machine_id)
-        too_many = excess.get(allocation.order_part_id, -allocation.order_part.room)
-        shares.append(share_of(allocation, max(0, min(too_many, allocation.planned))))
-        excess[allocation.order_part_id] = too_many - shares[-1].quantity
+    allocations, parts, setups = _queued_for(orders, "planned > 0")
+    excess = {key: -part.room for key, part in parts.items()}
+    shares = []
+    for one in sorted(allocations, key=lambda one: (setups[one.setup_id].starts_at, one.setup_id), reverse=True):
+        shares.append(share_of(one, max(0, min(excess[one.order_part_id], one.planned))))
+        excess[one.order_part_id] -= shares[-1].quantity
     log.append(*released(shares, reason))
-    return machines
+    return set(setups)
 
 
-def reclaim_surplus(log: Log, orders: Collection[str]) -> set[str]:
-    """Open parts go back to their order's pending setups, where those would otherwise cut them as surplus.
+def reclaim_surplus(log: Log, dues: Mapping[str, date]) -> set[int]:
+    """Open parts of these orders go back to their pending setups, where those would otherwise cut them as surplus.
 
-    Returns the machines of those setups.
+    Returns those setups.
     """
-    if not orders:
-        return set()
-    former = Allocation.objects.filter(order__in=orders, order_part__open__gt=0, setup__status__in=Setup.PENDING)
-    spare: dict[int, Counter[str]] = {}
+    allocations, parts, setups = _queued_for(dues, _PENDING_AND_OPEN)
+    spare = {key: _unallocated(setup) for key, setup in setups.items()}
     taken: Counter[str] = Counter()
-    shares, machines = [], set()
-    for one in former.select_related("order_part", "setup").order_by("order__due", "setup__starts_at", "pk"):
-        if one.setup_id not in spare:
-            spare[one.setup_id] = _unallocated(one.setup)
-        if quantity := min(spare[one.setup_id][one.part], one.order_part.open - taken[one.order_part_id]):
+    shares = []
+    for one in sorted(allocations, key=lambda one: (dues[one.order_id], setups[one.setup_id].starts_at)):
+        if quantity := min(spare[one.setup_id][one.part], parts[one.order_part_id].open - taken[one.order_part_id]):
             spare[one.setup_id][one.part] -= quantity
             taken[one.order_part_id] += quantity
             shares.append(share_of(one, quantity))
-            machines.add(one.setup.machine_id)
     log.append(*by_order(PartsAllocated, shares))
-    return machines
+    return {share.setup for share in shares}
+
+
+def _queued_for(
+    orders: Collection[str], condition: str
+) -> tuple[list[Allocation], dict[str, OrderPart], dict[int, Setup]]:
+    (found,) = load_all(Select(Allocation, orders, "order_id", condition))
+    allocations = [found[key] for key in sorted(found)]
+    parts, setups = load_all(
+        Select(OrderPart, {one.order_part_id for one in allocations}),
+        Select(Setup, {one.setup_id for one in allocations}),
+    )
+    return allocations, parts, setups
 
 
 def _unallocated(setup: Setup) -> Counter[str]:

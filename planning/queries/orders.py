@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 
+from django.db import connection
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
@@ -16,13 +17,21 @@ _LINES = """
         bool_or(wanted AND cut < quantity)
     FROM planning_orderpart WHERE order_id = ANY(%s) AND quantity > 0 GROUP BY order_id, line
 """
-_LATE = """
+# A setup's `due` is the earliest that it serves, so only a setup that is late by it can make an order late.
+_SUSPECTS = """
+    SELECT key FROM planning_order WHERE status IN ('open', 'planned') AND due < %(today)s
+    UNION ALL
+    SELECT unnest(ARRAY(SELECT order_id FROM planning_allocation WHERE setup_id = setup.id AND planned > 0))
+    FROM planning_setup AS setup
+    WHERE status IN ('scheduled', 'started') AND ends_at > (due + 1)::timestamp AT TIME ZONE %(zone)s
+"""
+_LATE = f"""
     SELECT key, due, CASE WHEN parts_open = 0 THEN ends_at END FROM planning_order, LATERAL (
         SELECT max((SELECT ends_at FROM planning_setup WHERE id = setup_id)) AS ends_at FROM planning_allocation
         WHERE parts_uncut > parts_open AND order_id = key AND planned > 0
     ) AS last_setup
-    WHERE status IN ('open', 'planned') AND greatest(ends_at, %s) > (due + 1)::timestamp AT TIME ZONE %s
-        AND (%s OR key = ANY(%s))
+    WHERE status IN ('open', 'planned') AND greatest(ends_at, %(now)s) > (due + 1)::timestamp AT TIME ZONE %(zone)s
+        AND key = ANY(coalesce(%(orders)s::text[], ARRAY({_SUSPECTS})))
     ORDER BY due, key
 """
 # A plan that is older than every open part of its material can name none of them.
@@ -58,9 +67,16 @@ def late_orders(now: datetime | None = None, orders: Collection[str] | None = No
 
     `ends_at` is the end of the order's last setup, and None while some of its parts are not planned.
     """
-    zone = timezone.get_default_timezone_name()
-    found = rows.fetch(_LATE, now or timezone.now(), zone, orders is None, list(orders or ()))
-    return [{"order": key, "due": due, "ends_at": ends_at} for key, due, ends_at in found]
+    now, zone = now or timezone.now(), timezone.get_default_timezone()
+    asked = {
+        "now": now,
+        "today": now.astimezone(zone).date(),
+        "zone": str(zone),
+        "orders": None if orders is None else list(orders),
+    }
+    with connection.cursor() as cursor:
+        cursor.execute(_LATE, asked)
+        return [{"order": key, "due": due, "ends_at": ends_at} for key, due, ends_at in cursor.fetchall()]
 
 
 def short_orders(orders: Collection[str] | None = None) -> list[dict[str, Any]]:

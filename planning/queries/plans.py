@@ -1,17 +1,23 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import OuterRef, Subquery
-from django.db.models.functions import Coalesce
-
-from eventlog import exactjson, rows
-from inventory.models import StockItem
+from eventlog import exactjson, records, rows
+from inventory.models import Material
 from optimizer.core import Pattern, Problem, Solution
 from optimizer.models import Job
 from planning import balance
 from planning.events.setups import Amounts
 from planning.models import Alternative, Plan, Setup
 
+_DOCUMENTS = """
+    SELECT (SELECT problem FROM planning_planbasis WHERE plan_id = %s), solution FROM planning_alternative WHERE id = %s
+"""
+# A run is valued at the price of the day of approval, which need not be the one that the solver saw.
+_PIECE_VALUES = """
+    SELECT sku, coalesce(
+        (SELECT piece_value FROM planning_setup WHERE plan_id = %s AND stock_id = sku LIMIT 1), full_price, cost
+    ) FROM inventory_stockitem WHERE sku = ANY(%s)
+"""
 _PATTERN = """
     SELECT problem, (
         SELECT solution -> 'patterns' -> %s FROM planning_alternative WHERE id = plan.id || '/' || alternative
@@ -30,10 +36,11 @@ def progress_of(plans: Iterable[Plan]) -> dict[int, dict[str, Any] | None]:
 
 def documents_of(plan: Plan, alternative: Alternative | None = None) -> tuple[Problem, Solution]:
     """The plan in the optimizer's types, for drawings and printouts. It must have been proposed."""
-    alternative = alternative or plan.chosen
-    if alternative is None:
+    number = alternative.number if alternative else plan.alternative
+    if number is None:
         raise ValueError(f"Plan {plan.id} is {plan.status} and has no solution")
-    return Problem.from_dict(plan.problem), Solution.from_dict(alternative.solution)
+    ((problem, solution),) = rows.fetch(_DOCUMENTS, plan.id, Alternative.key(plan.id, number))
+    return Problem.from_dict(exactjson.loads_stored(problem)), Solution.from_dict(exactjson.loads_stored(solution))
 
 
 def pattern_of(setup: Setup) -> tuple[Problem, Pattern]:
@@ -50,13 +57,11 @@ def planned_balance(plan: Plan, alternative: Alternative | None = None) -> balan
 
 def balance_of(plan: Plan, problem: Problem, solution: Solution) -> balance.MaterialBalance:
     """`planned_balance` for a caller who already has the plan's documents."""
-    # A run is valued at the price of the day of approval, which need not be the one that the solver saw.
-    items = StockItem.objects.filter(pk__in=solution.stock_used)
-    approved = Subquery(Setup._base_manager.filter(plan=plan, stock=OuterRef("pk")).values("piece_value")[:1])
-    values = dict(items.values_list("pk", Coalesce(approved, "full_price", "cost")))
+    values = dict(rows.fetch(_PIECE_VALUES, plan.id, list(solution.stock_used)))
+    material = records.get(Material, plan.material_id)
     sizes: list[Amounts] = []
     amounts: list[Amounts] = []
     for pattern in solution.patterns:
-        sizes.append(balance.run_sizes(plan.material, problem, pattern, pattern.count, {}, 0))
+        sizes.append(balance.run_sizes(material, problem, pattern, pattern.count, {}, 0))
         amounts.append(balance.valued(sizes[-1], values[pattern.stock] * pattern.count))
-    return balance.MaterialBalance.of(plan.material, balance.total(sizes), balance.total(amounts))
+    return balance.MaterialBalance.of(material, balance.total(sizes), balance.total(amounts))

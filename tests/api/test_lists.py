@@ -20,7 +20,7 @@ QUERIES = {
     "machines/": 2,
     "products/": 2,
     "orders/": 3,
-    "plans/": 7,
+    "plans/": 8,
     "replans/": 2,
     "jobs/": 2,
     "setups/": 2,
@@ -72,6 +72,15 @@ def test_a_page_does_not_shift_when_rows_are_added_before_it(api):
     api.ok("PUT", "materials/a/", bars)
     assert following.startswith("http://testserver/api/v1/materials/?")
     assert api.list(following, "code") == ["d", "e"]
+
+
+@pytest.mark.parametrize("few", [3, 100])
+def test_orders_come_in_key_order_whether_few_or_many_match(api, shop, monkeypatch, few):
+    monkeypatch.setattr("api.pages.FEW_ROWS", few)
+    shop.bars()
+    for key in "EBFADGC":
+        shop.order(key, (1000, 1), due="2030-01-01" if key in "BF" else "2030-03-01")
+    assert api.list("orders/?due_after=2030-02-01&limit=2", "key") == list("ACDEG")
 
 
 def test_filters_choose_rows(api, shop, plan):

@@ -8,7 +8,7 @@ from eventlog.models import Event
 from inventory import commands as inventory
 from planning import commands
 from planning.models import Plan
-from planning.staleness import stale_cause
+from planning.staleness import stale_cause, stale_causes
 from tests.support.processes import at_once
 
 
@@ -68,6 +68,7 @@ def test_a_plan_that_no_longer_fits_says_so_and_is_refused(shop, proposal, cause
     SPOILERS[cause](shop)
     before = shop.events()
     assert cause in stale_cause(proposal)
+    assert stale_causes([proposal]) == {proposal.id: stale_cause(proposal)}
     with pytest.raises(Conflict, match=cause):
         commands.approve_plan(shop.origin, proposal.id)
     assert shop.events() == before
@@ -87,6 +88,7 @@ def test_a_plan_that_turns_parts_is_stale_once_the_material_has_a_grain(shop):
     plan = shop.plan()
     inventory.save_material(shop.origin, "board", {"kind": "sheets", "unit": "mm", "grain": True})
     assert "must now follow the grain" in stale_cause(plan)
+    assert stale_causes([plan]) == {plan.id: stale_cause(plan)}
 
 
 def test_a_line_is_not_planned_twice_inside_its_tolerance(shop):

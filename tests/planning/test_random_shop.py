@@ -11,6 +11,7 @@ from datetime import timedelta
 from functools import partial
 
 import pytest
+from django.db.models import Min, Q
 
 from eventlog import replay
 from eventlog.errors import Conflict
@@ -18,8 +19,9 @@ from inventory import commands as inventory
 from inventory.models import StockItem
 from optimizer import core
 from planning import commands
-from planning.models import Plan, Policy, Setup
-from planning.staleness import stale_cause
+from planning.models import Order, Plan, Policy, Setup
+from planning.queries.orders import late_orders
+from planning.staleness import stale_cause, stale_causes
 from tests.support.shop_model import MINIMUM, Model, Report, size
 
 SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 4)))
@@ -230,6 +232,16 @@ class Driver:
         )
 
 
+def check_the_shortcuts():
+    """The queries and commands that pass over what cannot have changed agree with a look at everything."""
+    proposals = list(Plan.objects.filter(status="proposed"))
+    assert stale_causes(proposals) == stale_causes(proposals, thorough=True)
+    assert late_orders() == late_orders(orders=Order.objects.values_list("pk", flat=True))
+    dues = Min("allocations__order__due", filter=Q(allocations__planned__gt=0))
+    for due, earliest in Setup.objects.filter(status__in=Setup.PENDING).annotate(dues=dues).values_list("due", "dues"):
+        assert due == earliest
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_ledger_stays_true_whatever_happens(shop, clock, monkeypatch, seed):
     # The search ends by its count of steps, not by the clock, so that a seed repeats.
@@ -238,5 +250,6 @@ def test_the_ledger_stays_true_whatever_happens(shop, clock, monkeypatch, seed):
     driver = Driver(shop, clock, seed)
     for _ in range(STEPS):
         driver.step()
+        check_the_shortcuts()
     assert driver.model.setups, "the run never got as far as an approval"
     assert replay.verify() == []
