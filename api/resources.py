@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from api import bodies
 from api.limits import MAX_PAGE_ROWS, PAGE_ROWS
@@ -80,10 +80,18 @@ def _machines(query: Query) -> QuerySet:
 
 
 def _orders(query: Query) -> QuerySet:
-    rows = Order.objects.all()
-    if "material" in query:
-        rows = rows.filter(pk__in=OrderPart.objects.filter(material=query["material"], wanted=True).values("order"))
-    return rows
+    if "material" not in query:
+        return Order.objects.all()
+    parts = OrderPart.objects.filter(material=query["material"], wanted=True)
+    if _only_unfinished(query):  # each of the few is asked in turn; a join might walk the parts of all time
+        return Order.objects.alias(part=Subquery(parts.filter(order=OuterRef("pk")).values("pk")[:1])).exclude(
+            part=None
+        )
+    return Order.objects.filter(pk__in=parts.values("order"))
+
+
+def _only_unfinished(query: Query) -> bool:
+    return "status" in query and set(query["status"]) <= set(Order.UNFINISHED)
 
 
 def _setups(query: Query) -> QuerySet:
@@ -147,7 +155,7 @@ ORDERS = Resource(
         CHANGED,
     ],
     stored_in=Order,
-    few=lambda query: "due_after" in query or "changed_since" in query or len(query.get("status", ())) > 1,
+    few=lambda query: ("due_after" in query or "changed_since" in query) and not _only_unfinished(query),
 )
 PLANS = Resource(
     "Plan",

@@ -26,15 +26,12 @@ def _cached(function: _Function) -> _Function:
 
 def run(statements: Sequence[Statement]) -> list[list[tuple[Any, ...]]]:
     """One round trip. Gives each statement's rows."""
-    results = []
-    if statements:
-        with connection.cursor() as cursor:
-            parameters = [value for _, values in statements for value in values]
-            cursor.execute("; ".join(text for text, _ in statements), parameters)
-            for _ in statements:
-                results.append(cursor.fetchall() if cursor.rownumber is not None else [])
-                cursor.nextset()
-    return results
+    if not statements:
+        return []
+    with connection.cursor() as cursor:
+        parameters = [value for _, values in statements for value in values]
+        cursor.execute("; ".join(text for text, _ in statements), parameters)
+        return [one.fetchall() if one.rownumber is not None else [] for one in cursor.cursor.results()]
 
 
 def fetch(text: str, *parameters: Any) -> list[tuple[Any, ...]]:
@@ -86,7 +83,9 @@ class Select(NamedTuple):
     def statement(self) -> Statement:
         table, column = self.model._meta.db_table, self.column or self.model._meta.pk.column
         names = '", "'.join(_columns(self.model, self.without))
-        return f'SELECT "{names}" FROM "{table}" WHERE "{column}" = ANY(%s) AND {self.condition}', [list(self.keys)]
+        keys = list(self.keys)
+        among, value = ("%s", keys[0]) if len(keys) == 1 else ("ANY(%s)", keys)  # an array is slower to send and plan
+        return f'SELECT "{names}" FROM "{table}" WHERE "{column}" = {among} AND {self.condition}', [value]
 
     def read(self, selected: Iterable[tuple[Any, ...]]) -> dict[Any, Any]:
         """The statement's result, by primary key."""

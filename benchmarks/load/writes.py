@@ -31,7 +31,7 @@ class Writes:
         self._factory, self._chance, self._today = factory, chance, now.date()
         self._numbers = itertools.count(1)
         self._orders = list(
-            Order.objects.filter(status__in=("open", "planned")).order_by("pk").values_list("pk", flat=True)
+            Order.objects.filter(status__in=Order.UNFINISHED).order_by("pk").values_list("pk", flat=True)
         )
         chance.shuffle(self._orders)
         queue = schedule.pending_setups().order_by("-starts_at", "pk")

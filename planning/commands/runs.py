@@ -77,9 +77,8 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         if count == setup.count_left:
             schedule.give_back_time(log, setup)
             close_idle_plans(log, [setup.plan_id])
+        if count == setup.count_left or booking.due != setup.due:
             schedule.reschedule(log, [setup.machine_id])
-        else:
-            schedule.follow_dues(log, [setup.id])
         return Setup.objects.get(pk=setup_id)
 
 

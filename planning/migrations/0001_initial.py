@@ -228,6 +228,9 @@ class Migration(migrations.Migration):
             options={
                 "indexes": [
                     models.Index(fields=["status", "key"], name="order_status"),
+                    models.Index(
+                        condition=models.Q(("status__in", ["open", "planned"])), fields=["key"], name="order_unfinished"
+                    ),
                     models.Index(fields=["due"], name="order_due"),
                     models.Index(fields=["updated_at"], name="order_changed"),
                     models.Index(fields=["-created_at", "key"], name="order_newest"),

@@ -12,6 +12,8 @@ class Order(Projection):
         DONE = "done"
         CANCELLED = "cancelled"
 
+    UNFINISHED = (Status.OPEN, Status.PLANNED)
+
     key = KeyField(primary_key=True)
     due = models.DateField()
     lines = ExactJSONField(help_text="As they were sent")
@@ -24,6 +26,7 @@ class Order(Projection):
     class Meta:
         indexes = [
             models.Index(fields=["status", "key"], name="order_status"),
+            models.Index(fields=["key"], condition=models.Q(status__in=["open", "planned"]), name="order_unfinished"),
             models.Index(fields=["due"], name="order_due"),
             models.Index(fields=["updated_at"], name="order_changed"),
             models.Index(fields=["-created_at", "key"], name="order_newest"),

@@ -21,8 +21,10 @@ _LINES = """
 _SUSPECTS = """
     SELECT key FROM planning_order WHERE status IN ('open', 'planned') AND due < %(today)s
     UNION ALL
-    SELECT unnest(ARRAY(SELECT order_id FROM planning_allocation WHERE setup_id = setup.id AND planned > 0))
-    FROM planning_setup AS setup
+    SELECT unnest(ARRAY(
+        SELECT order_id FROM planning_allocation WHERE setup_id = setup.id AND planned > 0
+            AND (SELECT due FROM planning_order WHERE key = order_id) <= (setup.ends_at AT TIME ZONE %(zone)s)::date
+    )) FROM planning_setup AS setup
     WHERE status IN ('scheduled', 'started') AND ends_at > (due + 1)::timestamp AT TIME ZONE %(zone)s
 """
 _LATE = f"""

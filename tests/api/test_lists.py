@@ -92,6 +92,8 @@ def test_filters_choose_rows(api, shop, plan):
         "orders/?status=open": ["B"],
         "orders/?status=open&status=done": ["A", "B"],
         "orders/?material=steel": ["A"],
+        "orders/?material=board&status=open&status=planned": ["B"],
+        "orders/?material=steel&status=open&status=planned": [],
         "orders/?due_before=2030-03-01": ["A"],
         "orders/?due_after=2030-01-31": ["B"],
         "orders/?changed_since=2999-01-01": [],
