@@ -23,7 +23,7 @@ _SUSPECTS = """
     UNION ALL
     SELECT unnest(ARRAY(
         SELECT order_id FROM planning_allocation WHERE setup_id = setup.id AND planned > 0
-            AND (SELECT due FROM planning_order WHERE key = order_id) <= (setup.ends_at AT TIME ZONE %(zone)s)::date
+            AND (SELECT due FROM planning_order WHERE key = order_id) < (setup.ends_at AT TIME ZONE %(zone)s)::date
     )) FROM planning_setup AS setup
     WHERE status IN ('scheduled', 'started') AND ends_at > (due + 1)::timestamp AT TIME ZONE %(zone)s
 """
