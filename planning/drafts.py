@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -13,9 +13,8 @@ from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Length
 
 from eventlog import exactjson
-from inventory.models import Material, StockItem, size_of
+from inventory.models import Material, StockItem
 from optimizer.core.units import to_mm
-from planning import schedule
 from planning.events.plans import Want
 from planning.models import Allocation, Machine, OrderPart, Setup
 
@@ -147,7 +146,7 @@ def draft(
     freed = freed or Freed()
     unit = problem_unit(material, machine)
     parts = [part for part in parts if freed.open(part)]
-    shapes = _shapes(parts, material)
+    shapes = shapes_of(parts, material)
     ids = {shape: _part_id(shape) for shape in shapes}
     wants = [
         Want(part.id, part.order_id, part.line, part.name, ids[shape], part.due, freed.open(part), freed.room(part))
@@ -205,7 +204,7 @@ def priorities(dues: Iterable[date]) -> dict[date, int]:
     return {due: rank for rank, due in enumerate(sorted(set(dues), reverse=True))}
 
 
-def _shapes(parts: Sequence[OrderPart], material: Material) -> list[Shape]:
+def shapes_of(parts: Sequence[OrderPart], material: Material) -> list[Shape]:
     """Parts that may turn merge with those that are the same, turned."""
     shapes = [(part.length, part.width, may_rotate(part, material)) for part in parts]
     known = set(shapes)
@@ -225,47 +224,3 @@ def _part_id(shape: Shape) -> str:
 def _joined(names: Iterable[str]) -> str:
     text = ", ".join(dict.fromkeys(names))
     return text if len(text) <= MAX_NAME_LENGTH else text[: MAX_NAME_LENGTH - 1] + "…"
-
-
-class MachineChooser:
-    """Picks the machine that fits the most parts and is free soonest.
-
-    A proposal reserves no time, so the chooser counts a rough duration for each of its own picks. Otherwise one
-    request would send every material to the same saw.
-    """
-
-    def __init__(self, now: datetime) -> None:
-        self.machines = Machine.objects.order_by("pk").in_bulk()
-        self._now = now
-        self._free_at: dict[str, datetime] = {}
-
-    def choose(self, material: Material, parts: Sequence[OrderPart], stock: Sequence[StockItem]) -> Machine | None:
-        able = [machine for machine in self.machines.values() if not why_not(machine, material)]
-        if len(able) < 2:
-            return able[0] if able else None
-        for machine in able:
-            if machine.code not in self._free_at:
-                self._free_at[machine.code] = schedule.free_at(machine, self._now)
-        shapes = set(_shapes(parts, material))
-        on_hand = [item for item in stock if item.on_hand]
-
-        def rank(machine: Machine) -> tuple[int, int, datetime]:
-            margins = 2 * to_mm(machine.trim, machine.unit) / to_mm(Decimal(1), material.unit)
-            return _misfits(shapes, stock, margins), _misfits(shapes, on_hand, margins), self._free_at[machine.code]
-
-        best = min(able, key=rank)
-        if stock:
-            pieces = sum(size_of(part.length, part.width) * part.open for part in parts) / max(s.size for s in stock)
-            minutes = best.cycle_minutes * pieces + best.setup_minutes * min(len(shapes), pieces + 1)
-            self._free_at[best.code] += schedule.duration(min(minutes, Decimal(10**6)))
-        return best
-
-
-def _misfits(shapes: Iterable[Shape], stock: Sequence[StockItem], margins: Decimal) -> int:
-    def fits(length: Decimal, width: Decimal | None, item: StockItem) -> bool:
-        return length <= item.length - margins and (width is None or width <= item.width - margins)
-
-    return sum(
-        not any(fits(length, width, item) or (width and rotate and fits(width, length, item)) for item in stock)
-        for length, width, rotate in shapes
-    )

@@ -3,7 +3,7 @@
 Nothing here reads or writes a table.
 """
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -19,8 +19,9 @@ from optimizer.core.balance import plan_balance
 from optimizer.core.exact import ZERO, exactly
 from optimizer.jobs import Solve
 from optimizer.models import Job
-from planning.drafts import Draft, by_part, priorities
-from planning.events.plans import Assignment, LineShortage, Offer, Purchase, Want
+from planning.allocation import allocate, shortages
+from planning.drafts import Draft, priorities
+from planning.events.plans import LineShortage, Offer, Purchase, Want
 
 MAX_ALTERNATIVES = 5
 PURCHASE_SECONDS = 2
@@ -93,21 +94,6 @@ def _with_least_material(solve: Solve, problem: Problem, **options: Any) -> Solu
     by_size = replace(problem, stock=tuple(replace(stock, cost=None) for stock in problem.stock))
     best = solve(by_size, **{**options, "watched": False})
     return replace(free(best), front=tuple(map(free, best.front)))
-
-
-def shortages(
-    wants: Sequence[Want], served: Sequence[Assignment], reasons: dict[str, str], otherwise: str
-) -> list[LineShortage]:
-    got: Counter[str] = Counter()
-    for assignment in served:
-        got[assignment.order_part] += assignment.quantity
-    return [
-        LineShortage(
-            want.order, want.line, want.order_part, want.name, want.part, short, reasons.get(want.part, otherwise)
-        )
-        for want in wants
-        if (short := want.quantity - got[want.order_part]) > 0
-    ]
 
 
 def _dates_compete(problem: Problem, solution: Solution, wants: Sequence[Want]) -> bool:
@@ -192,42 +178,6 @@ def _offer(problem: Problem, solution: Solution, wants: Sequence[Want]) -> Offer
         stock_size=balance.stock,
         parts_size=balance.parts,
     )
-
-
-def allocate(patterns: Sequence[Pattern], wants: Sequence[Want]) -> tuple[list[Pattern], list[Assignment]]:
-    """Puts the patterns in cutting order and shares out their parts, the earliest due date to the first setup.
-
-    `wants` are in order of due date. Every order gets its quantity before any gets its tolerance.
-    """
-    queues = {
-        part: deque(
-            [(want, want.due, want.quantity) for want in merged]
-            + [(want, date.max, extra) for want in merged if (extra := want.max_quantity - want.quantity)]
-        )
-        for part, merged in by_part(wants).items()
-    }
-    waiting = [(pattern, Counter(placement.part for placement in pattern.placements)) for pattern in patterns]
-
-    def first_due(index: int) -> date:
-        return min((queues[part][0][1] for part in waiting[index][1] if queues[part]), default=date.max)
-
-    ordered: list[Pattern] = []
-    shares: Counter[tuple[int, Want]] = Counter()
-    while waiting:
-        pattern, per_piece = waiting.pop(min(range(len(waiting)), key=first_due))
-        for part, copies in per_piece.items():
-            left, queue = copies * pattern.count, queues[part]
-            while left and queue:
-                want, due, needed = queue.popleft()
-                shares[len(ordered), want] += min(left, needed)
-                if needed > left:
-                    queue.appendleft((want, due, needed - left))
-                left = max(0, left - needed)
-        ordered.append(pattern)
-    return ordered, [
-        Assignment(index, want.part, want.order_part, want.order, want.line, want.name, quantity)
-        for (index, want), quantity in shares.items()
-    ]
 
 
 def _purchases(

@@ -19,8 +19,10 @@ from inventory.models import Material
 from optimizer import jobs
 from optimizer.models import Job
 from planning import drafts, solving
+from planning.allocation import shortages
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanFailed, PlanProposed, PlanRejected, PlanRequested
+from planning.machine_choice import MachineChooser
 from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
 
 PURPOSE = "plan"
@@ -36,7 +38,7 @@ def request_plans(origin: Origin, body: Body | None = None) -> list[Plan]:
         named = fields.key("machine", None)
         time_limit, algorithm = jobs.read_solver_options(fields, Policy.current().time_limit)
         max_patterns = fields.count("max_patterns", None)
-        chooser = drafts.MachineChooser(log.now)
+        chooser = MachineChooser(log.now)
         if named is not None and named not in chooser.machines:
             fields.fault("machine", f"there is no machine {named!r}")
         fields.check()
@@ -78,7 +80,7 @@ def open_plan(log: Log, draft: drafts.Draft, time_limit: Decimal, algorithm: str
     """Records the request, queues its job, and returns the plan's id."""
     if draft.obstacle:
         number = record_request(log, draft, time_limit, algorithm, None, replan)
-        short = solving.shortages(draft.wants, [], {}, draft.obstacle)
+        short = shortages(draft.wants, [], {}, draft.obstacle)
         log.append(PlanFailed(number, draft.obstacle, short, []))
         return number
     columns = solving.job_columns(draft, last_solution(draft.material))

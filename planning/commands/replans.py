@@ -21,6 +21,7 @@ from planning.commands.approval import approve_plan
 from planning.commands.plans import by_material, open_plan
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted, ReplanStep
+from planning.machine_choice import MachineChooser
 from planning.models import OrderPart, Plan, Policy, Replan
 from planning.queries.report import replan_report
 from planning.staleness import stale_cause, stale_causes
@@ -41,7 +42,7 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
         if policy.horizon_days is not None:
             demand &= Q(due__lte=timezone.localdate(log.now) + timedelta(days=policy.horizon_days))
         parts = by_material(drafts.order_parts().filter(demand))
-        stock, chooser = drafts.offered_stock(parts), drafts.MachineChooser(log.now)
+        stock, chooser = drafts.offered_stock(parts), MachineChooser(log.now)
         movable = replacements.replaceable_setups(policy, log.now)
 
         def plan_open_demand(material: Material, step: ReplanStep) -> ReplanStep:
@@ -86,7 +87,7 @@ def _plan_once(
     material: Material,
     parts: Sequence[OrderPart],
     stock: Sequence[StockItem],
-    chooser: drafts.MachineChooser,
+    chooser: MachineChooser,
 ) -> int:
     """A new plan, unless the same question already has an answer: one that waits, was rejected or found nothing."""
     plans = Plan.objects.filter(material=material, replaces=[]).order_by("-pk")

@@ -10,6 +10,8 @@ from eventlog.events import DomainEvent, event
 
 @dataclass(frozen=True)
 class Shift:
+    """Working hours from each of `days`. If `end` is not after `start`, it falls on the next day."""
+
     days: list[str]
     start: str
     end: str

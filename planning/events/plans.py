@@ -68,6 +68,8 @@ class Offer:
 
 @dataclass(frozen=True)
 class LineShortage:
+    """So many of an order part that the plan cannot cut, and why."""
+
     order: str
     line: str
     order_part: str
@@ -79,6 +81,8 @@ class LineShortage:
 
 @dataclass(frozen=True)
 class Purchase:
+    """Pieces of new stock that would cut the short parts."""
+
     sku: str
     quantity: int
 
