@@ -1,11 +1,15 @@
 """The entry point of every command."""
 
+import gc
 import os
 import sys
 from importlib import import_module
 
 # These start in a fraction of a second because they load neither Django nor a database.
 WITHOUT_DJANGO = {"solve": "cutledger.cli.solve", "read": "cutledger.cli.read"}
+
+# Between two garbage collections. It is more than a request makes, and spares a start hundreds of collections.
+YOUNG_OBJECTS = 20_000
 
 COMMANDS = {
     "demo [--serve]": "The whole job on a sample shop, in a data folder of its own",
@@ -37,6 +41,7 @@ def main(argv: list[str] | None = None) -> int:
         print("\n".join(f"  {usage:<28}{purpose}" for usage, purpose in COMMANDS.items()))
         print(f"\nDjango's own commands work too: {program()} help --commands")
         return 0
+    gc.set_threshold(YOUNG_OBJECTS)
     if arguments[0] in WITHOUT_DJANGO:
         return import_module(WITHOUT_DJANGO[arguments[0]]).main(arguments[1:])
     return import_module("cutledger.startup").run_command(arguments)

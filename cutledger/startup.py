@@ -1,5 +1,6 @@
 """Gets a Django command what it needs first: a running database with the current schema."""
 
+import gc
 import os
 import sys
 from contextlib import ExitStack
@@ -31,6 +32,7 @@ def run_command(arguments: list[str]) -> int:
                 stack.enter_context(processes.compiling_kernels(home.folder()))
             os.environ["DJANGO_SETTINGS_MODULE"] = "cutledger.settings"
             django.setup()
+            gc.freeze()  # what is loaded now lives to the end, so no collection need look at it
             if needs_database and command in get_commands():
                 if not os.environ.get("DATABASE_URL"):
                     stack.enter_context(EmbeddedPostgres(home.folder()).in_use())

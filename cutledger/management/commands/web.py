@@ -14,7 +14,6 @@ from cutledger.wsgi import application
 
 # Above the API's own limit, so that a body which is a little too large gets the API's answer.
 MAX_RECEIVED_BYTES = 64 * 2**20
-YOUNG_OBJECTS = 20_000  # more than a request makes, so that most die before any collection
 FORWARDED_HEADERS = {"x-forwarded-for", "x-forwarded-proto"}
 
 logger = logging.getLogger(__name__)
@@ -33,7 +32,6 @@ class Command(BaseCommand):
         connection.close()
         # The system checks have loaded every view. Left in, all that would make each full collection a long pause.
         gc.freeze()
-        gc.set_threshold(YOUNG_OBJECTS)
         try:
             server = waitress.create_server(
                 InTurns(application),
