@@ -1,16 +1,23 @@
 """Sets Django up, unless only tests that need none were asked for. Each process has a PostgreSQL of its own."""
 
+import gc
 import os
 import shutil
 import tempfile
 from pathlib import Path
 
 from cutledger.home import move_to
+from cutledger.main import YOUNG_OBJECTS
 
 WITHOUT_DJANGO = ("optimizer/core", "cutlists", "printouts", "cutledger/cli")
 
 
+def pytest_collection_finish():
+    gc.freeze()
+
+
 def pytest_configure(config):
+    gc.set_threshold(YOUNG_OBJECTS)
     if config.getoption("numprocesses", 0):
         return  # this process only hands tests to others, and each of those sets itself up
     folders = [Path(__file__).parent / name for name in WITHOUT_DJANGO]

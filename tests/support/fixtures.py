@@ -22,6 +22,7 @@ from tests.support.shop import Shop
 def django_db_modify_db_settings():
     """pytest-django asks for this before it makes the test database, which is the moment to start the server."""
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    settings.WHITENOISE_AUTOREFRESH = True  # or every test client would first list all static files
     operations = type(connection.ops)
     flush = operations.execute_sql_flush
 
