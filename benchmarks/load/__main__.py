@@ -8,6 +8,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median, quantiles
 
+import psutil
+
 from benchmarks.load import ledgers
 from benchmarks.load.factory import ORDERS_A_DAY
 from benchmarks.load.table import MOST_SLOWDOWN, Table, Target
@@ -78,6 +80,12 @@ def measure_rebuilds(names: Sequence[str], table: Table) -> None:
     table.add("Rebuild's peak memory", Target("MB"), peaks, peaks)
 
 
+def stolen_and_used() -> tuple[float, float]:
+    """Processor seconds since boot. Stolen ones went to the other guests of a virtual machine's host."""
+    times = psutil.cpu_times()
+    return times.steal, times.user + times.system
+
+
 def main(argv: list[str] | None = None) -> int:
     options = read_options(argv)
     with ExitStack() as stack:
@@ -92,7 +100,10 @@ def main(argv: list[str] | None = None) -> int:
         table.add("On disk: the log", Target("bytes an event"), [size.log_bytes / size.events for size in sizes])
         table.add("On disk: everything", Target("bytes an event"), [size.bytes / size.events for size in sizes])
         if set(options.only) - {"rebuild"}:
+            before = stolen_and_used()
             measure_requests(names, options, table)
+            stolen, used = (now - then for now, then in zip(stolen_and_used(), before, strict=True))
+            table.add("Processor time stolen by the host", Target("%"), [100 * stolen / (stolen + used)] * len(names))
         if "rebuild" in options.only:
             measure_rebuilds(names, table)
     print(f"\nThe slowdown may be at most {MOST_SLOWDOWN}. Missed: {'; '.join(table.missed) or 'nothing'}.")
