@@ -28,6 +28,7 @@ def run_command(arguments: list[str]) -> int:
         with ExitStack() as stack:
             if command == "demo" and needs_database:
                 stack.enter_context(home.demo_home())
+                os.environ.setdefault("CUTLEDGER_LOG_LEVEL", "warning")  # its reader is a person, even through a pipe
             if command in ("demo", "up") and needs_database:
                 stack.enter_context(processes.compiling_kernels(home.folder()))
             os.environ["DJANGO_SETTINGS_MODULE"] = "cutledger.settings"

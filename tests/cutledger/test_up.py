@@ -127,6 +127,7 @@ def test_the_demo_runs_twice_and_never_touches_real_data(fresh_env):
     for _ in range(2):
         demo = cutledger("demo", env=env)
         assert demo.returncode == 0, demo.stderr
+        assert "Job started" not in demo.stderr
         assert "wastes 6960." in demo.stdout
         assert "Plan 5: white-18 on beam-saw" in demo.stdout
     assert [path.name for path in Path(env["CUTLEDGER_HOME"]).iterdir()] == ["demo"]
