@@ -40,7 +40,7 @@ def secret_key() -> str:
 def move_to(path: Path) -> None:
     """Points this process and its children at another data folder, away from any real database, broker or proxy."""
     os.environ["CUTLEDGER_HOME"] = str(path)
-    for name in ("DATABASE_URL", "BROKER_URL", "CUTLEDGER_URL", "CUTLEDGER_PROXY"):
+    for name in ("DATABASE_URL", "BROKER_URL", "CUTLEDGER_URL", "CUTLEDGER_TRUSTED_PROXY"):
         os.environ.pop(name, None)
 
 

@@ -3,7 +3,8 @@
 from eventlog import replay
 from eventlog.events import EVENT_TYPES
 from tests.compatibility import stored
-from tests.compatibility.releases import RECORD, current_version, releases, seals
+from tests.compatibility.releases import RECORD, ROOT, current_version, releases, seals
+from tests.compatibility.surface.installation import variables
 
 ADD_IT = (
     "Make tests/compatibility/sample_shop.py cause it, raise the version in pyproject.toml if that one is published, "
@@ -15,6 +16,12 @@ def test_a_stored_log_holds_every_event_type_in_every_schema_version():
     held = {(event["type"], event["schema_version"]) for release in releases() for event in release.read("log.jsonl")}
     known = {(name, version + 1) for name, cls in EVENT_TYPES.items() for version in range(cls.schema_version)}
     assert not known - held, f"No stored log holds {sorted(known - held)}. {ADD_IT}"
+
+
+def test_the_code_names_no_variable_that_the_manual_lacks():
+    manual = (ROOT / "docs/operations.md").read_text("utf-8")
+    names = {line.split()[1] for line, _ in variables()}
+    assert [name for name in sorted(names) if f"| `{name}` |" not in manual] == []
 
 
 def test_a_stored_log_fills_every_read_table():

@@ -124,6 +124,7 @@ def test_the_database_starts_although_its_old_process_id_is_now_someone_elses(fr
 
 def test_the_demo_runs_twice_and_never_touches_real_data(fresh_env):
     env = fresh_env | {"DATABASE_URL": "postgresql:///real?host=/nonexistent"}
+    env |= {"CUTLEDGER_URL": "https://cut.example.com", "CUTLEDGER_TRUSTED_PROXY": "127.0.0.1"}
     for _ in range(2):
         demo = cutledger("demo", env=env)
         assert demo.returncode == 0, demo.stderr
