@@ -21,6 +21,7 @@ from benchmarks.rig.traffic import BAR, Traffic
 from optimizer.core import prepare
 
 SPEED_UP_TARGET = 1.7
+MOST_WAKE_SECONDS = 1
 JOBS_PER_PHASE = 6
 
 
@@ -133,7 +134,7 @@ def main(argv: list[str] | None = None) -> int:
         speeds = f"{result.one_worker:>12.2f} {result.two_workers:>6.2f} {ratio:>6.2f}"
         waits = f"{result.wake_seconds:>20.2f} {result.wake_seconds_after_loss:>11.2f}"
         print(f"{name:<9} {speeds} {waits} {result.jobs:>5} {len(result.faults):>7}", *result.faults, sep="\n")
-        passed &= ratio >= SPEED_UP_TARGET and not result.faults
+        passed &= ratio >= SPEED_UP_TARGET and result.wake_seconds_after_loss < MOST_WAKE_SECONDS and not result.faults
     return int(not passed)
 
 

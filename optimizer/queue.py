@@ -9,13 +9,26 @@ from queue import SimpleQueue
 import dramatiq
 from django.conf import settings
 from django.db import connection
-from dramatiq_postgres import PostgresBroker
+from dramatiq_postgres.broker import PostgresBroker, PostgresConsumer
 
 QUEUE = "cutledger"
 ACTOR = "run_next_job"
 CLOSE_SECONDS = 2
 
 logger = logging.getLogger(__name__)
+
+
+class _DatabaseConsumer(PostgresConsumer):
+    def ack(self, message: dramatiq.MessageProxy) -> None:
+        try:
+            super().ack(message)
+        finally:  # after a failure the library would keep the message's place taken, and never fetch another
+            self.in_processing.discard(message.message_id)
+
+
+class _DatabaseBroker(PostgresBroker):
+    def consume(self, queue_name: str, prefetch: int = 1, timeout: int = 30_000) -> dramatiq.Consumer:
+        return _DatabaseConsumer(broker=self, queue_name=queue_name, prefetch=prefetch, timeout=timeout)
 
 
 def new_broker() -> dramatiq.Broker:
@@ -28,7 +41,7 @@ def new_broker() -> dramatiq.Broker:
     database = connection.settings_dict
     names = {"dbname": "NAME", "user": "USER", "password": "PASSWORD", "host": "HOST", "port": "PORT"}
     parameters = {name: database[key] for name, key in names.items() if database[key]}
-    return PostgresBroker(url={**parameters, **database["OPTIONS"]}, results=False, middleware=[])
+    return _DatabaseBroker(url={**parameters, **database["OPTIONS"]}, results=False, middleware=[])
 
 
 class _Sender(threading.Thread):

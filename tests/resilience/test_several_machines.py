@@ -1,8 +1,9 @@
 from contextlib import closing
 from datetime import timedelta
 
+import psycopg
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models.functions import Now
 
 from benchmarks.rig.servers import RabbitMQ, Redis, start_postgres
@@ -52,6 +53,18 @@ def test_a_message_wakes_a_worker_and_a_lost_broker_loses_no_job(live_shop, data
                 assert solve(only_by_message=False) == 1
                 broker.start()
                 assert solve(only_by_message=True) == 1
+
+
+def test_a_worker_hears_the_next_message_after_an_acknowledgement_has_failed(live_shop):
+    with closing(queue.new_broker()) as broker, closing(broker.consume(queue.QUEUE, 1, 50)) as consumer:
+        for _ in range(2):
+            queue.wake_a_worker()
+            message = wait_for(lambda: next(consumer), seconds=30)
+            with connection.cursor() as cursor:
+                cursor.execute("ALTER TABLE dramatiq.queue RENAME TO lost")
+                with pytest.raises(psycopg.errors.UndefinedTable):
+                    consumer.ack(message)
+                cursor.execute("ALTER TABLE dramatiq.lost RENAME TO queue")
 
 
 @needs_debian("postgresql")
