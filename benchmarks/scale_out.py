@@ -7,6 +7,7 @@ import argparse
 import random
 import secrets
 import statistics
+import subprocess
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +24,7 @@ from optimizer.core import prepare
 SPEED_UP_TARGET = 1.7
 MOST_WAKE_SECONDS = 1
 JOBS_PER_PHASE = 6
+WORKER_START_SECONDS = 3
 
 
 def fixed_work(seed: int, lengths: int = 15) -> dict[str, Any]:
@@ -53,23 +55,35 @@ class Cluster:
         self.traffic = Traffic(Client(ports, site.token()), seed)
         self.traffic.open_shop()
 
-    def add(self, *command: str) -> None:
+    def add(self, *command: str) -> subprocess.Popen[bytes]:
         self._machines += 1
-        self.site.start(*command, CUTLEDGER_HOME=str(self.site.folder / f"machine-{self._machines}"))
+        return self.site.start(*command, CUTLEDGER_HOME=str(self.site.folder / f"machine-{self._machines}"))
 
-    def solve(self, jobs: list[dict[str, Any]]) -> list[JobRow]:
+    def solve(self, jobs: list[dict[str, Any]], pause: float = 0.5) -> list[JobRow]:
         ids = {self.traffic.submit(job) for job in jobs}
 
         def ended() -> list[JobRow] | None:
             rows = [row for row in self.site.jobs() if row.id in ids]
             return rows if all(row.reported for row in rows) else None
 
-        return wait_for("the jobs", ended, pause=0.5)
+        return wait_for("the jobs", ended, pause=pause)
 
-    def jobs_a_second(self, jobs: int) -> float:
+    def seconds_for(self, jobs: list[dict[str, Any]]) -> float:
         self.solve([fixed_work(seed) for seed in range(JOBS_PER_PHASE)])  # until every worker has loaded its kernels
-        rows = self.solve([fixed_work(seed) for seed in range(jobs)])
-        return jobs / (max(row.finished_at for row in rows) - min(row.created_at for row in rows)).total_seconds()
+        rows = self.solve(jobs, pause=3)  # each look takes processor time from the workers
+        return (max(row.finished_at for row in rows) - min(row.created_at for row in rows)).total_seconds()
+
+    def jobs_a_second(self, count: int) -> tuple[float, float]:
+        """With one worker and with two. One works before and after, so that a drift in the machine's speed cancels."""
+        jobs = [fixed_work(seed) for seed in range(count)]
+        alone = self.seconds_for(jobs)
+        second = self.add("worker")
+        time.sleep(WORKER_START_SECONDS)
+        together = self.seconds_for(jobs * 2)
+        second.terminate()
+        second.wait()
+        alone += self.seconds_for(jobs)
+        return 2 * count / alone, 2 * count / together
 
     def seconds_to_wake(self) -> float:
         """With idle workers. Without a message it would be over three."""
@@ -108,10 +122,10 @@ class Result:
 def measure(broker_name: str, jobs: int, seed: int) -> Result:
     with throwaway_site() as site:
         cluster = Cluster(site, broker_name, seed)
-        one_worker = cluster.jobs_a_second(jobs)
+        one_worker, two_workers = cluster.jobs_a_second(jobs)
         cluster.add("worker")
-        time.sleep(2)
-        two_workers, wake_seconds = cluster.jobs_a_second(jobs), cluster.seconds_to_wake()
+        time.sleep(WORKER_START_SECONDS)
+        wake_seconds = cluster.seconds_to_wake()
         evidence, faults = cluster.lose_the_broker()
         return Result(one_worker, two_workers, wake_seconds, cluster.seconds_to_wake(), len(evidence.jobs), faults)
 
