@@ -59,6 +59,12 @@ class Cluster:
         self._machines += 1
         return self.site.start(*command, CUTLEDGER_HOME=str(self.site.folder / f"machine-{self._machines}"))
 
+    def add_idle_worker(self) -> subprocess.Popen[bytes]:
+        """Gives it time to start, so that no measurement includes that."""
+        worker = self.add("worker")
+        time.sleep(WORKER_START_SECONDS)
+        return worker
+
     def solve(self, jobs: list[dict[str, Any]], pause: float = 0.5) -> list[JobRow]:
         ids = {self.traffic.submit(job) for job in jobs}
 
@@ -77,8 +83,7 @@ class Cluster:
         """With one worker and with two. One works before and after, so that a drift in the machine's speed cancels."""
         jobs = [fixed_work(seed) for seed in range(count)]
         alone = self.seconds_for(jobs)
-        second = self.add("worker")
-        time.sleep(WORKER_START_SECONDS)
+        second = self.add_idle_worker()
         together = self.seconds_for(jobs * 2)
         second.terminate()
         second.wait()
@@ -123,8 +128,7 @@ def measure(broker_name: str, jobs: int, seed: int) -> Result:
     with throwaway_site() as site:
         cluster = Cluster(site, broker_name, seed)
         one_worker, two_workers = cluster.jobs_a_second(jobs)
-        cluster.add("worker")
-        time.sleep(WORKER_START_SECONDS)
+        cluster.add_idle_worker()
         wake_seconds = cluster.seconds_to_wake()
         evidence, faults = cluster.lose_the_broker()
         return Result(one_worker, two_workers, wake_seconds, cluster.seconds_to_wake(), len(evidence.jobs), faults)
