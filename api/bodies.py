@@ -11,9 +11,9 @@ from api import exact
 from eventlog.rows import Select, load_all
 from inventory.models import StockMovement
 from planning.models import Alternative, Order, Plan, PlanBasis, Run
+from planning.proposals.staleness import stale_causes
 from planning.queries.orders import lines_with_progress
 from planning.queries.plans import progress_of
-from planning.staleness import stale_causes
 from webhooks.sending import EVENT_FIELDS
 
 Body = dict[str, Any]

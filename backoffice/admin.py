@@ -16,8 +16,8 @@ from backoffice.links import link
 from eventlog.models import Event
 from inventory.models import LIVE_STOCK, Material, StockItem
 from planning.models import Allocation, Machine, Order, Plan, Product, Replan, Setup
+from planning.proposals.staleness import stale_causes
 from planning.queries.orders import late_orders
-from planning.staleness import stale_causes
 from webhooks.models import Webhook
 
 users.register()

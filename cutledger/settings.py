@@ -65,7 +65,7 @@ MIDDLEWARE = [
 SCHEDULED_TASKS = {
     "optimizer.jobs.sweep": 3,
     "optimizer.jobs.forget_old": 3600,
-    "planning.nightly.tick": 2,
+    "planning.proposals.nightly.tick": 2,
     "webhooks.delivery.tick": 0.5,
     "api.idempotency.forget_old": 3600,
     "planning.commands.plans.fail_plans_without_job": 10,

@@ -3,10 +3,10 @@
 from inventory.commands.materials import USES
 from optimizer.jobs import PURPOSES, Purpose
 from optimizer.models import Job
-from planning import solving
 from planning.commands import plans, replacements
 from planning.commands.replans import finish_replans
 from planning.models import OrderPart, Product
+from planning.proposals import solving
 
 
 def _plan_ended(job: Job) -> None:

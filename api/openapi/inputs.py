@@ -23,7 +23,7 @@ from inventory.models import KINDS, UNITS
 from optimizer.core import ALGORITHMS
 from optimizer.jobs import MAX_TIME_LIMIT
 from planning.commands.machines import CUTS
-from planning.shifts import DAYS
+from planning.schedule.shifts import DAYS
 
 AMOUNT: Schema = {"type": ["number", "string"], "minimum": 0, "pattern": DECIMAL_TEXT}
 SIZE = about(AMOUNT, "In the material's unit")

@@ -25,8 +25,8 @@ from eventlog.events import EVENT_TYPES
 from eventlog.models import Event
 from inventory.models import Material, StockItem, StockMovement
 from optimizer.models import Job
-from planning.balance import MaterialBalance
 from planning.commands.policy import SETTINGS
+from planning.floor.balance import MaterialBalance
 from planning.imports.bulk import SECTIONS
 from planning.models import Machine, Order, Plan, Policy, Product, Replan, Run, Setup
 from webhooks.models import Webhook

@@ -17,8 +17,9 @@ from eventlog.errors import Fault, Invalid
 from eventlog.log import writing
 from optimizer import jobs
 from optimizer.models import Job
-from planning import commands, printing
+from planning import commands
 from planning.commands.policy import policy_settings
+from planning.floor import printing
 from planning.models import Alternative, Plan, Policy
 from printouts.captions import PAPERS
 

@@ -9,8 +9,8 @@ from typing import Any
 from django.utils import timezone
 
 from planning.models import Machine, Setup
-from planning.schedule import calendar_of
-from planning.shifts import Span
+from planning.schedule.shifts import Span
+from planning.schedule.slots import calendar_of
 
 HOUR = timedelta(hours=1)
 FEWEST_HOURS, MOST_TICKS = 6, 12

@@ -12,7 +12,7 @@ from backoffice.display import words
 from backoffice.display.history import sentence_of
 from backoffice.kit.navigation import Entry, section_of
 from backoffice.kit.paging import Page
-from planning.balance import NAMES, MaterialBalance
+from planning.floor.balance import NAMES, MaterialBalance
 from printouts.wording import counted
 
 register = template.Library()

@@ -17,7 +17,7 @@ from eventlog.fields import MAX_TEXT_LENGTH
 from eventlog.log import Origin, writing
 from planning import commands
 from planning.models import OrderPart, Plan
-from planning.staleness import stale_cause
+from planning.proposals.staleness import stale_cause
 
 
 @page(APPROVE, FORM)

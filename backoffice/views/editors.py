@@ -14,7 +14,7 @@ from inventory import commands as inventory
 from inventory.models import KINDS, UNITS, Material, StockItem
 from planning import commands as planning
 from planning.models import Machine, Order, Product
-from planning.shifts import DAYS
+from planning.schedule.shifts import DAYS
 
 
 def material_choices(kept: Any = (), empty: str | None = "") -> list[tuple[str, str]]:

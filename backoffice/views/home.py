@@ -15,10 +15,10 @@ from backoffice.kit.pages import notice, page, show
 from backoffice.links import url
 from inventory.models import Material, StockItem
 from planning.models import Machine, Order, OrderPart, Plan, Replan, Setup
+from planning.proposals.staleness import stale_causes
 from planning.queries.figures import Selection, figures
 from planning.queries.machines import machine_load
 from planning.queries.orders import late_orders, short_orders
-from planning.staleness import stale_causes
 from webhooks.models import Webhook
 
 NEEDS = ("planning.view_plan", "planning.view_order", "planning.view_setup", "planning.view_replan")

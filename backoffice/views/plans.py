@@ -15,11 +15,11 @@ from backoffice.views.searching import progress
 from eventlog import records
 from inventory.events import StockCommitted
 from inventory.models import StockItem, StockMovement
+from planning.floor.printing import printed_plan
 from planning.models import Alternative, Order, Plan, Setup
-from planning.printing import printed_plan
+from planning.proposals.staleness import stale_cause
 from planning.queries.figures import Selection, material_balance
 from planning.queries.plans import balance_of
-from planning.staleness import stale_cause
 from printouts.steps import steps
 from printouts.wording import counted, distance_from_bound, stock_noun
 

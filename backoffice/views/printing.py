@@ -8,7 +8,7 @@ from backoffice.kit.pages import notice, page
 from backoffice.views.plans import alternative_of
 from eventlog import records
 from eventlog.errors import Invalid
-from planning import printing
+from planning.floor import printing
 from planning.models import Plan
 
 

@@ -10,8 +10,8 @@ from backoffice.display.drawings import pattern_cards
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import paged
 from eventlog import records
+from planning.floor.printing import printed_plan
 from planning.models import Machine, Run, Setup
-from planning.printing import printed_plan
 
 RECENT_RUNS, RECENT = 5, timedelta(days=7)
 

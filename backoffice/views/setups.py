@@ -15,8 +15,8 @@ from backoffice.links import url
 from eventlog import records
 from eventlog.errors import Fault
 from planning import commands
+from planning.floor.printing import printed_plan
 from planning.models import Run, Setup
-from planning.printing import printed_plan
 from printouts.plan import Marked
 from printouts.steps import steps
 

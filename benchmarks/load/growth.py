@@ -22,10 +22,10 @@ from inventory.models import LIVE_STOCK, StockItem
 from optimizer import core, running
 from optimizer.models import Job
 from planning import commands as planning
-from planning import schedule
 from planning.imports import save_bulk
 from planning.models import Order, Plan, Setup
 from planning.queries.plans import pattern_of
+from planning.schedule import slots
 
 FIRST_DAY = date(2100, 1, 4)
 HORIZON_DAYS = 4
@@ -101,7 +101,7 @@ def _at(day: date, hour: int) -> datetime:
 
 def _cut(chance: random.Random, clock: Clock, until: datetime) -> None:
     """Each setup is reported when its slot ends. Now and then a part is spoiled, or a report is a mistake."""
-    for setup in schedule.pending_setups().filter(ends_at__lte=until).order_by("ends_at", "pk"):
+    for setup in slots.pending_setups().filter(ends_at__lte=until).order_by("ends_at", "pk"):
         clock.move_to(setup.ends_at)
         if chance.random() < 0.01:
             planning.complete_setup(ORIGIN, setup.id, {"count": 1})

@@ -9,8 +9,9 @@ from benchmarks.load import growth
 from benchmarks.load.clients import Request
 from benchmarks.load.factory import BARS, SHEETS, Factory
 from optimizer import running
-from planning import commands, schedule
+from planning import commands
 from planning.models import Order, Plan
+from planning.schedule import slots
 
 # Each kind's share of the mix.
 MIX = {"new order": 45, "receipt": 30, "changed order": 8, "cancelled order": 2, "stock take": 5, "run": 10}
@@ -34,7 +35,7 @@ class Writes:
             Order.objects.filter(status__in=Order.UNFINISHED).order_by("pk").values_list("pk", flat=True)
         )
         chance.shuffle(self._orders)
-        queue = schedule.pending_setups().order_by("-starts_at", "pk")
+        queue = slots.pending_setups().order_by("-starts_at", "pk")
         self._pieces = [setup.id for setup in queue for _ in range(setup.count_left)]
         self._kinds: dict[str, Callable[[], Request]] = {
             "new order": lambda: self._order(f"SO-NEW-{next(self._numbers)}"),

@@ -9,7 +9,6 @@ from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from inventory.events import StockCommitted
 from inventory.models import StockItem
-from planning import schedule
 from planning.commands.cancelling import close_idle_plans, withdraw
 from planning.commands.plans import require_status
 from planning.commands.shares import by_order
@@ -17,7 +16,8 @@ from planning.events.orders import PartsAllocated, Share
 from planning.events.plans import PlanApproved, PlanSuperseded
 from planning.events.setups import ScheduleChanged, SetupScheduled
 from planning.models import Alternative, Order, Plan, Setup
-from planning.staleness import stale_cause
+from planning.proposals.staleness import stale_cause
+from planning.schedule import slots
 
 
 def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan:
@@ -38,7 +38,7 @@ def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan
             raise Conflict("plan_stale", f"Plan {plan.id} no longer fits. {cause}")
 
         log.append(PlanApproved(plan.id, number, reason))
-        replaced = list(schedule.pending_setups().filter(pk__in=plan.replaces).order_by("pk"))
+        replaced = list(slots.pending_setups().filter(pk__in=plan.replaces).order_by("pk"))
         if replaced:
             why = f"replaced by plan {plan.id}"
             withdraw(log, replaced, why)
@@ -53,8 +53,8 @@ def _commit(log: Log, plan: Plan, offer: Alternative) -> None:
     dues: dict[int, date] = {}
     for one in offer.allocations:
         dues[one["pattern"]] = min(order_dues[one["order"]], dues.get(one["pattern"], date.max))
-    work = [schedule.Work(first + index, pattern["count"], dues.get(index)) for index, pattern in enumerate(patterns)]
-    arrangement = schedule.arrange(plan.machine, log.now, work)
+    work = [slots.Work(first + index, pattern["count"], dues.get(index)) for index, pattern in enumerate(patterns)]
+    arrangement = slots.arrange(plan.machine, log.now, work)
 
     items = StockItem.objects.in_bulk(offer.stock_used)
     prices = {stock["id"]: stock["cost"] for stock in plan.problem["stock"]}

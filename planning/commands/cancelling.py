@@ -10,13 +10,13 @@ from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from inventory.events import StockReleased
 from optimizer import jobs
-from planning import schedule
 from planning.commands.orders import follow_products
 from planning.commands.plans import require_status
 from planning.commands.shares import released, share_of
 from planning.events.plans import PlanCancelled, PlanCompleted
 from planning.events.setups import SetupCancelled
 from planning.models import Allocation, OrderPart, Plan, Setup
+from planning.schedule import slots
 
 _IDLE_PLANS = """
     SELECT plan_id, bool_or(count_done > 0) FROM planning_setup WHERE plan_id = ANY(%s)
@@ -35,9 +35,9 @@ def cancel_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan:
         if plan.status == Plan.Status.SOLVING:
             jobs.cancel(plan.job)
         elif plan.status == Plan.Status.APPROVED:
-            withdraw(log, list(schedule.pending_setups().filter(plan=plan).order_by("pk")), "plan cancelled")
+            withdraw(log, list(slots.pending_setups().filter(plan=plan).order_by("pk")), "plan cancelled")
             follow_products(log, OrderPart.objects.filter(allocations__setup__plan=plan))
-            schedule.reschedule(log, [plan.machine_id])
+            slots.reschedule(log, [plan.machine_id])
         return records.get(Plan, plan_id)
 
 
@@ -51,7 +51,7 @@ def cancel_setup(origin: Origin, setup_id: int, body: Body | None = None) -> Set
             withdraw(log, [setup], reason or "setup cancelled")
             follow_products(log, OrderPart.objects.filter(allocations__setup=setup))
             close_idle_plans(log, [setup.plan_id], lambda plan: PlanCancelled(plan, reason))
-            schedule.reschedule(log, [setup.machine_id])
+            slots.reschedule(log, [setup.machine_id])
         return Setup.objects.get(pk=setup_id)
 
 

@@ -10,8 +10,8 @@ from inventory.commands.materials import MAX_SIZE
 from inventory.models import UNITS, Material
 from planning.events.masters import MachineRetired, MachineSaved, Shift
 from planning.models import Machine
-from planning.schedule import reschedule
-from planning.shifts import DAYS
+from planning.schedule.shifts import DAYS
+from planning.schedule.slots import reschedule
 
 CUTS = ("guillotine", "free")
 MAX_MINUTES = 100_000

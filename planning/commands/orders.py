@@ -15,10 +15,10 @@ from eventlog.rows import Select, load_all
 from inventory.commands.materials import read_piece
 from inventory.models import Material
 from planning.commands.shares import reclaim_surplus, release_excess
+from planning.demand.explosion import as_line_part, count_kinds, explode
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
-from planning.explosion import as_line_part, count_kinds, explode
 from planning.models import Order, OrderPart, Product
-from planning.schedule import follow_dues
+from planning.schedule.slots import follow_dues
 
 MAX_PARTS_OF_A_KIND = 100_000_000
 # Products multiply a request's lines, and every writer waits while the parts are stored.

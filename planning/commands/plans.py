@@ -18,12 +18,12 @@ from eventlog.records import Body
 from inventory.models import Material
 from optimizer import jobs
 from optimizer.models import Job
-from planning import drafts, solving
-from planning.allocation import shortages
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanFailed, PlanProposed, PlanRejected, PlanRequested
-from planning.machine_choice import MachineChooser
 from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
+from planning.proposals import drafts, solving
+from planning.proposals.allocation import shortages
+from planning.proposals.machine_choice import MachineChooser
 
 PURPOSE = "plan"
 

@@ -8,8 +8,8 @@ from eventlog.records import Body, Catalogue, Outcome
 from inventory.commands.materials import read_piece
 from inventory.models import Material
 from planning.commands.orders import follow_products
+from planning.demand.explosion import name_by_size
 from planning.events.masters import ProductPart, ProductRetired, ProductSaved
-from planning.explosion import name_by_size
 from planning.models import OrderPart, Product
 
 

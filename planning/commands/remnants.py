@@ -9,7 +9,7 @@ from eventlog.records import Body, Catalogue
 from inventory.commands.materials import read_piece
 from inventory.events import RemnantRepriced, RemnantStocked
 from inventory.models import LIVE_STOCK, Material, StockItem, size_of
-from planning.balance import money
+from planning.floor.balance import money
 from planning.models import Policy
 
 

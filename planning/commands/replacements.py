@@ -17,10 +17,11 @@ from eventlog.log import Log
 from inventory.models import Material, StockItem
 from optimizer import jobs
 from optimizer.models import Job
-from planning import drafts, schedule, solving
 from planning.commands.plans import outcome_event, record_request
 from planning.models import Machine, Plan, Policy, Setup
-from planning.staleness import stale_cause
+from planning.proposals import drafts, solving
+from planning.proposals.staleness import stale_cause
+from planning.schedule import slots
 
 PURPOSE = "trial"
 
@@ -29,9 +30,7 @@ def replaceable_setups(policy: Policy, now: datetime) -> dict[str, list[Setup]]:
     """By material. Where a material has such setups on several machines, those of the machine with the most."""
     not_before = policy.frozen_until(now) + timedelta(hours=float(policy.decision_hours))
     queues = defaultdict(list)
-    for setup in (
-        schedule.pending_setups().filter(status=Setup.Status.SCHEDULED, starts_at__gt=not_before).order_by("pk")
-    ):
+    for setup in slots.pending_setups().filter(status=Setup.Status.SCHEDULED, starts_at__gt=not_before).order_by("pk"):
         queues[setup.material_id, setup.machine_id].append(setup)
     return {setups[0].material_id: setups for setups in sorted(queues.values(), key=len)}
 

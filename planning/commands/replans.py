@@ -15,16 +15,16 @@ from eventlog import records
 from eventlog.log import Log, Origin, writing
 from inventory.models import Material, StockItem
 from optimizer.models import Job
-from planning import drafts
 from planning.commands import replacements
 from planning.commands.approval import approve_plan
 from planning.commands.plans import by_material, open_plan
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted, ReplanStep
-from planning.machine_choice import MachineChooser
 from planning.models import OrderPart, Plan, Policy, Replan
+from planning.proposals import drafts
+from planning.proposals.machine_choice import MachineChooser
+from planning.proposals.staleness import stale_cause, stale_causes
 from planning.queries.report import replan_report
-from planning.staleness import stale_cause, stale_causes
 
 logger = logging.getLogger(__name__)
 

@@ -15,16 +15,18 @@ from eventlog.rows import Select, load_all
 from inventory.events import RemnantStocked, RemnantWithdrawn, StockConsumed, StockRestored
 from inventory.models import Material, StockItem, size_of
 from optimizer.core import Pattern, Problem
-from planning import balance, drafts, schedule
-from planning.booking import book
 from planning.commands.cancelling import close_idle_plans
 from planning.commands.remnants import remnant_numbers
 from planning.commands.shares import by_order, order_of, release_excess, released
 from planning.events.orders import PartsAllocated, PartsCut, PartsUncut, Share
 from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
+from planning.floor import balance
+from planning.floor.booking import book
 from planning.models import OrderPart, Plan, Policy, Run, Setup
+from planning.proposals import drafts
 from planning.queries.plans import pattern_of
+from planning.schedule import slots
 
 
 def start_setup(origin: Origin, setup_id: int) -> Setup:
@@ -75,10 +77,10 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
             *remnants,
         )
         if count == setup.count_left:
-            schedule.give_back_time(log, setup)
+            slots.give_back_time(log, setup)
             close_idle_plans(log, [setup.plan_id])
         if count == setup.count_left or booking.due != setup.due:
-            schedule.reschedule(log, [setup.machine_id])
+            slots.reschedule(log, [setup.machine_id])
         return Setup.objects.get(pk=setup_id)
 
 
@@ -150,8 +152,8 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         _reallocate(log, msgspec.convert(run.reopened, list[Share]))
         touched = release_excess(log, {order_of(share.order_part) for share in delivered}, "order changed")
         returning = msgspec.convert(run.before["slot"], Slot) if setup.status == Setup.Status.DONE else None
-        schedule.reschedule(log, [setup.machine_id], returning)
-        schedule.follow_dues(log, touched)
+        slots.reschedule(log, [setup.machine_id], returning)
+        slots.follow_dues(log, touched)
         return Setup.objects.get(pk=setup_id)
 
 

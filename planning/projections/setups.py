@@ -5,7 +5,7 @@ from eventlog.tables import Tables, projects
 from optimizer.core.exact import exactly
 from planning.events import setups as events
 from planning.models import Run, RunTotal, Setup
-from planning.schedule import slot_of
+from planning.schedule.slots import slot_of
 
 
 def _setup(event: Any) -> list[tuple[Any, int]]:

@@ -11,9 +11,9 @@ from eventlog import records
 from eventlog.exactjson import trimmed
 from inventory.models import Material
 from optimizer.core.exact import ZERO, exactly
-from planning import balance
-from planning.balance import MaterialBalance
 from planning.events.setups import Amounts
+from planning.floor import balance
+from planning.floor.balance import MaterialBalance
 from planning.queries.totals import PERIODS, RunSum, Selection, run_sums, scrap_sums
 
 GROUPS = ("material", "machine", *PERIODS)

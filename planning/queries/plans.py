@@ -5,8 +5,8 @@ from eventlog import exactjson, records, rows
 from inventory.models import Material
 from optimizer.core import Pattern, Problem, Solution
 from optimizer.models import Job
-from planning import balance
 from planning.events.setups import Amounts
+from planning.floor import balance
 from planning.models import Alternative, Plan, Setup
 
 _DOCUMENTS = """

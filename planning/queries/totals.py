@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from django.db import connection
 from django.utils import timezone
 
-from planning.balance import NAMES
 from planning.events.setups import Amounts
+from planning.floor.balance import NAMES
 
 PERIODS = ("day", "week", "month", "year")
 _FIRST, _LAST = datetime(1000, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)

@@ -30,7 +30,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from cutledger import main
 from eventlog import exactjson
 from optimizer import queue, running
-from planning import nightly
+from planning.proposals import nightly
 
 HEADERS = ("Content-Type", "ETag", "Idempotent-Replayed", "Retry-After", "WWW-Authenticate")
 WILDCARDS = {"<text>": str, "<number>": int | Decimal, "<anything>": object}

@@ -8,7 +8,7 @@ from eventlog.models import Event
 from inventory import commands as inventory
 from planning import commands
 from planning.models import Plan
-from planning.staleness import stale_cause, stale_causes
+from planning.proposals.staleness import stale_cause, stale_causes
 from tests.support.processes import at_once
 
 

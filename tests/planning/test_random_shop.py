@@ -20,8 +20,8 @@ from inventory.models import StockItem
 from optimizer import core
 from planning import commands
 from planning.models import Order, Plan, Policy, Setup
+from planning.proposals.staleness import stale_cause, stale_causes
 from planning.queries.orders import late_orders
-from planning.staleness import stale_cause, stale_causes
 from tests.support.shop_model import MINIMUM, Model, Report, size
 
 SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 4)))
@@ -246,7 +246,7 @@ def check_the_shortcuts():
 def test_the_ledger_stays_true_whatever_happens(shop, clock, monkeypatch, seed):
     # The search ends by its count of steps, not by the clock, so that a seed repeats.
     monkeypatch.setattr(core, "solve", partial(core.solve, iteration_limit=2))
-    monkeypatch.setattr("planning.solving.PURCHASE_SECONDS", 60)
+    monkeypatch.setattr("planning.proposals.solving.PURCHASE_SECONDS", 60)
     driver = Driver(shop, clock, seed)
     for _ in range(STEPS):
         driver.step()

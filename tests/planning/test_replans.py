@@ -6,8 +6,9 @@ import pytest
 from eventlog.errors import Conflict
 from inventory import commands as inventory
 from optimizer import core, running
-from planning import commands, drafts, nightly
+from planning import commands
 from planning.models import Plan, Replan
+from planning.proposals import drafts, nightly
 from planning.queries.orders import short_orders
 from tests.support.processes import at_once, background, wait_for
 

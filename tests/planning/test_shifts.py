@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from eventlog.errors import Conflict
-from planning.shifts import DAYS, Calendar
+from planning.schedule.shifts import DAYS, Calendar
 
 BERLIN = ZoneInfo("Europe/Berlin")
 DAY_SHIFT = [{"days": DAYS[:5], "start": "06:00", "end": "14:00"}]

@@ -11,7 +11,7 @@ from api.models import Token
 from cutledger.embedded import EmbeddedPostgres
 from optimizer import jobs, running
 from optimizer.models import Job
-from planning import nightly
+from planning.proposals import nightly
 from tests.support.processes import cutledger, wait_for
 from webhooks.models import Webhook
 

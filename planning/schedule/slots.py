@@ -14,7 +14,7 @@ from eventlog import records, rows
 from eventlog.log import Log
 from planning.events.setups import ScheduleChanged, Slot
 from planning.models import Machine, Policy, Setup
-from planning.shifts import Calendar, Span
+from planning.schedule.shifts import Calendar, Span
 
 _PENDING = "status IN ('scheduled', 'started')"
 _NOT_FOR_SCHEDULING = ("created_at", "updated_at", "piece_cost", "piece_value", "setup_cost")

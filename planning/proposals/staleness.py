@@ -9,8 +9,8 @@ from django.utils import timezone
 from eventlog import exactjson
 from eventlog.rows import Select, fetch, load_all
 from inventory.models import Material, StockItem
-from planning import drafts
 from planning.models import Allocation, Alternative, Machine, OrderPart, Plan, PlanBasis, Policy, Setup
+from planning.proposals import drafts
 
 CAUSES_SHOWN = 3
 

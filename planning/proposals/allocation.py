@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from optimizer.core import Pattern
-from planning.drafts import by_part
 from planning.events.plans import Assignment, LineShortage, Want
+from planning.proposals.drafts import by_part
 
 
 def allocate(patterns: Sequence[Pattern], wants: Sequence[Want]) -> tuple[list[Pattern], list[Assignment]]:

@@ -19,9 +19,9 @@ from optimizer.core.balance import plan_balance
 from optimizer.core.exact import ZERO, exactly
 from optimizer.jobs import Solve
 from optimizer.models import Job
-from planning.allocation import allocate, shortages
-from planning.drafts import Draft, priorities
 from planning.events.plans import LineShortage, Offer, Purchase, Want
+from planning.proposals.allocation import allocate, shortages
+from planning.proposals.drafts import Draft, priorities
 
 MAX_ALTERNATIVES = 5
 PURCHASE_SECONDS = 2

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from inventory.models import Material, StockItem, size_of
 from optimizer.core.units import to_mm
-from planning import schedule
-from planning.drafts import Shape, shapes_of, why_not
 from planning.models import Machine, OrderPart
+from planning.proposals.drafts import Shape, shapes_of, why_not
+from planning.schedule import slots
 
 
 class MachineChooser:
@@ -29,7 +29,7 @@ class MachineChooser:
             return able[0] if able else None
         for machine in able:
             if machine.code not in self._free_at:
-                self._free_at[machine.code] = schedule.free_at(machine, self._now)
+                self._free_at[machine.code] = slots.free_at(machine, self._now)
         shapes = set(shapes_of(parts, material))
         on_hand = [item for item in stock if item.on_hand]
 
@@ -41,7 +41,7 @@ class MachineChooser:
         if stock:
             pieces = sum(size_of(part.length, part.width) * part.open for part in parts) / max(s.size for s in stock)
             minutes = best.cycle_minutes * pieces + best.setup_minutes * min(len(shapes), pieces + 1)
-            self._free_at[best.code] += schedule.duration(min(minutes, Decimal(10**6)))
+            self._free_at[best.code] += slots.duration(min(minutes, Decimal(10**6)))
         return best
 
 

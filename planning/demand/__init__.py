@@ -1,0 +1,1 @@
+"""From what an order says to the parts that must be cut."""

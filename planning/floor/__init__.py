@@ -1,0 +1,1 @@
+"""The shop floor: what is printed for a run, and where its parts and material go."""

@@ -1,0 +1,1 @@
+"""When machines work, and when each setup is cut."""
