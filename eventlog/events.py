@@ -29,6 +29,13 @@ class DomainEvent:
         raise NotImplementedError(f"{cls.type} has no upgrade from schema version {schema_version}")
 
 
+class Sparse(msgspec.Struct, frozen=True, omit_defaults=True):
+    """A record inside an event that a read table keeps as JSON.
+
+    A field at its default is not stored. So a new field leaves old rows as a replay makes them, with no migration.
+    """
+
+
 EVENT_TYPES: dict[str, type[DomainEvent]] = {}
 E = TypeVar("E", bound=DomainEvent)
 

@@ -17,6 +17,7 @@ class MaterialSaved(DomainEvent):
     min_remnant_length: Decimal | None
     min_remnant_width: Decimal | None
     metadata: dict[str, Any]
+    thickness: Decimal | None = None
 
 
 @event("material.retired", "material/{code}")

@@ -30,6 +30,7 @@ class Material(Projection):
     grain = models.BooleanField()
     min_remnant_length = ExactDecimalField(null=True)
     min_remnant_width = ExactDecimalField(null=True)
+    thickness = ExactDecimalField(null=True)
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)
 

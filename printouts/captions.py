@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from .details import NO_DETAILS, PartDetails
+
 PAPERS = ("a4", "letter")
 
 
@@ -21,6 +23,7 @@ class Allocation:
     line: str
     quantity: int
     name: str | None = None
+    details: PartDetails = NO_DETAILS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,6 +20,7 @@ from optimizer.models import Job
 from planning.commands.plans import outcome_event, record_request
 from planning.models import Machine, Plan, Policy, Setup
 from planning.proposals import drafts, solving
+from planning.proposals.freed import Freed
 from planning.proposals.staleness import stale_cause
 from planning.schedule import slots
 
@@ -48,7 +49,7 @@ def start_trial(
 
     `demand` selects the open parts. `rival` is the plan that would cut them without touching the setups.
     """
-    freed = drafts.Freed.by(setups)
+    freed = Freed.by(setups)
     patterns = _patterns(setups)
     produced = sum(len(pattern["placements"]) * pattern["count"] for pattern in patterns)
     if rival is None and len({setup.plan_id for setup in setups}) == 1 and produced == freed.parts.total():

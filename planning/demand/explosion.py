@@ -2,14 +2,16 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
+
+from msgspec.structs import replace
 
 from eventlog.records import Catalogue
 from inventory.models import Material
 from planning.events.orders import LinePart
 from planning.models import OrderPart, Product
+from printouts.details import details_in
 
 
 def name_by_size(length: Decimal | int, width: Decimal | int | None) -> str:
@@ -17,7 +19,8 @@ def name_by_size(length: Decimal | int, width: Decimal | int | None) -> str:
 
 
 def as_line_part(row: OrderPart) -> LinePart:
-    return LinePart(**{name: row.serializable_value(name) for name in LinePart.__dataclass_fields__})
+    columns = {name: row.serializable_value(name) for name in LinePart.__struct_fields__}
+    return LinePart(**{**columns, "details": row.part_details})
 
 
 def count_kinds(lines: Sequence[Mapping[str, Any]], products: Catalogue[Product]) -> int:
@@ -68,13 +71,13 @@ def explode(
 
 def _parts_of(line: Mapping[str, Any], had: Sequence[OrderPart], products: Catalogue[Product]) -> Iterator[LinePart]:
     product = line.get("product")
-    recipe: Sequence[Mapping[str, Any]]
-    if product is None:
-        recipe = [{**line, "quantity": 1}]
-    elif any(row.planned or row.cut for row in had):  # work has begun, so the line stays with the product as it was
-        recipe = [{**vars(as_line_part(row)), "quantity": row.per_unit} for row in had]
-    else:
-        recipe = products[product].parts
+    if product is not None and any(row.planned or row.cut for row in had):
+        # Work has begun, so the line stays with the product as it was.
+        for row in had:
+            quantity = row.per_unit * line["quantity"]
+            yield replace(as_line_part(row), id="", quantity=quantity, max_quantity=quantity)
+        return
+    recipe = [{**line, "quantity": 1}] if product is None else products[product].parts
     for part in recipe:
         yield LinePart(
             id="",
@@ -85,6 +88,7 @@ def _parts_of(line: Mapping[str, Any], had: Sequence[OrderPart], products: Catal
             length=part["length"],
             width=part.get("width"),
             rotate=part.get("rotate"),
+            details=details_in(part),
             per_unit=part["quantity"],
             quantity=part["quantity"] * line["quantity"],
             max_quantity=part["quantity"] * line.get("max_quantity", line["quantity"]),

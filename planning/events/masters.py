@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from eventlog.events import DomainEvent, event
+from planning.events.rules import CuttingRules
+from printouts.details import PartDetails
 
 
 @dataclass(frozen=True)
@@ -18,23 +20,20 @@ class Shift:
 
 
 @event("machine.saved", "machine/{code}")
-class MachineSaved(DomainEvent):
+class MachineSaved(CuttingRules, DomainEvent):
     """A machine was created, changed or brought back from retirement."""
 
     code: str
     materials: list[str]
     unit: str
-    kerf: Decimal
-    trim: Decimal
-    cuts: str
-    max_stages: int | None
-    max_parts_per_pattern: int | None
     setup_cost: Decimal
     setup_minutes: Decimal
     cycle_minutes: Decimal
     shifts: list[Shift]
     closed: list[date]
     metadata: dict[str, Any]
+    cut_seconds: Decimal = Decimal(0)
+    book_height: Decimal | None = None
 
 
 @event("machine.retired", "machine/{code}")
@@ -44,8 +43,7 @@ class MachineRetired(DomainEvent):
     code: str
 
 
-@dataclass(frozen=True)
-class ProductPart:
+class ProductPart(PartDetails):
     """`rotate` is null where the material's grain decides."""
 
     name: str

@@ -5,11 +5,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from eventlog.events import DomainEvent, event
+from eventlog.events import DomainEvent, Sparse, event
+from printouts.details import NO_DETAILS, PartDetails
 
 
-@dataclass(frozen=True)
-class LinePart:
+class LinePart(Sparse, kw_only=True):
     """One kind of part that an order line needs. Its `id` stays the same while the order changes around it."""
 
     id: str
@@ -23,6 +23,7 @@ class LinePart:
     per_unit: int
     quantity: int
     max_quantity: int
+    details: PartDetails = NO_DETAILS
 
 
 @event("order.placed", "order/{key}")

@@ -6,18 +6,28 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from eventlog.events import DomainEvent, event
+from eventlog.events import DomainEvent, Sparse, event
+from printouts.details import NO_DETAILS, PartDetails
 
 
-@dataclass(frozen=True)
-class Want:
-    """What one order part still needed when a plan was asked for. `part` is its id in the plan's problem."""
+class Destination(Sparse, kw_only=True):
+    """The order part that some parts of a plan are for, as their labels say it. `part` is its id in the problem."""
 
     order_part: str
     order: str
     line: str
     name: str
     part: str
+    details: PartDetails = NO_DETAILS
+
+    def destination(self) -> dict[str, Any]:
+        """These fields alone, from which to make another such record."""
+        return {name: getattr(self, name) for name in Destination.__struct_fields__}
+
+
+class Want(Destination, kw_only=True):
+    """What one order part still needed when a plan was asked for."""
+
     due: date
     quantity: int
     max_quantity: int
@@ -40,21 +50,14 @@ class PlanRequested(DomainEvent):
     replan: int | None
 
 
-@dataclass(frozen=True)
-class Assignment:
+class Assignment(Destination, kw_only=True):
     """So many of a pattern's parts go to one order part."""
 
     pattern: int
-    part: str
-    order_part: str
-    order: str
-    line: str
-    name: str
     quantity: int
 
 
-@dataclass(frozen=True)
-class Offer:
+class Offer(Sparse, kw_only=True):
     """One way to cut a plan. `stock_size` and `parts_size` are lengths or areas in the problem's unit."""
 
     solution: dict[str, Any]
@@ -66,15 +69,9 @@ class Offer:
     parts_size: Decimal
 
 
-@dataclass(frozen=True)
-class LineShortage:
+class LineShortage(Destination, kw_only=True):
     """So many of an order part that the plan cannot cut, and why."""
 
-    order: str
-    line: str
-    order_part: str
-    name: str
-    part: str
     quantity: int
     reason: str
 

@@ -21,7 +21,7 @@ class Slot:
 
 @event("setup.scheduled", "setup/{setup}")
 class SetupScheduled(DomainEvent):
-    """One pattern of an approved plan was queued on its machine."""
+    """One pattern of an approved plan was queued on its machine. Its `cuts` are made once for each `book` of pieces."""
 
     setup: int
     plan: int
@@ -34,6 +34,8 @@ class SetupScheduled(DomainEvent):
     piece_value: Decimal
     setup_cost: Decimal
     slot: Slot
+    cuts: int = 0
+    book: int = 1
 
 
 @event("schedule.changed", "schedule/{machine}")

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+import msgspec
 from django.utils import timezone
 
 from eventlog.errors import Conflict, Fault, Invalid, NotFound
@@ -68,10 +69,7 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
         material=plan.material_id,
         machine=plan.machine_id,
         notes=[note],
-        allocations=[
-            Allocation(**{field: one[field] for field in ("pattern", "part", "order", "line", "quantity", "name")})
-            for one in offer.allocations
-        ],
+        allocations=msgspec.convert(offer.allocations, list[Allocation]),
         remnants=remnants,
         keeps=keeps,
     )

@@ -1,11 +1,19 @@
+from dataclasses import fields
 from datetime import datetime, timedelta
 from decimal import Decimal
 
+import msgspec
 from django.db import models
 
 from eventlog import rows
 from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField
 from eventlog.models import Projection
+from inventory.models import Material
+from optimizer.core.units import to_mm
+from planning.events.rules import CuttingRules
+from planning.schedule.pace import Pace
+
+MAX_BOOK = 10_000
 
 
 class Machine(Projection):
@@ -20,10 +28,26 @@ class Machine(Projection):
     setup_cost = ExactDecimalField()
     setup_minutes = ExactDecimalField()
     cycle_minutes = ExactDecimalField()
+    cut_seconds = ExactDecimalField(default=Decimal(0))
+    book_height = ExactDecimalField(null=True)
     shifts = ExactJSONField()
     closed = ExactJSONField()
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)
+
+    @property
+    def rules(self) -> CuttingRules:
+        return msgspec.convert({rule.name: getattr(self, rule.name) for rule in fields(CuttingRules)}, CuttingRules)
+
+    def book_of(self, material: Material) -> int:
+        """How many pieces of the material it cuts at once."""
+        if not self.book_height or not material.thickness:
+            return 1
+        pieces = int(to_mm(self.book_height, self.unit) // to_mm(material.thickness, material.unit))
+        return max(1, min(pieces, MAX_BOOK))
+
+    def pace(self, book: int) -> Pace:
+        return Pace(self.setup_minutes, self.cycle_minutes, self.cut_seconds, book)
 
 
 class Product(Projection):

@@ -3,6 +3,7 @@ from django.db import models
 from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField, reference
 from eventlog.models import Projection
 from inventory.models import Material
+from printouts.details import PartDetails, details_in
 
 
 class Order(Projection):
@@ -45,6 +46,7 @@ class OrderPart(Projection):
     length = ExactDecimalField()
     width = ExactDecimalField(null=True)
     rotate = models.BooleanField(null=True, help_text="Null where the material's grain decides")
+    details = ExactJSONField(default=dict, help_text="Its `PartDetails`")
     per_unit = models.PositiveIntegerField()
     quantity = models.PositiveBigIntegerField()
     max_quantity = models.PositiveBigIntegerField()
@@ -61,6 +63,10 @@ class OrderPart(Projection):
                 fields=["product"], condition=models.Q(open__gt=0, product__isnull=False), name="order_part_product"
             ),
         ]
+
+    @property
+    def part_details(self) -> PartDetails:
+        return details_in(self.details)
 
     @property
     def uncut(self) -> int:

@@ -11,6 +11,7 @@ from inventory.models import Material, StockItem
 from planning.models.masters import Machine
 from planning.models.orders import Order, OrderPart
 from planning.models.plans import Plan
+from planning.schedule.pace import Pace
 
 # The states are spelt out in the flags, so that a filter on one finds the indexes.
 _LATE = """
@@ -73,6 +74,8 @@ class Setup(Projection):
     stock = reference(StockItem, "setups", db_index=False)
     count = models.PositiveIntegerField()
     count_done = models.PositiveIntegerField(default=0)
+    cuts = models.PositiveIntegerField(default=0, help_text="Of its pattern, made once for each book")
+    book = models.PositiveIntegerField(default=1, help_text="Pieces that are cut at once")
     piece_cost = ExactDecimalField(help_text="As the plan counted it")
     piece_value = ExactDecimalField(help_text="As the material balance counts it")
     setup_cost = ExactDecimalField()
@@ -105,6 +108,9 @@ class Setup(Projection):
     @property
     def count_left(self) -> int:
         return self.count - self.count_done if self.status in self.PENDING else 0
+
+    def pace(self, machine: Machine) -> Pace:
+        return machine.pace(self.book)
 
     def is_frozen(self, frozen_until: datetime) -> bool:
         return self.status != self.Status.SCHEDULED or self.starts_at <= frozen_until

@@ -1,6 +1,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from msgspec.structs import asdict
+
 from eventlog.tables import Tables, projects
 from planning.events import orders as events
 from planning.models import Allocation, Order, OrderPart
@@ -40,7 +42,7 @@ def _settle(order: Order, tables: Tables) -> None:
 
 
 def _set_part(order: Order, part: events.LinePart, tables: Tables, *, new: bool) -> None:
-    values = {**vars(part), "material_id": part.material, "wanted": True}
+    values = {**asdict(part), "material_id": part.material, "wanted": True}
     del values["material"]
     row = tables.add(OrderPart, part.id, order_id=order.key, wanted=False) if new else tables.edit(OrderPart, part.id)
     _change(order, row, **values)

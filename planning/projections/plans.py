@@ -1,5 +1,7 @@
 from typing import Any
 
+from msgspec.structs import asdict
+
 from eventlog import exactjson
 from eventlog.tables import Tables, projects
 from planning.events import plans as events
@@ -38,7 +40,7 @@ def proposed(event: events.PlanProposed, tables: Tables) -> None:
             plan_id=event.plan,
             number=number,
             patterns=len(offer.solution["patterns"]),
-            **vars(offer),
+            **asdict(offer),
         )
         for number, offer in enumerate(event.alternatives)
     ]

@@ -30,6 +30,8 @@ def scheduled(event: events.SetupScheduled, tables: Tables) -> None:
         piece_cost=event.piece_cost,
         piece_value=event.piece_value,
         setup_cost=event.setup_cost,
+        cuts=event.cuts,
+        book=event.book,
     )
     _place(event.slot, tables)
 

@@ -6,7 +6,7 @@ from datetime import date
 
 from optimizer.core import Pattern
 from planning.events.plans import Assignment, LineShortage, Want
-from planning.proposals.drafts import by_part
+from planning.proposals.problem_parts import by_part
 
 
 def allocate(patterns: Sequence[Pattern], wants: Sequence[Want]) -> tuple[list[Pattern], list[Assignment]]:
@@ -40,8 +40,7 @@ def allocate(patterns: Sequence[Pattern], wants: Sequence[Want]) -> tuple[list[P
                 left = max(0, left - needed)
         ordered.append(pattern)
     return ordered, [
-        Assignment(index, want.part, want.order_part, want.order, want.line, want.name, quantity)
-        for (index, want), quantity in shares.items()
+        Assignment(**want.destination(), pattern=index, quantity=quantity) for (index, want), quantity in shares.items()
     ]
 
 
@@ -52,9 +51,7 @@ def shortages(
     for assignment in served:
         got[assignment.order_part] += assignment.quantity
     return [
-        LineShortage(
-            want.order, want.line, want.order_part, want.name, want.part, short, reasons.get(want.part, otherwise)
-        )
+        LineShortage(**want.destination(), quantity=short, reason=reasons.get(want.part, otherwise))
         for want in wants
         if (short := want.quantity - got[want.order_part]) > 0
     ]

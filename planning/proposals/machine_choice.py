@@ -7,7 +7,8 @@ from decimal import Decimal
 from inventory.models import Material, StockItem, size_of
 from optimizer.core.units import to_mm
 from planning.models import Machine, OrderPart
-from planning.proposals.drafts import Shape, shapes_of, why_not
+from planning.proposals.drafts import why_not
+from planning.proposals.problem_parts import PartShape, shapes_of
 from planning.schedule import slots
 
 
@@ -45,11 +46,13 @@ class MachineChooser:
         return best
 
 
-def _misfits(shapes: Iterable[Shape], stock: Sequence[StockItem], margins: Decimal) -> int:
+def _misfits(shapes: Iterable[PartShape], stock: Sequence[StockItem], margins: Decimal) -> int:
     def fits(length: Decimal, width: Decimal | None, item: StockItem) -> bool:
         return length <= item.length - margins and (width is None or width <= item.width - margins)
 
-    return sum(
-        not any(fits(length, width, item) or (width and rotate and fits(width, length, item)) for item in stock)
-        for length, width, rotate in shapes
-    )
+    def holds(item: StockItem, shape: PartShape) -> bool:
+        if fits(shape.length, shape.width, item):
+            return True
+        return shape.rotate and shape.width is not None and fits(shape.width, shape.length, item)
+
+    return sum(not any(holds(item, shape) for item in stock) for shape in shapes)

@@ -21,7 +21,8 @@ from optimizer.jobs import Solve
 from optimizer.models import Job
 from planning.events.plans import LineShortage, Offer, Purchase, Want
 from planning.proposals.allocation import allocate, shortages
-from planning.proposals.drafts import Draft, priorities
+from planning.proposals.drafts import Draft
+from planning.proposals.problem_parts import priorities
 
 MAX_ALTERNATIVES = 5
 PURCHASE_SECONDS = 2

@@ -11,6 +11,9 @@ from eventlog.rows import Select, fetch, load_all
 from inventory.models import Material, StockItem
 from planning.models import Allocation, Alternative, Machine, OrderPart, Plan, PlanBasis, Policy, Setup
 from planning.proposals import drafts
+from planning.proposals.freed import Freed
+from planning.proposals.problem_parts import may_rotate
+from planning.proposals.problem_rules import changed_rules
 
 CAUSES_SHOWN = 3
 
@@ -88,7 +91,7 @@ class _Present:
             if setup.is_frozen(self.frozen_until):
                 state = "frozen" if setup.status == Setup.Status.SCHEDULED else setup.status
                 yield f"Setup {setup.id}, which this plan replaces, is now {state}"
-        freed = drafts.Freed.by(replaced, [one for setup in replaced for one in self.allocations[setup.id]])
+        freed = Freed.by(replaced, [one for setup in replaced for one in self.allocations[setup.id]])
         material, problem = self.materials[plan.material_id], self.bases[plan.id].problem
         yield from self._machine_causes(self.machines[plan.machine_id], material, problem)
         yield from self._stock_causes(plan, material, freed)
@@ -99,19 +102,10 @@ class _Present:
         if cause := drafts.why_not(machine, material):
             yield cause
             return
-        rules = drafts.cutting_rules(machine, material)
-        unit = rules.pop("unit")
-        for name, rule in rules.items():
-            before = problem.get(name)
-            if name in ("kerf", "trim"):
-                before, rule = (
-                    drafts.converted(problem[name], problem["unit"], "mm"),
-                    drafts.converted(rule, unit, "mm"),
-                )
-            if before != rule:
-                yield f"The {name} of machine {machine.code} has changed"
+        for name in changed_rules(machine, material, problem):
+            yield f"The {name} of machine {machine.code} has changed"
 
-    def _stock_causes(self, plan: Plan, material: Material, freed: drafts.Freed) -> Iterator[str]:
+    def _stock_causes(self, plan: Plan, material: Material, freed: Freed) -> Iterator[str]:
         problem = self.bases[plan.id].problem
         for sku, pieces in self.offers[plan.id].stock_used.items():
             item = self.stock[sku]
@@ -122,7 +116,7 @@ class _Present:
             elif freed.on_hand(item) < pieces:
                 yield f"The plan needs {pieces} of stock {sku}, and {freed.on_hand(item)} are on hand"
 
-    def _demand_causes(self, plan: Plan, material: Material, freed: drafts.Freed) -> Iterator[str]:
+    def _demand_causes(self, plan: Plan, material: Material, freed: Freed) -> Iterator[str]:
         turning = {entry["id"] for entry in self.bases[plan.id].problem["parts"] if entry.get("rotate")}
         allocated: Counter[str] = Counter()
         for one in self.offers[plan.id].allocations:
@@ -136,5 +130,5 @@ class _Present:
                 yield f"{part.name} is no longer wanted by {where}"
             elif freed.open(part) < min(quantity, want["quantity"]) or freed.room(part) < quantity:
                 yield f"The plan cuts {quantity} of {part.name} for {where}, and {freed.open(part)} are still open"
-            elif want["part"] in turning and not drafts.may_rotate(part, material):
+            elif want["part"] in turning and not may_rotate(part, material):
                 yield f"{part.name} of {where} must now follow the grain"

@@ -1,0 +1,38 @@
+"""What a replacement may count on beyond what is on hand and open."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from inventory.models import StockItem
+from planning.models import Allocation, OrderPart, Setup
+
+
+@dataclass
+class Freed:
+    """The stock (by SKU) and the order parts that cancelling some setups would give back."""
+
+    setups: list[Setup] = field(default_factory=list)
+    stock: Counter[str] = field(default_factory=Counter)
+    parts: Counter[str] = field(default_factory=Counter)
+
+    @classmethod
+    def by(cls, setups: Sequence[Setup], allocations: Iterable[Allocation] | None = None) -> "Freed":
+        freed = cls(list(setups))
+        for setup in setups:
+            freed.stock[setup.stock_id] += setup.count_left
+        for allocation in Allocation.objects.filter(setup__in=setups) if allocations is None else allocations:
+            freed.parts[allocation.order_part_id] += allocation.planned
+        return freed
+
+    def on_hand(self, item: StockItem) -> int:
+        return max(0, item.on_hand - item.missing + self.stock[item.sku])
+
+    def missing(self, item: StockItem) -> int:
+        return max(0, item.missing - self.stock[item.sku])
+
+    def open(self, part: OrderPart) -> int:
+        return max(0, part.uncut - part.planned + self.parts[part.id])
+
+    def room(self, part: OrderPart) -> int:
+        return part.room + self.parts[part.id]
