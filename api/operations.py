@@ -12,6 +12,7 @@ from api.openapi import shapes
 from api.parameters import Parameter
 from api.replies import Reply
 from api.resources import Resource
+from eventlog.inputs import Shape
 from eventlog.log import Origin, writing
 
 
@@ -32,7 +33,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Operation:
-    """`takes` names the schema of the JSON body. `gives` is the reply's schema, or a file's media type."""
+    """`takes` declares the JSON body. `gives` is the reply's schema, or a file's media type."""
 
     method: str
     path: str
@@ -41,7 +42,7 @@ class Operation:
     handler: Callable[[Call], Reply]
     gives: shapes.Schema | str | None
     role: str = "viewer"
-    takes: str | None = None
+    takes: Shape | None = None
     parameters: Sequence[Parameter] = ()
     statuses: Mapping[int, str] = field(default_factory=lambda: {200: "Done"})
     upload: bool = False
@@ -95,6 +96,7 @@ def saving(
     summary: str,
     resource: Resource,
     command: Callable[..., Any],
+    takes: Shape,
     *,
     role: str = "erp",
     secret: bool = False,
@@ -106,9 +108,7 @@ def saving(
         row = resource.get(call.key)
         return resource.reply(row, 201 if outcome == "created" else 200, **{"secret": row.secret} if secret else {})
 
-    operation = Operation(
-        "PUT", path, name, summary, guarded(resource, act), shapes.ref(resource.name), role, f"{resource.name}Input"
-    )
+    operation = Operation("PUT", path, name, summary, guarded(resource, act), shapes.ref(resource.name), role, takes)
     return replace(operation, statuses={200: "Changed, or already so", 201: "Created"}, versioned=True)
 
 
@@ -118,7 +118,7 @@ def acting(
     summary: str,
     resource: Resource,
     command: Callable[..., Any],
-    takes: str | None = None,
+    takes: Shape | None = None,
     *,
     role: str = "erp",
     method: str = "POST",

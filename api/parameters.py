@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from decimal import Decimal
 from typing import Any
 
 from django.utils import timezone
@@ -91,18 +90,10 @@ def _as_moment(text: str) -> datetime:
     return (moment if moment.tzinfo else timezone.make_aware(moment)).astimezone(UTC)
 
 
-def _as_money(text: str) -> Decimal:
-    reader = fields.Fields({"amount": text})
-    amount = reader.number("amount")
-    if reader.faults:
-        raise ValueError(reader.faults[0].message)
-    return amount
-
-
 KEY = Kind(fields.as_key, shapes.KEY)
 TEXT = Kind(fields.as_text, shapes.TEXT)
 FLAG = Kind(_as_flag, shapes.FLAG)
 DAY = Kind(fields.as_date, shapes.DAY)
 MOMENT = Kind(_as_moment, shapes.MOMENT)
-MONEY = Kind(_as_money, {"type": "string", "pattern": shapes.DECIMAL_TEXT})
+MONEY = Kind(fields.Money().convert, {"type": "string", "pattern": shapes.DECIMAL_TEXT})
 ID = whole()

@@ -18,7 +18,7 @@ from api.access import BearerToken, HasRole, RateLimit
 from api.limits import MAX_BODY_BYTES
 from api.operations import Call, Operation
 from eventlog.errors import Fault, Invalid, NotFound
-from eventlog.fields import Fields
+from eventlog.inputs import Shape, read_body
 from eventlog.log import Origin, snapshot
 
 
@@ -87,7 +87,7 @@ def _read(operation: Operation, request: HttpRequest) -> tuple[dict[str, Any], d
         return query, {}
     body = exact.decode(request.read())
     if not operation.takes:
-        Fields(body).check()
+        read_body(body, Shape({}))
     return query, body
 
 

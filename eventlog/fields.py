@@ -1,30 +1,37 @@
-"""Reads a command's input, which has the shape of its REST body, and gathers every fault before refusing."""
+"""The types of single input values. Each says in one place what it takes, and the same as a schema."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Model
+from django.utils import timezone
+
 from eventlog import exactjson
-from eventlog.errors import Fault, Invalid, Path
+from eventlog.inputs import UNSTORABLE, Field, Schema
+from eventlog.limits import (
+    MAX_COUNT,
+    MAX_DECIMAL_PLACES,
+    MAX_KEY_LENGTH,
+    MAX_METADATA_BYTES,
+    MAX_METADATA_DEPTH,
+    MAX_NUMBER,
+    MAX_TEXT_LENGTH,
+)
 
-MAX_KEY_LENGTH = 200
-MAX_TEXT_LENGTH = 1000
-MAX_COUNT = 10_000_000
-MAX_NUMBER = 10**12
-MAX_DECIMAL_PLACES = 9
-MAX_LIST_LENGTH = 20_000
-MAX_METADATA_BYTES = 8192
-MAX_METADATA_DEPTH = 8
-
-REQUIRED: Any = object()
-
-_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _NOT_IN_KEYS = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
-_CLOCK = re.compile(r"(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00)(:00)?")
+_DIGITS = r"([0-9]+\.?[0-9]*|\.[0-9]+)"
+_EXPONENT = r"([eE][+-]?[0-9]{1,3})?"
+_NUMBER = re.compile(rf"[+-]?{_DIGITS}{_EXPONENT}")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_BEFORE_MIDNIGHT = r"([01]?[0-9]|2[0-3]):[0-5][0-9]"
+_CLOCK = re.compile(rf"({_BEFORE_MIDNIGHT}|24:00)(:00)?")
+_MOMENT = re.compile(
+    rf"{_DATE.pattern}[Tt ]([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?([Zz]|[+-][0-9]{{2}}:[0-9]{{2}})?"
+)
 
 
 def as_key(value: Any) -> str:
@@ -40,7 +47,7 @@ def as_key(value: Any) -> str:
 def as_text(value: Any) -> str:
     if not isinstance(value, str):
         raise ValueError("must be text")
-    if len(value) > MAX_TEXT_LENGTH or _UNSTORABLE.search(value):
+    if len(value) > MAX_TEXT_LENGTH or UNSTORABLE.search(value):
         raise ValueError(f"must be valid text of at most {MAX_TEXT_LENGTH} characters")
     return value
 
@@ -65,48 +72,6 @@ def as_clock(value: Any) -> str:
     return found[1].zfill(5)
 
 
-def as_choice(value: Any, choices: Sequence[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"must be one of {', '.join(choices)}")
-    return value
-
-
-def _as_flag(value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise ValueError("must be true or false")
-    return value
-
-
-def _as_count(value: Any, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int):
-        raise ValueError("must be a whole number")
-    if not least <= value <= most:
-        raise ValueError(f"must be at least {least}" if value < least else f"must be at most {most}")
-    return value
-
-
-def _as_number(value: Any, positive: bool, most: int) -> Decimal:
-    if not isinstance(value, int | float | str | Decimal) or not _NUMBER.fullmatch(text := str(value).strip()):
-        raise ValueError("must be a number such as 12.5")
-    number = Decimal(text)
-    if number < 0 or (positive and not number):
-        raise ValueError("must be more than 0" if positive else "must not be negative")
-    if number > most:
-        raise ValueError(f"must be at most {most}")
-    number = exactjson.trimmed(number)
-    if len(format(number, "f").partition(".")[2]) > MAX_DECIMAL_PLACES:
-        raise ValueError(f"must have at most {MAX_DECIMAL_PLACES} decimal places")
-    return number
-
-
-def _as_list(value: Any, least: int) -> Sequence[Any]:
-    if not isinstance(value, list | tuple):
-        raise ValueError("must be a list")
-    if not least <= len(value) <= MAX_LIST_LENGTH:
-        raise ValueError("must not be empty" if len(value) < least else f"must have at most {MAX_LIST_LENGTH} entries")
-    return value
-
-
 def _check_storable(value: Any, depth: int) -> None:
     if depth > MAX_METADATA_DEPTH:
         raise ValueError(f"must be nested at most {MAX_METADATA_DEPTH} deep")
@@ -114,7 +79,7 @@ def _check_storable(value: Any, depth: int) -> None:
         for item in [*value, *value.values()] if isinstance(value, dict) else value:
             _check_storable(item, depth + 1)
     elif isinstance(value, str):
-        if _UNSTORABLE.search(value):
+        if UNSTORABLE.search(value):
             raise ValueError("must hold valid text")
     elif isinstance(value, int | float | Decimal):
         number = Decimal(value)
@@ -124,108 +89,206 @@ def _check_storable(value: Any, depth: int) -> None:
         raise ValueError("must hold only JSON values")
 
 
-def _as_metadata(value: Any) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise ValueError("must be an object")
-    _check_storable(value, 0)
-    text = exactjson.dumps(value)
-    if len(text.encode()) > MAX_METADATA_BYTES:
-        raise ValueError(f"must be at most {MAX_METADATA_BYTES} bytes of JSON")
-    return exactjson.loads(text)
+@dataclass(frozen=True)
+class Key(Field):
+    """A code, a name or an id. A whole number is taken as its digits."""
+
+    def convert(self, value: Any) -> str:
+        return as_key(value)
+
+    def schema(self) -> Schema:
+        # Spaces, then something else, and nowhere a control character.
+        pattern = r"^[^\S\x00-\x1f]*[^\s\x00-\x1f\x7f][^\x00-\x1f\x7f]*$"
+        return {"type": ["string", "integer"], "minLength": 1, "maxLength": MAX_KEY_LENGTH, "pattern": pattern}
 
 
-class Fields:
-    """One object of the input. A reader gives None for a bad field, and `check` raises before that None is used.
+@dataclass(frozen=True)
+class Reference(Key):
+    """The key of a record of `model`. A form offers those in service; the command checks that it exists."""
 
-    A field that is null counts as left out.
-    """
+    model: type[Model]
 
-    def __init__(self, data: Any, path: Path = (), faults: list[Fault] | None = None) -> None:
-        self.path = path
-        self.faults = [] if faults is None else faults
-        self._is_object = isinstance(data, Mapping)
-        self._data: Mapping[str, Any] = data if self._is_object else {}
-        self._read: set[str] = set()
-        if not self._is_object:
-            self.faults.append(Fault(path, "must be an object"))
 
-    def has(self, name: str) -> bool:
-        self._read.add(name)
-        return self._data.get(name) is not None
+@dataclass(frozen=True, kw_only=True)
+class FreeText(Field):
+    default: Any = ""
 
-    def fault(self, name: str, message: str, *deeper: str | int) -> None:
-        self.faults.append(Fault((*self.path, name, *deeper), message))
+    def convert(self, value: Any) -> str:
+        return as_text(value)
 
-    def read(self, name: str, default: Any, convert: Any, *arguments: Any) -> Any:
-        """The field as `convert` gives it; a ValueError from `convert` becomes the field's fault."""
-        if not self.has(name):
-            if default is REQUIRED and self._is_object:
-                self.fault(name, "is required")
-            return None if default is REQUIRED else default
-        try:
-            return convert(self._data[name], *arguments)
-        except ValueError as error:
-            self.fault(name, str(error))
-            return None
+    def schema(self) -> Schema:
+        return {"type": "string", "maxLength": MAX_TEXT_LENGTH, "pattern": r"^[^\x00]*$"}
 
-    def key(self, name: str, default: Any = REQUIRED) -> Any:
-        return self.read(name, default, as_key)
 
-    def text(self, name: str, default: Any = "") -> Any:
-        return self.read(name, default, as_text)
+@dataclass(frozen=True)
+class Choice(Field):
+    """One of `options`. As a mapping, they also give the words that a form shows for each."""
 
-    def choice(self, name: str, choices: Sequence[str], default: Any = REQUIRED) -> Any:
-        return self.read(name, default, as_choice, choices)
+    options: Sequence[str] | Mapping[str, str]
 
-    def flag(self, name: str, default: Any = False) -> Any:
-        return self.read(name, default, _as_flag)
+    def convert(self, value: Any) -> str:
+        if not isinstance(value, str) or value not in self.options:
+            raise ValueError(f"must be one of {', '.join(self.options)}")
+        return value
 
-    def count(self, name: str, default: Any = REQUIRED, *, least: int = 1, most: int = MAX_COUNT) -> Any:
-        return self.read(name, default, _as_count, least, most)
+    def schema(self) -> Schema:
+        return {"type": "string", "enum": list(self.options)}
 
-    def number(self, name: str, default: Any = REQUIRED, *, positive: bool = False, most: int = MAX_NUMBER) -> Any:
-        return self.read(name, default, _as_number, positive, most)
 
-    def date(self, name: str, default: Any = REQUIRED) -> Any:
-        return self.read(name, default, as_date)
+@dataclass(frozen=True, kw_only=True)
+class Flag(Field):
+    """With `default=None` there is a third answer. If `undecided` names it, a form offers all three."""
 
-    def clock(self, name: str, default: Any = REQUIRED) -> Any:
-        return self.read(name, default, as_clock)
+    default: Any = False
+    undecided: str = ""
 
-    def metadata(self) -> Any:
-        return self.read("metadata", {}, _as_metadata)
+    def convert(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValueError("must be true or false")
+        return value
 
-    def values(self, name: str, convert: Any, default: Any = REQUIRED, *, least: int = 0) -> Any:
-        """A list of plain values, without repeats."""
-        items = self.read(name, default, _as_list, least)
-        if items is None:
-            return None
-        converted = []
-        for index, item in enumerate(items):
+    def schema(self) -> Schema:
+        return {"type": "boolean"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Count(Field):
+    least: int = 1
+    most: int | None = MAX_COUNT
+
+    def convert(self, value: Any) -> int:
+        if isinstance(value, bool) or not isinstance(value, int):
+            raise ValueError("must be a whole number")
+        if value < self.least:
+            raise ValueError(f"must be at least {self.least}")
+        if self.most is not None and value > self.most:
+            raise ValueError(f"must be at most {self.most}")
+        return value
+
+    def schema(self) -> Schema:
+        schema = {"type": "integer", "minimum": self.least}
+        return schema if self.most is None else {**schema, "maximum": self.most}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Field):
+    """An exact decimal that is not negative, sent as a number or as text."""
+
+    positive: bool = False
+    most: int = MAX_NUMBER
+
+    def convert(self, value: Any) -> Decimal:
+        if not is_number(value):
+            raise ValueError("must be a number such as 12.5")
+        number = Decimal(str(value).strip())
+        if number < 0 or (self.positive and not number):
+            raise ValueError("must be more than 0" if self.positive else "must not be negative")
+        if number > self.most:
+            raise ValueError(f"must be at most {self.most}")
+        number = exactjson.trimmed(number)
+        if len(format(number, "f").partition(".")[2]) > MAX_DECIMAL_PLACES:
+            raise ValueError(f"must have at most {MAX_DECIMAL_PLACES} decimal places")
+        return number
+
+    def schema(self) -> Schema:
+        if self.positive:
+            least, digits = "exclusiveMinimum", r"\+?(0*[1-9][0-9]*(\.[0-9]*)?|0*\.0*[1-9][0-9]*)"
+        else:
+            least, digits = "minimum", rf"(\+?{_DIGITS}|-(0+\.?0*|\.0+))"
+        return {
+            "type": ["number", "string"],
+            least: 0,
+            "maximum": self.most,
+            "pattern": rf"^\s*{digits}{_EXPONENT}\s*$",
+        }
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float | str | Decimal) and bool(_NUMBER.fullmatch(str(value).strip()))
+
+
+@dataclass(frozen=True)
+class Money(Number):
+    """An amount in the shop's currency."""
+
+
+@dataclass(frozen=True)
+class Day(Field):
+    def convert(self, value: Any) -> date:
+        return as_date(value)
+
+    def schema(self) -> Schema:
+        return {"type": "string", "format": "date", "pattern": "^(19|2[0-9])[0-9]{2}-[0-9]{2}-[0-9]{2}$"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimeOfDay(Field):
+    """Given back as HH:MM. Only what `ends` something may be 24:00."""
+
+    ends: bool = False
+
+    def convert(self, value: Any) -> str:
+        clock = as_clock(value)
+        if clock == "24:00" and not self.ends:
+            raise ValueError("must be before 24:00")
+        return clock
+
+    def schema(self) -> Schema:
+        return {"type": "string", "pattern": f"^{_CLOCK.pattern}$" if self.ends else f"^{_BEFORE_MIDNIGHT}(:00)?$"}
+
+
+@dataclass(frozen=True)
+class Moment(Field):
+    """A date with a time, given back in UTC. Without an offset it is the factory's time."""
+
+    def convert(self, value: Any) -> datetime:
+        if isinstance(value, str) and _MOMENT.fullmatch(value):
             try:
-                converted.append(convert(item))
-            except ValueError as error:
-                self.fault(name, str(error), index)
-        return list(dict.fromkeys(converted))
+                value = datetime.fromisoformat(value.upper())
+            except ValueError:
+                raise ValueError(f"{value} is not a time of the calendar") from None
+        if not isinstance(value, datetime):
+            raise ValueError("must be a time such as 2030-01-31T06:00:00Z")
+        as_date(value.date())
+        return (value if value.tzinfo else timezone.make_aware(value)).astimezone(UTC)
 
-    def objects(self, name: str, default: Any = REQUIRED, *, least: int = 0) -> Iterator["Fields"]:
-        """A list of objects. Each is finished when the caller moves on to the next."""
-        for index, item in enumerate(self.read(name, default, _as_list, least) or ()):
-            fields = Fields(item, (*self.path, name, index), self.faults)
-            yield fields
-            fields.finish()
+    def schema(self) -> Schema:
+        return {"type": "string", "pattern": f"^{_MOMENT.pattern}$", "examples": ["2030-01-31T06:00:00Z"]}
 
-    def forbid(self, name: str, message: str) -> None:
-        if self.has(name):
-            self.fault(name, message)
 
-    def finish(self) -> None:
-        """Notes the fields that nobody read: a misspelt name must not be dropped in silence."""
-        for name in self._data:
-            if name not in self._read:
-                self.fault(_UNSTORABLE.sub("?", str(name))[:MAX_KEY_LENGTH], "is not a known field")
+@dataclass(frozen=True, kw_only=True)
+class Metadata(Field):
+    """The sender's own data about a record."""
 
-    def check(self) -> None:
-        self.finish()
-        if self.faults:
-            raise Invalid(self.faults)
+    default: Any = None
+    help: str = f"Stored and given back; at most {MAX_METADATA_BYTES} bytes, nested {MAX_METADATA_DEPTH} deep."
+    in_form: bool = False
+
+    def convert(self, value: Any) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            raise ValueError("must be an object")
+        _check_storable(value, 0)
+        text = exactjson.dumps(value)
+        if len(text.encode()) > MAX_METADATA_BYTES:
+            raise ValueError(f"must be at most {MAX_METADATA_BYTES} bytes of JSON")
+        return exactjson.loads(text)
+
+    def schema(self) -> Schema:
+        return {"type": "object"}
+
+    def left_out(self) -> dict[str, Any]:
+        return {}
+
+
+@dataclass(frozen=True)
+class Custom(Field):
+    """For a value that only one command takes: its own reader, and the schema of what that reader `takes`."""
+
+    reader: Callable[[Any], Any]
+    takes: Schema
+
+    def convert(self, value: Any) -> Any:
+        return self.reader(value)
+
+    def schema(self) -> Schema:
+        return self.takes

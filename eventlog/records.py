@@ -6,13 +6,20 @@ from typing import Any, Generic, Literal
 from eventlog import exactjson
 from eventlog.errors import Fault, Invalid, NotFound
 from eventlog.events import DomainEvent
-from eventlog.fields import Fields, as_key
+from eventlog.fields import FreeText, as_key
+from eventlog.inputs import Fields, Shape, read_body
 from eventlog.log import Log, Origin, writing
 from eventlog.rows import Row, Select, fetch, load, load_all
 
 Body = Mapping[str, Any]
 Outcome = Literal["created", "changed", "unchanged"]
 SaveMany = Callable[[Origin, Mapping[str, Body]], dict[str, Outcome]]
+
+REASON = Shape(
+    {"reason": FreeText(help="Kept in the history with your name.")},
+    name="Reason",
+    example={"reason": "the customer called"},
+)
 
 
 def is_key(key: Any) -> bool:
@@ -70,14 +77,14 @@ def next_number(model: type[Row], column: str = "id") -> int:
     return fetch(f'SELECT coalesce(max("{column}"), 0) + 1 FROM "{model._meta.db_table}"')[0][0]
 
 
-def each_body(bodies: Mapping[str, Body]) -> Iterator[tuple[str, Fields]]:
+def each_body(bodies: Mapping[str, Body], shape: Shape) -> Iterator[tuple[str, Fields]]:
     """Yields each key with its fields. After the last it raises Invalid if any had a fault; paths start at the key."""
     faults: list[Fault] = []
     for key, body in bodies.items():
         if not is_key(key):
             faults.append(Fault((key,), "a key is text of 1 to 200 characters, without control characters"))
             continue
-        fields = Fields(body, (key,), faults)
+        fields = Fields(body, shape, (key,), faults)
         yield key, fields
         fields.finish()
     if faults:
@@ -119,7 +126,4 @@ def retire(origin: Origin, model: type[Row], key: str, event: DomainEvent) -> No
 
 def read_reason(body: Body | None) -> str:
     """For the commands whose only input is an optional `reason`."""
-    fields = Fields({} if body is None else body)
-    reason = fields.text("reason")
-    fields.check()
-    return reason
+    return read_body({} if body is None else body, REASON)["reason"]

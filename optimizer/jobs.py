@@ -13,7 +13,8 @@ from django.db.models import DateTimeField, Func, QuerySet
 from django.db.models.functions import Now
 
 from eventlog.errors import Conflict, Fault, Invalid, NotFound
-from eventlog.fields import Fields
+from eventlog.fields import Choice, Custom, Flag, Number
+from eventlog.inputs import Fields, Shape
 from eventlog.log import Origin
 from optimizer import queue
 from optimizer.core import ALGORITHMS, Problem, ProblemError, Solution
@@ -25,6 +26,29 @@ MAX_ATTEMPTS = 5
 HEARTBEAT = timedelta(seconds=0.5)
 DEAD_AFTER = timedelta(seconds=10)
 KEEP_FOR = timedelta(days=30)
+
+SOLVER_OPTIONS = {
+    "time_limit": Number(default=DEFAULT_TIME_LIMIT, positive=True, most=MAX_TIME_LIMIT, help="Seconds to search."),
+    "algorithm": Choice(ALGORITHMS, default="auto", label="Method"),
+}
+JOB = Shape(
+    {
+        **SOLVER_OPTIONS,
+        "front": Flag(help="Also gives the plans that trade stock cost against patterns."),
+        # The solver reads the problem itself.
+        "problem": Custom(lambda data: data, {"$ref": "#/components/schemas/Problem"}),
+    },
+    name="JobInput",
+    example={
+        "problem": {
+            "kind": "bars",
+            "kerf": 3.2,
+            "stock": [{"id": "bar", "length": 2440}],
+            "parts": [{"id": "rail", "length": 811.2, "quantity": 6}],
+        },
+        "time_limit": 2,
+    },
+)
 
 logger = logging.getLogger(__name__)
 
@@ -57,20 +81,11 @@ def submit(origin: Origin, **columns: Any) -> Job:
     return job
 
 
-def read_solver_options(fields: Fields, time_limit: Decimal | None = DEFAULT_TIME_LIMIT) -> tuple[Any, str]:
-    """`time_limit` and `algorithm`."""
-    return (
-        fields.number("time_limit", time_limit, positive=True, most=MAX_TIME_LIMIT),
-        fields.choice("algorithm", ALGORITHMS, "auto"),
-    )
-
-
 def submit_solve(origin: Origin, body: Mapping[str, Any]) -> Job:
     """A bare solve, which touches no stock."""
-    fields = Fields(body)
-    time_limit, algorithm = read_solver_options(fields)
-    front = fields.flag("front")
-    problem = fields.read("problem", None, lambda data: data)
+    fields = Fields(body, JOB)
+    problem = fields.get("problem", default=None)
+    options = fields.rest()
     try:
         problem = Problem.from_dict(problem).to_dict()
     except ProblemError as error:
@@ -78,7 +93,7 @@ def submit_solve(origin: Origin, body: Mapping[str, Any]) -> Job:
     fields.check()
     if any("\0" in entry["id"] + entry.get("name", "") for entry in (*problem["stock"], *problem["parts"])):
         raise Invalid([Fault(("problem",), "ids and names must not hold the NUL character")])
-    return submit(origin, problem=problem, time_limit=time_limit, algorithm=algorithm, front=front)
+    return submit(origin, problem=problem, **options)
 
 
 def cancel(job_id: UUID) -> None:

@@ -2,15 +2,15 @@
 
 import base64
 import secrets
-from typing import Any
 
 from eventlog import records
 from eventlog.errors import Conflict, NotFound
-from eventlog.fields import REQUIRED, Fields, as_key
+from eventlog.fields import Count, Custom, Key, Metadata
+from eventlog.inputs import Fields, Shape, Values
 from eventlog.log import Origin, writing
 from eventlog.models import Head
 from eventlog.records import Body, Outcome
-from webhooks.addresses import as_allowed_url
+from webhooks.addresses import MAX_URL_LENGTH, as_allowed_url
 from webhooks.models import Webhook, types_matching
 
 # Each busy receiver takes a thread and a database connection.
@@ -18,19 +18,50 @@ MAX_WEBHOOKS = 25
 HEALTHY = {"failures": 0, "failing_since": None, "last_error": "", "retry_at": None}
 
 
+def _check_type(pattern: str) -> None:
+    if not types_matching(pattern):
+        raise ValueError(f"there is no event type {pattern!r}")
+
+
+_URL = {"type": "string", "maxLength": MAX_URL_LENGTH, "pattern": r"^[Hh][Tt][Tt][Pp][Ss]?://[!-\[\]-~]+$"}
+WEBHOOK = Shape(
+    {
+        "url": Custom(as_allowed_url, _URL, label="Address", help="Its host must be in CUTLEDGER_WEBHOOK_HOSTS."),
+        "types": Values(
+            Key(),
+            default=(),
+            check_each=_check_type,
+            label="Events",
+            help="Event types or families, such as plan.approved, stock.*. By default all.",
+        ),
+        "metadata": Metadata(),
+        "after": Count(
+            default=None,
+            least=0,
+            most=None,
+            in_form=False,
+            help="Where a new webhook starts; by default the end of the log.",
+        ),
+    },
+    name="WebhookInput",
+    example={"url": "http://127.0.0.1:9000/cutledger", "types": ["plan.proposed", "stock.*"]},
+)
+RETRY = Shape(
+    {"after": Count(default=None, least=0, most=None, help="Carries on from this position instead.")},
+    name="WebhookRetry",
+    example={"after": 0},
+)
+
+
 def save_webhook(origin: Origin, name: str, body: Body) -> Outcome:
     """Takes `url`, and optional `types`, `metadata` and `after`: the position that a new receiver starts from."""
     with writing(origin):
         end = Head.objects.get().position
-        fields = Fields(body)
+        fields = Fields(body, WEBHOOK)
         if not records.is_key(name):
             fields.fault("name", "must be text of 1 to 200 characters, without control characters")
-        chosen = {
-            "url": fields.read("url", REQUIRED, as_allowed_url),
-            "types": fields.values("types", _as_type, []),
-            "metadata": fields.metadata(),
-        }
-        after = fields.count("after", end, least=0, most=end)
+        after = fields.get("after", default=end, most=end)
+        chosen = fields.rest()
         fields.check()
         hook = Webhook.objects.filter(pk=name).first()
         if hook is None:
@@ -48,8 +79,8 @@ def save_webhook(origin: Origin, name: str, body: Body) -> Outcome:
 def retry_webhook(origin: Origin, name: str, body: Body | None = None) -> None:
     """Tries again now, instead of after the back-off. With `after`, it carries on from that position instead."""
     with writing(origin):
-        hook, fields = _get(name), Fields({} if body is None else body)
-        after = fields.count("after", None, least=0, most=Head.objects.get().position)
+        hook, fields = _get(name), Fields({} if body is None else body, RETRY)
+        after = fields.get("after", most=Head.objects.get().position)
         fields.check()
         changes = {"retry_at": None} if after is None else {"position": after, "version": hook.version + 1, **HEALTHY}
         Webhook.objects.filter(pk=name).update(**changes)
@@ -65,9 +96,3 @@ def _get(name: str) -> Webhook:
     if hook is None:
         raise NotFound(f"There is no webhook {name!r}")
     return hook
-
-
-def _as_type(value: Any) -> str:
-    if not types_matching(pattern := as_key(value)):
-        raise ValueError(f"there is no event type {pattern!r}")
-    return pattern

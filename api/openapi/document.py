@@ -7,16 +7,17 @@ from importlib import resources
 from typing import Any
 
 from api.limits import MAX_IDEMPOTENCY_KEY_LENGTH
-from api.openapi import inputs, outputs
+from api.openapi import inputs, outputs, problem
 from api.openapi.shapes import KEY, MOMENT, STRING, Schema, about, array, given, record, ref
 from api.operations import Operation
 from api.parameters import Parameter
-from api.routes import SUBJECTS
+from api.routes import OPERATIONS, SUBJECTS
 from eventlog.events import EVENT_TYPES
 
 DESCRIPTION = (
     "Stock and orders in, cutting plans out. Make a token with `./run token NAME --role ROLE`. Sizes and money are "
-    "exact decimals, sent as numbers or strings. Percent-encode keys, slashes too. Replies may gain fields."
+    "exact decimals, sent as numbers or strings. A field that is null counts as left out. Percent-encode keys, "
+    "slashes too. Replies may gain fields."
 )
 ERRORS = {
     400: ("Invalid", "The input is wrong; `errors` has the path of each bad field"),
@@ -55,10 +56,11 @@ def document() -> dict[str, Any]:
     for subject, operations in SUBJECTS.items():
         for operation in operations:
             paths.setdefault(f"/api/v1/{operation.path}", {})[operation.method.lower()] = _operation(operation, subject)
-    schemas = inputs.SCHEMAS | outputs.SCHEMAS
+    bodies = [operation.takes for operation in OPERATIONS if operation.takes]
+    schemas = inputs.schemas(bodies) | problem.SCHEMAS | outputs.SCHEMAS
     for name, example in json.loads(resources.files(__package__).joinpath("examples.json").read_text("utf-8")).items():
         schemas[name] = {**schemas[name], "examples": [example]}
-    problem = {"application/problem+json": {"schema": ref("Error")}}
+    error = {"application/problem+json": {"schema": ref("Error")}}
     return {
         "openapi": "3.1.0",
         "info": {"title": "Cutledger", "version": "1", "description": DESCRIPTION},
@@ -72,7 +74,7 @@ def document() -> dict[str, Any]:
                 name: {"name": name, "in": "header", "description": schema["description"], "schema": schema}
                 for name, schema in HEADERS.items()
             },
-            "responses": {name: {"description": text, "content": problem} for name, text in ERRORS.values()},
+            "responses": {name: {"description": text, "content": error} for name, text in ERRORS.values()},
             "schemas": dict(sorted(schemas.items())),
         },
     }
@@ -135,9 +137,9 @@ def _request(operation: Operation) -> dict[str, Any]:
         return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}}}
     if not operation.takes:
         return {}
-    schema = inputs.SCHEMAS[operation.takes]
-    content = {"application/json": {"schema": ref(operation.takes), "example": schema["examples"][0]}}
-    return {"requestBody": {"required": bool(schema["required"]), "content": content}}
+    body = operation.takes
+    content = {"application/json": {"schema": ref(body.name), "example": body.example}}
+    return {"requestBody": {"required": any(field.required for field in body.fields.values()), "content": content}}
 
 
 def _reply(operation: Operation) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from eventlog import fields
+from eventlog import limits
 
 Schema = dict[str, Any]
 
@@ -13,8 +13,8 @@ INTEGER: Schema = {"type": "integer"}
 NUMBER: Schema = {"type": "number"}
 FLAG: Schema = {"type": "boolean"}
 OBJECT: Schema = {"type": "object"}
-KEY: Schema = {"type": "string", "minLength": 1, "maxLength": fields.MAX_KEY_LENGTH}
-TEXT: Schema = {"type": "string", "maxLength": fields.MAX_TEXT_LENGTH}
+KEY: Schema = {"type": "string", "minLength": 1, "maxLength": limits.MAX_KEY_LENGTH}
+TEXT: Schema = {"type": "string", "maxLength": limits.MAX_TEXT_LENGTH}
 DAY: Schema = {"type": "string", "format": "date"}
 MOMENT: Schema = {"type": "string", "format": "date-time"}
 

@@ -60,6 +60,7 @@ OPERATIONS = [
         "Set a webhook, and get its secret",
         WEBHOOKS,
         commands.save_webhook,
+        commands.WEBHOOK,
         role="planner",
         secret=True,
     ),
@@ -80,7 +81,7 @@ OPERATIONS = [
         "Try again now, or from another position",
         WEBHOOKS,
         commands.retry_webhook,
-        "WebhookRetry",
+        commands.RETRY,
         role="planner",
     ),
 ]

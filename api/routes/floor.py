@@ -4,7 +4,10 @@ from api.openapi.shapes import ref
 from api.operations import Call, Operation, acting, listing, reading
 from api.replies import Reply
 from api.resources import REMNANTS, RUNS, SETUPS, STOCK
+from eventlog.records import REASON
 from planning import commands
+from planning.commands.remnants import REMNANT
+from planning.commands.runs import RUN_REPORT
 
 SETUP = "setups/{id}/"
 
@@ -17,15 +20,15 @@ OPERATIONS = [
     listing("setups/", "listSetups", "List setups: the machines' schedules", SETUPS),
     reading(SETUP, "getSetup", "Read a setup", SETUPS),
     acting(f"{SETUP}start/", "startSetup", "Start a setup, which freezes it", SETUPS, commands.start_setup),
-    acting(f"{SETUP}complete/", "completeSetup", "Report a run", SETUPS, commands.complete_setup, "RunReport"),
-    acting(f"{SETUP}undo/", "undoRun", "Reverse the last report", SETUPS, commands.undo_run, "Reason"),
+    acting(f"{SETUP}complete/", "completeSetup", "Report a run", SETUPS, commands.complete_setup, RUN_REPORT),
+    acting(f"{SETUP}undo/", "undoRun", "Reverse the last report", SETUPS, commands.undo_run, REASON),
     acting(
         f"{SETUP}cancel/",
         "cancelSetup",
         "Give back what is not cut",
         SETUPS,
         commands.cancel_setup,
-        "Reason",
+        REASON,
         role="planner",
     ),
     listing(f"{SETUP}runs/", "listRuns", "List a setup's reports", RUNS, within=(SETUPS, "setup")),
@@ -38,7 +41,7 @@ OPERATIONS = [
         add_remnant,
         ref("StockItem"),
         "erp",
-        "RemnantInput",
+        REMNANT,
         statuses={201: "It is now a stock item"},
     ),
 ]

@@ -15,10 +15,13 @@ from api.replies import Reply
 from api.resources import JOBS, PLANS, PLANS_WITHOUT_DOCUMENTS, REPLANS
 from eventlog.errors import Fault, Invalid
 from eventlog.log import writing
+from eventlog.records import REASON
 from optimizer import jobs
 from optimizer.models import Job
 from planning import commands
-from planning.commands.policy import policy_settings
+from planning.commands.approval import APPROVAL
+from planning.commands.plans import PLAN_REQUEST
+from planning.commands.policy import POLICY, policy_settings
 from planning.floor import printing
 from planning.models import Alternative, Plan, Policy
 from printouts.captions import PAPERS
@@ -122,7 +125,7 @@ OPERATIONS = [
         request_plans,
         results(ref("Plan")),
         "erp",
-        "PlanRequest",
+        PLAN_REQUEST,
         statuses=ACCEPTED,
     ),
     reading(PLAN, "getPlan", "Read a plan", PLANS),
@@ -133,19 +136,17 @@ OPERATIONS = [
         "Commit the stock and schedule the setups",
         PLANS,
         commands.approve_plan,
-        "Approval",
+        APPROVAL,
         role="planner",
     ),
-    acting(
-        f"{PLAN}reject/", "rejectPlan", "Turn a proposal down", PLANS, commands.reject_plan, "Reason", role="planner"
-    ),
+    acting(f"{PLAN}reject/", "rejectPlan", "Turn a proposal down", PLANS, commands.reject_plan, REASON, role="planner"),
     acting(
         f"{PLAN}cancel/",
         "cancelPlan",
         "Give back what is not cut",
         PLANS,
         commands.cancel_plan,
-        "Reason",
+        REASON,
         role="planner",
     ),
     *(
@@ -189,7 +190,7 @@ OPERATIONS = [
         save_policy,
         ref("Policy"),
         "planner",
-        "PolicyInput",
+        POLICY,
         versioned=True,
     ),
     listing("jobs/", "listJobs", "List bare solves", JOBS),
@@ -201,7 +202,7 @@ OPERATIONS = [
         submit_job,
         ref("Job"),
         "erp",
-        "JobInput",
+        jobs.JOB,
         statuses=ACCEPTED,
     ),
     reading("jobs/{id}/", "getJob", "Read a job and its solution", JOBS),

@@ -3,20 +3,41 @@ from decimal import Decimal
 
 from eventlog import records
 from eventlog.errors import Conflict
-from eventlog.fields import Fields
+from eventlog.fields import Choice, Flag, Metadata, Reference
+from eventlog.inputs import Fields, Shape
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
 from inventory.events import MaterialRetired, MaterialSaved
-from inventory.models import KINDS, UNITS, Material, StockItem
+from inventory.fields import Length, Unit
+from inventory.models import KINDS, Material, StockItem
 
-MAX_SIZE = 10**7
+MATERIAL = Shape(
+    {
+        "kind": Choice(KINDS, help="Rolls and profiles count as bars."),
+        "unit": Unit(help="Of all its sizes. Fixed once the material is used."),
+        "grain": Flag(label="It has a grain, so parts are not turned"),
+        "min_remnant_length": Length(
+            default=None, label="Shortest remnant to keep", help="Without a minimum, no remnant is kept."
+        ),
+        "min_remnant_width": Length(default=None, label="Narrowest remnant to keep", help="For sheets only."),
+        "metadata": Metadata(),
+    },
+    name="MaterialInput",
+    example={"kind": "bars", "unit": "mm", "min_remnant_length": 500},
+)
+# What stock and parts have in common. `read_piece` reads it.
+PIECE = {
+    "material": Reference(Material),
+    "length": Length(positive=True, help="In the material's unit. The grain runs along it."),
+    "width": Length(default=None, positive=True, help="Required for sheets, and left out for bars."),
+}
 
 # Each tells whether something holds sizes in a material's unit. The apps above this one add theirs.
 USES: list[Callable[[str], bool]] = [lambda code: StockItem.objects.filter(material=code).exists()]
 
 
 def save_materials(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome]:
-    events = {code: _read_material(code, fields) for code, fields in records.each_body(bodies)}
+    events = {code: _read_material(code, fields) for code, fields in records.each_body(bodies, MATERIAL)}
     with writing(origin) as log:
         rows = records.existing(Material, bodies)
         for code, row in rows.items():
@@ -37,15 +58,7 @@ def retire_material(origin: Origin, code: str) -> None:
 
 
 def _read_material(code: str, fields: Fields) -> MaterialSaved:
-    material = MaterialSaved(
-        code=code,
-        kind=fields.choice("kind", KINDS),
-        unit=fields.choice("unit", UNITS),
-        grain=fields.flag("grain"),
-        min_remnant_length=fields.number("min_remnant_length", None, most=MAX_SIZE),
-        min_remnant_width=fields.number("min_remnant_width", None, most=MAX_SIZE),
-        metadata=fields.metadata(),
-    )
+    material = MaterialSaved(code, **fields.rest())
     if material.kind == "bars":
         fields.forbid("min_remnant_width", "must be left out: bars have no width")
     return material
@@ -55,10 +68,10 @@ def read_piece(
     fields: Fields, materials: Catalogue[Material], already_used: Callable[[str], bool] = lambda code: False
 ) -> tuple[str, Decimal, Decimal | None]:
     """The `material`, `length` and `width` of stock or of a part. A retired material stays where it is already used."""
-    code = fields.key("material")
-    length = fields.number("length", positive=True, most=MAX_SIZE)
-    width = fields.number("width", None, positive=True, most=MAX_SIZE)
+    code = fields.get("material")
     material = materials.get(code)
+    fields.unit = material.unit if material else None
+    length, width = fields.get("length"), fields.get("width")
     if material is None:
         if code is not None:
             fields.fault("material", f"there is no material {code!r}")

@@ -4,7 +4,8 @@ from datetime import date
 
 from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid
-from eventlog.fields import Fields
+from eventlog.fields import Count
+from eventlog.inputs import Fields, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from inventory.events import StockCommitted
@@ -19,12 +20,21 @@ from planning.models import Alternative, Order, Plan, Setup
 from planning.proposals.staleness import stale_cause
 from planning.schedule import slots
 
+APPROVAL = Shape(
+    {
+        "alternative": Count(default=None, least=0, in_form=False, help="Its number; by default the recommended one."),
+        **records.REASON.fields,
+    },
+    name="Approval",
+    example={"alternative": 0},
+)
+
 
 def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan:
     """Takes an optional `alternative` (its index) and `reason`. Approving twice changes nothing."""
     with writing(origin) as log:
-        plan, fields = records.get(Plan, plan_id), Fields({} if body is None else body)
-        number, reason = fields.count("alternative", plan.alternative, least=0), fields.text("reason")
+        plan, fields = records.get(Plan, plan_id), Fields({} if body is None else body, APPROVAL)
+        number, reason = fields.get("alternative", default=plan.alternative), fields.get("reason")
         fields.check()
         if plan.status in (Plan.Status.APPROVED, Plan.Status.DONE):
             if number != plan.alternative:

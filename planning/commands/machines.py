@@ -1,26 +1,73 @@
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 from eventlog import records
-from eventlog.fields import Fields, as_choice, as_date, as_key
+from eventlog.fields import Choice, Count, Day, Metadata, Money, Number, Reference, TimeOfDay
+from eventlog.inputs import Fields, Objects, Shape, Values
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
-from inventory.commands.materials import MAX_SIZE
-from inventory.models import UNITS, Material
+from inventory.fields import Length, Unit
+from inventory.models import Material
 from planning.events.masters import MachineRetired, MachineSaved, Shift
 from planning.models import Machine
 from planning.schedule.shifts import DAYS
 from planning.schedule.slots import reschedule
 
-CUTS = ("guillotine", "free")
 MAX_MINUTES = 100_000
+ZERO = Decimal(0)
+
+CUTTING_RULES = {
+    "kerf": Length(default=ZERO, help="What the blade takes with each cut."),
+    "trim": Length(default=ZERO, help="Taken off each edge of new stock."),
+    "cuts": Choice(
+        {"guillotine": "Edge to edge (saw)", "free": "Free (router, laser)"}, default="guillotine", label="Kind of cuts"
+    ),
+    "max_stages": Count(default=None, label="Most stages", help="Rips, then crosscuts, are two."),
+    "max_parts_per_pattern": Count(default=None, label="Most parts in a pattern"),
+    "setup_cost": Money(default=ZERO, label="Cost of a setup", help="The higher it is, the fewer patterns a plan has."),
+}
+SHIFT = Shape(
+    {
+        "days": Values(Choice({day: day.capitalize() for day in DAYS}), least=1),
+        "start": TimeOfDay(),
+        "end": TimeOfDay(ends=True),
+    },
+    into=Shift,
+)
+MACHINE = Shape(
+    {
+        "materials": Values(Reference(Material), label="Materials that it cuts"),
+        "unit": Unit(help="Of its sizes, such as the kerf and the trim."),
+        **CUTTING_RULES,
+        "setup_minutes": Number(default=ZERO, most=MAX_MINUTES, label="Minutes for a setup"),
+        "cycle_minutes": Number(default=ZERO, most=MAX_MINUTES, label="Minutes for one piece of stock"),
+        "shifts": Objects(
+            SHIFT,
+            default=(),
+            noun="shift",
+            help="Without shifts the machine is always open. "
+            "A shift that ends before it starts runs into the next day.",
+        ),
+        "closed": Values(Day(), default=(), label="Closed days", help="Such as 2030-12-25, 2030-12-26."),
+        "metadata": Metadata(),
+    },
+    name="MachineInput",
+    example={
+        "materials": ["steel"],
+        "unit": "mm",
+        "kerf": 3.2,
+        "setup_cost": 15,
+        "setup_minutes": 10,
+        "cycle_minutes": 2,
+        "shifts": [{"days": ["mon", "tue", "wed", "thu", "fri"], "start": "06:00", "end": "14:00"}],
+    },
+)
 
 
 def save_machines(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome]:
     with writing(origin) as log:
         materials = Catalogue(Material)
-        events = {code: _read_machine(code, fields, materials) for code, fields in records.each_body(bodies)}
+        events = {code: _read_machine(code, fields, materials) for code, fields in records.each_body(bodies, MACHINE)}
         outcomes = records.save_changed(log, records.existing(Machine, bodies), events)
         reschedule(log, [code for code, outcome in outcomes.items() if outcome == "changed"])
         return outcomes
@@ -35,39 +82,13 @@ def retire_machine(origin: Origin, code: str) -> None:
 
 
 def _read_machine(code: str, fields: Fields, materials: Catalogue[Material]) -> MachineSaved:
-    def known_material(value: Any) -> str:
-        if materials.get(key := as_key(value)) is None:
-            raise ValueError(f"there is no material {key!r}")
-        return key
+    def check_known(material: str) -> None:
+        if materials.get(material) is None:
+            raise ValueError(f"there is no material {material!r}")
 
-    zero = Decimal(0)
-    machine = MachineSaved(
-        code=code,
-        materials=fields.values("materials", known_material),
-        unit=fields.choice("unit", UNITS),
-        kerf=fields.number("kerf", zero, most=MAX_SIZE),
-        trim=fields.number("trim", zero, most=MAX_SIZE),
-        cuts=fields.choice("cuts", CUTS, "guillotine"),
-        max_stages=fields.count("max_stages", None),
-        max_parts_per_pattern=fields.count("max_parts_per_pattern", None),
-        setup_cost=fields.number("setup_cost", zero),
-        setup_minutes=fields.number("setup_minutes", zero, most=MAX_MINUTES),
-        cycle_minutes=fields.number("cycle_minutes", zero, most=MAX_MINUTES),
-        shifts=[_read_shift(shift) for shift in fields.objects("shifts", ())],
-        closed=sorted(fields.values("closed", as_date, ()) or ()),
-        metadata=fields.metadata(),
-    )
-    if machine.cuts == "free":
+    cut_materials = fields.get("materials", check_each=check_known)
+    values = fields.rest()
+    values["closed"] = sorted(values["closed"] or ())
+    if values["cuts"] == "free":
         fields.forbid("max_stages", "applies only to guillotine cuts")
-    return machine
-
-
-def _read_shift(fields: Fields) -> Shift:
-    shift = Shift(
-        days=fields.values("days", lambda day: as_choice(day, DAYS), least=1),
-        start=fields.clock("start"),
-        end=fields.clock("end"),
-    )
-    if shift.start == "24:00":
-        fields.fault("start", "must be before 24:00")
-    return shift
+    return MachineSaved(code, cut_materials, **values)

@@ -8,12 +8,14 @@ from django.db.models import QuerySet
 from eventlog import records
 from eventlog.errors import Conflict
 from eventlog.events import DomainEvent
-from eventlog.fields import Fields
+from eventlog.fields import Count, Day, Key, Metadata, Reference
+from eventlog.inputs import EitherShape, Fields, Objects, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
 from eventlog.rows import Select, load_all
-from inventory.commands.materials import read_piece
+from inventory.commands.materials import PIECE, read_piece
 from inventory.models import Material
+from planning.commands.parts import PART_DETAILS, SIZES_HELP
 from planning.commands.shares import reclaim_surplus, release_excess
 from planning.demand.explosion import as_line_part, count_kinds, explode
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
@@ -24,7 +26,43 @@ MAX_PARTS_OF_A_KIND = 100_000_000
 # Products multiply a request's lines, and every writer waits while the parts are stored.
 MAX_KINDS_IN_AN_ORDER = 50_000
 MAX_KINDS_IN_A_REQUEST = 500_000
-PART_FIELDS = ("name", "material", "length", "width", "rotate", "max_quantity")
+
+_LINE_ID = {"id": Key(label="Line")}
+PRODUCT_LINE = Shape(
+    {**_LINE_ID, "product": Reference(Product), "quantity": Count(), "metadata": Metadata()}, name="ProductLine"
+)
+PART_LINE = Shape(
+    {
+        **_LINE_ID,
+        "name": Key(default=None, label="Part"),
+        **PIECE,
+        "quantity": Count(),
+        "max_quantity": Count(default=None, label="Up to", help="The customer's tolerance."),
+        **PART_DETAILS,
+        "metadata": Metadata(),
+    },
+    name="PartLine",
+)
+LINE = EitherShape(
+    {**_LINE_ID, "product": PRODUCT_LINE.fields["product"], **PART_LINE.fields},
+    mark="product",
+    with_mark=PRODUCT_LINE,
+    without_mark=PART_LINE,
+)
+_LINES_HELP = (
+    f"Give a line either a product, or a part's material and size. {SIZES_HELP} “Up to” allows more than ordered."
+)
+ORDER = Shape(
+    {"due": Day(), "lines": Objects(LINE, least=1, noun="line", help=_LINES_HELP), "metadata": Metadata()},
+    name="OrderInput",
+    example={
+        "due": "2030-01-31",
+        "lines": [
+            {"id": "10", "product": "frame", "quantity": 3},
+            {"id": "20", "name": "brace", "material": "steel", "length": 811.2, "quantity": 4},
+        ],
+    },
+)
 
 
 class _Content(NamedTuple):
@@ -45,7 +83,8 @@ def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome
         )
         rows = {key: row for key in bodies if (row := orders.get(key))}
         contents = {
-            key: _read_order(fields, rows.get(key), materials, products) for key, fields in records.each_body(bodies)
+            key: _read_order(fields, rows.get(key), materials, products)
+            for key, fields in records.each_body(bodies, ORDER)
         }
         news = {
             key: new
@@ -128,8 +167,8 @@ def _read_order(
     before: Sequence[Mapping[str, Any]] = row.lines if row else ()
     used_materials, used_products = ({line.get(name) for line in before} for name in ("material", "product"))
     lines, ids = [], set()
-    for entry in fields.objects("lines", least=1):
-        line = {"id": entry.key("id"), "quantity": entry.count("quantity"), "metadata": entry.metadata() or None}
+    for entry in fields.each("lines"):
+        line = {"id": entry.get("id"), "quantity": entry.get("quantity"), "metadata": entry.get("metadata") or None}
         if line["id"] is not None and line["id"] in ids:
             entry.fault("id", f"line {line['id']!r} is in the order twice")
         ids.add(line["id"])
@@ -140,15 +179,16 @@ def _read_order(
         lines.append({name: value for name, value in line.items() if value is not None})
     if count_kinds(lines, products) > MAX_KINDS_IN_AN_ORDER:
         fields.fault("lines", f"give over {MAX_KINDS_IN_AN_ORDER} kinds of part: split the order")
-    return _Content(fields.date("due"), lines, fields.metadata())
+    return _Content(lines=lines, **fields.rest())
 
 
 def _read_product_line(
     entry: Fields, quantity: int | None, products: Catalogue[Product], used: Collection[Any]
 ) -> dict[str, Any]:
-    for name in PART_FIELDS:
-        entry.forbid(name, "must be left out of a line that names a product")
-    if (code := entry.key("product")) is not None:
+    for name in PART_LINE.fields:
+        if name not in PRODUCT_LINE.fields:
+            entry.forbid(name, "must be left out of a line that names a product")
+    if (code := entry.get("product")) is not None:
         product = products.get(code)
         if product is None:
             entry.fault("product", f"there is no product {code!r}")
@@ -156,18 +196,13 @@ def _read_product_line(
             entry.fault("product", f"product {code!r} is retired")
         elif (quantity or 0) * max(part["quantity"] for part in product.parts) > MAX_PARTS_OF_A_KIND:
             entry.fault("quantity", f"gives more than {MAX_PARTS_OF_A_KIND} of one part")
-    return {"product": code}
+    return {"product": code, **entry.rest()}
 
 
 def _read_part_line(
     entry: Fields, quantity: int | None, materials: Catalogue[Material], used: Collection[Any]
 ) -> dict[str, Any]:
     material, length, width = read_piece(entry, materials, used.__contains__)
-    return {
-        "name": entry.key("name", None),
-        "material": material,
-        "length": length,
-        "width": width,
-        "rotate": entry.flag("rotate", None),
-        "max_quantity": entry.count("max_quantity", None, least=quantity or 1),
-    }
+    # Most lines have no tolerance, and an order can have thousands of them.
+    max_quantity = entry.get("max_quantity", least=quantity or 1) if entry.has("max_quantity") else None
+    return {"material": material, "length": length, "width": width, "max_quantity": max_quantity, **entry.rest()}

@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -12,7 +13,8 @@ from django.db.models import QuerySet
 
 from eventlog import records
 from eventlog.errors import Conflict
-from eventlog.fields import Fields, as_key
+from eventlog.fields import Count, Day, Reference
+from eventlog.inputs import Fields, Shape, Values
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from inventory.models import Material
@@ -26,6 +28,21 @@ from planning.proposals.allocation import shortages
 from planning.proposals.machine_choice import MachineChooser
 
 PURPOSE = "plan"
+PLAN_REQUEST = Shape(
+    {
+        "orders": Values(Reference(Order), default=None, help="By default all."),
+        "materials": Values(Reference(Material), default=None, help="By default all. Each gets a plan of its own."),
+        "due_before": Day(default=None, label="Only orders due before", help="Orders due on this day are left out."),
+        "machine": Reference(Machine, default=None),
+        **jobs.SOLVER_OPTIONS,
+        "time_limit": replace(
+            jobs.SOLVER_OPTIONS["time_limit"], default=None, label="Seconds to search", help="By default the policy's."
+        ),
+        "max_patterns": Count(default=None, label="Most setups"),
+    },
+    name="PlanRequest",
+    example={"materials": ["steel"], "time_limit": 5},
+)
 
 logger = logging.getLogger(__name__)
 
@@ -33,11 +50,11 @@ logger = logging.getLogger(__name__)
 def request_plans(origin: Origin, body: Body | None = None) -> list[Plan]:
     """One plan for each material with open demand. Each is `solving`, or `failed` if it has no machine or stock."""
     with writing(origin) as log:
-        fields = Fields({} if body is None else body)
+        fields = Fields({} if body is None else body, PLAN_REQUEST)
         demand = _read_demand(fields)
-        named = fields.key("machine", None)
-        time_limit, algorithm = jobs.read_solver_options(fields, Policy.current().time_limit)
-        max_patterns = fields.count("max_patterns", None)
+        named = fields.get("machine")
+        time_limit = fields.get("time_limit", default=Policy.current().time_limit)
+        algorithm, max_patterns = fields.get("algorithm"), fields.get("max_patterns")
         chooser = MachineChooser(log.now)
         if named is not None and named not in chooser.machines:
             fields.fault("machine", f"there is no machine {named!r}")
@@ -58,14 +75,14 @@ def request_plans(origin: Origin, body: Body | None = None) -> list[Plan]:
 def _read_demand(fields: Fields) -> QuerySet:
     demand = drafts.order_parts().filter(open__gt=0)
     for name, model in (("order", Order), ("material", Material)):
-        keys = fields.values(f"{name}s", as_key, None)
+        keys = fields.get(f"{name}s")
         if keys is not None:
             known = set(model.objects.filter(pk__in=keys).values_list("pk", flat=True))
             for index, key in enumerate(keys):
                 if key not in known:
                     fields.fault(f"{name}s", f"there is no {name} {key!r}", index)
             demand = demand.filter(**{f"{name}__in": keys})
-    due_before = fields.date("due_before", None)
+    due_before = fields.get("due_before")
     return demand if due_before is None else demand.filter(due__lt=due_before)
 
 

@@ -1,7 +1,8 @@
 from typing import Any
 
 from eventlog import records
-from eventlog.fields import Fields, as_clock
+from eventlog.fields import Count, Custom, Flag, Money, Number, TimeOfDay, as_clock
+from eventlog.inputs import Shape, read_body
 from eventlog.log import Origin, writing
 from eventlog.records import Body
 from optimizer.jobs import MAX_TIME_LIMIT
@@ -11,6 +12,62 @@ from planning.models import Policy
 
 SETTINGS = tuple(PolicySaved.__dataclass_fields__)
 MAX_HOURS = 24 * 366
+MAX_HORIZON_DAYS = 36_600
+
+
+def _as_replan_time(value: Any) -> str:
+    return value if value == "off" else as_clock(value).replace("24:00", "00:00")
+
+
+_CLOCK_OR_OFF = {"type": "string", "pattern": f"^off$|{TimeOfDay(ends=True).schema()['pattern']}"}
+# The table holds the defaults, since they apply before any policy is saved.
+_DEFAULT = Policy()
+POLICY = Shape(
+    {
+        "time_limit": Number(
+            default=_DEFAULT.time_limit, positive=True, most=MAX_TIME_LIMIT, label="Seconds to search for a plan"
+        ),
+        "remnant_price_share": Number(
+            default=_DEFAULT.remnant_price_share,
+            most=1,
+            label="Price of a remnant",
+            help="As a share of new material, from 0 to 1. Cheaper ones get used sooner.",
+        ),
+        "replan_at": Custom(
+            _as_replan_time,
+            _CLOCK_OR_OFF,
+            default=_DEFAULT.replan_at,
+            label="Time of the nightly replan",
+            help="A local time such as 02:00, or off.",
+        ),
+        "horizon_days": Count(
+            default=None,
+            least=0,
+            most=MAX_HORIZON_DAYS,
+            label="Horizon in days",
+            help="The replan leaves out orders due later. Empty: no limit.",
+        ),
+        "frozen_hours": Number(
+            default=_DEFAULT.frozen_hours, most=MAX_HOURS, help="Setups that start this soon never move."
+        ),
+        "decision_hours": Number(
+            default=_DEFAULT.decision_hours,
+            most=MAX_HOURS,
+            label="Hours to decide",
+            help="A replacement leaves out setups that freeze this soon.",
+        ),
+        "min_saving": Money(
+            default=_DEFAULT.min_saving, label="Least saving", help="A replacement must save more than this."
+        ),
+        "auto_approve_max_cost": Money(
+            default=None, label="Cost limit for automatic approval", help="Dearer plans wait. Empty: no limit."
+        ),
+        "auto_approve": Flag(label="The nightly replan approves plans that have no shortage"),
+    },
+    name="PolicyInput",
+    example={"replan_at": "03:30", "horizon_days": 21},
+    partial=True,
+)
 
 
 def policy_settings(policy: Policy) -> dict[str, Any]:
@@ -20,25 +77,9 @@ def policy_settings(policy: Policy) -> dict[str, Any]:
 def save_policy(origin: Origin, body: Body) -> Policy:
     """Changes the settings that the body names, and keeps the others. Null gives a setting its default."""
     with writing(origin) as log:
-        before, default = policy_settings(Policy.current()), Policy()
-        fields = Fields({**before, **body} if isinstance(body, dict) else body)
-        event = PolicySaved(
-            remnant_price_share=fields.number("remnant_price_share", default.remnant_price_share, most=1),
-            time_limit=fields.number("time_limit", default.time_limit, positive=True, most=MAX_TIME_LIMIT),
-            replan_at=fields.read("replan_at", default.replan_at, _as_replan_time),
-            horizon_days=fields.count("horizon_days", None, least=0, most=36_600),
-            frozen_hours=fields.number("frozen_hours", default.frozen_hours, most=MAX_HOURS),
-            decision_hours=fields.number("decision_hours", default.decision_hours, most=MAX_HOURS),
-            min_saving=fields.number("min_saving", default.min_saving),
-            auto_approve=fields.flag("auto_approve"),
-            auto_approve_max_cost=fields.number("auto_approve_max_cost", None),
-        )
-        fields.check()
+        before = policy_settings(Policy.current())
+        event = PolicySaved(**read_body({**before, **body} if isinstance(body, dict) else body, POLICY))
         if not records.same(event, before):
             log.append(event)
         reprice_remnants(log)
         return Policy.current()
-
-
-def _as_replan_time(value: Any) -> str:
-    return value if value == "off" else as_clock(value).replace("24:00", "00:00")

@@ -3,14 +3,25 @@ from decimal import Decimal
 from itertools import count
 
 from eventlog import records
-from eventlog.fields import Fields
+from eventlog.fields import Count, Money
+from eventlog.inputs import Fields, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue
-from inventory.commands.materials import read_piece
+from inventory.commands.materials import PIECE, read_piece
 from inventory.events import RemnantRepriced, RemnantStocked
 from inventory.models import LIVE_STOCK, Material, StockItem, size_of
 from planning.floor.balance import money
 from planning.models import Policy
+
+REMNANT = Shape(
+    {
+        **PIECE,
+        "quantity": Count(default=1, label="Pieces"),
+        "cost": Money(default=None, help="Without one, it is priced from the material's new stock."),
+    },
+    name="RemnantInput",
+    example={"material": "steel", "length": 1450},
+)
 
 
 def remnant_numbers() -> Iterator[tuple[int, str]]:
@@ -26,9 +37,9 @@ def add_remnant(origin: Origin, body: Body) -> StockItem:
     Without a `cost` it is priced from the material's cheapest new stock, like a remnant that a run leaves.
     """
     with writing(origin) as log:
-        fields, materials = Fields(body), Catalogue(Material)
+        fields, materials = Fields(body, REMNANT), Catalogue(Material)
         material, length, width = read_piece(fields, materials)
-        quantity, cost = fields.count("quantity", 1), fields.number("cost", None)
+        quantity, cost = fields.get("quantity"), fields.get("cost")
         fields.check()
         full_price: Decimal | None = None
         if cost is None:

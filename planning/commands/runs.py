@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from eventlog import records
 from eventlog.errors import Conflict
-from eventlog.fields import Fields
+from eventlog.fields import Count, Key
+from eventlog.inputs import Fields, Objects, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from eventlog.rows import Select, load_all
@@ -28,6 +29,17 @@ from planning.proposals import drafts
 from planning.queries.plans import pattern_of
 from planning.schedule import slots
 
+SPOILED = Shape({"part": Key(help="Its id in the plan's problem."), "quantity": Count()})
+RUN_REPORT = Shape(
+    {
+        "count": Count(default=None, label="Pieces of stock cut", help="By default all that are left."),
+        "spoiled": Objects(SPOILED, default=(), in_form=False),
+        "extra_stock": Count(default=0, least=0, label="Extra pieces used up", help="Such as a sheet that broke."),
+    },
+    name="RunReport",
+    example={"count": 1, "extra_stock": 1},
+)
+
 
 def start_setup(origin: Origin, setup_id: int) -> Setup:
     with writing(origin) as log:
@@ -45,7 +57,7 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         setup.stock, setup.material = items[setup.stock_id], materials[setup.material_id]
         problem, pattern = pattern_of(setup)
         per_piece = Counter(placement.part for placement in pattern.placements)
-        count, spoiled, extra = _read_report(Fields({} if body is None else body), setup, per_piece)
+        count, spoiled, extra = _read_report(Fields({} if body is None else body, RUN_REPORT), setup, per_piece)
         if setup.stock.shelf < count + extra:
             raise Conflict(
                 "not_enough_stock",
@@ -92,17 +104,17 @@ def _pending(setup_id: int, verb: str) -> Setup:
 
 
 def _read_report(fields: Fields, setup: Setup, per_piece: Mapping[str, int]) -> tuple[int, dict[str, int], int]:
-    count = fields.count("count", setup.count_left)
+    count = fields.get("count", default=setup.count_left)
     spoiled: Counter[str] = Counter()
-    for entry in fields.objects("spoiled", ()):
-        part, quantity = entry.key("part"), entry.count("quantity")
+    for entry in fields.each("spoiled"):
+        part, quantity = entry.get("part"), entry.get("quantity")
         if part is not None and part not in per_piece:
             entry.fault("part", f"this setup cuts only {', '.join(per_piece)}")
         elif part and quantity and count:
             spoiled[part] += quantity
             if spoiled[part] > per_piece[part] * count:
                 entry.fault("quantity", f"is more than the {per_piece[part] * count} that this run cuts")
-    extra = fields.count("extra_stock", 0, least=0)
+    extra = fields.get("extra_stock")
     fields.check()
     if count > setup.count_left:
         raise Conflict("count_too_high", f"Setup {setup.id} has {setup.count_left} pieces left to cut, not {count}")

@@ -2,40 +2,56 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 from eventlog.errors import Conflict, Fault, Invalid
-from eventlog.fields import Fields
+from eventlog.inputs import Bodies, Fields, Shape
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Outcome, SaveMany
 from inventory import commands as inventory
+from inventory.commands.materials import MATERIAL
+from inventory.commands.stock import RECEIPT_WITH_SKU, STOCK_ITEM
 from planning import commands as planning
+from planning.commands.machines import MACHINE
+from planning.commands.orders import ORDER
+from planning.commands.products import PRODUCT
 
 # Each may refer to those before it.
-SECTIONS: dict[str, SaveMany] = {
-    "materials": inventory.save_materials,
-    "stock": inventory.save_stock_items,
-    "machines": planning.save_machines,
-    "products": planning.save_products,
-    "orders": planning.save_orders,
+SECTIONS: dict[str, tuple[Shape, SaveMany]] = {
+    "materials": (MATERIAL, inventory.save_materials),
+    "stock": (STOCK_ITEM, inventory.save_stock_items),
+    "machines": (MACHINE, planning.save_machines),
+    "products": (PRODUCT, planning.save_products),
+    "orders": (ORDER, planning.save_orders),
 }
+BULK = Shape(
+    {
+        **{name: Bodies(shape, by_key=True, default=None) for name, (shape, _) in SECTIONS.items()},
+        "receipts": Bodies(RECEIPT_WITH_SKU, default=None),
+    },
+    name="Bulk",
+    example={
+        "materials": {"steel": MATERIAL.example},
+        "stock": {"steel-6000": STOCK_ITEM.example},
+        "receipts": [{"sku": "steel-6000", "quantity": 40}],
+    },
+)
 
 
 def save_bulk(origin: Origin, body: Body) -> dict[str, dict[str, Outcome]]:
     """Each of SECTIONS maps keys to bodies, and `receipts` is a list. A refusal names the faults of all of them."""
-    fields = Fields(body)
-    sections = {name: fields.read(name, {}, _as, dict, "an object from key to body") or {} for name in SECTIONS}
-    receipts = fields.read("receipts", [], _as, list, "a list") or []
+    fields = Fields(body, BULK)
+    given = fields.rest()
     outcomes = {}
     with writing(origin):
-        for name, bodies in sections.items():
+        for name, (_, save) in SECTIONS.items():
+            bodies = given[name]
             try:
-                outcomes[name] = SECTIONS[name](origin, bodies) if bodies else {}
+                outcomes[name] = save(origin, bodies) if bodies else {}
             except Invalid as error:
                 fields.faults += [Fault((name, *path), message) for path, message in error.faults]
-                _save_sound_rows(origin, SECTIONS[name], bodies, error)
+                _save_sound_rows(origin, save, bodies, error)
         try:
-            inventory.receive_many(origin, receipts)
+            inventory.receive_many(origin, given["receipts"] or [])
         except Invalid as error:
             fields.faults += [Fault(("receipts", *path), message) for path, message in error.faults]
         fields.check()
@@ -47,9 +63,3 @@ def _save_sound_rows(origin: Origin, save: SaveMany, bodies: Mapping[str, Body],
     bad = {fault.path[0] for fault in error.faults}
     with suppress(Conflict):
         save(origin, {key: body for key, body in bodies.items() if key not in bad})
-
-
-def _as(value: Any, kind: type, description: str) -> Any:
-    if not isinstance(value, kind):
-        raise ValueError(f"must be {description}")
-    return value

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from api.models import Token
-from api.openapi import document, event_table, inputs
+from api.openapi import document, event_table
 from api.routes import OPERATIONS
 from eventlog.events import EVENT_TYPES
 from planning import commands
@@ -38,7 +38,7 @@ def test_the_examples_work_and_their_events_fit_their_schemas(api, shop):
     def send(*names):
         for operation in map(operations.get, names):
             route = re.sub(r"\{\w+\}", document.EXAMPLE_KEYS.get(operation.path.partition("/")[0], "1"), operation.path)
-            api.ok(operation.method, route, inputs.SCHEMAS[operation.takes]["examples"][0])
+            api.ok(operation.method, route, operation.takes.example)
             sent.add(operation.takes)
 
     send("saveMaterial", "saveStockItem", "receiveStock", "countStock", "scrapStock", "addRemnant", "saveMachine")
