@@ -1,6 +1,6 @@
 """Forms in front of commands. The command checks the input; its faults are shown beside the fields they name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,23 +12,106 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from backoffice.access.roles import Needs
+from backoffice.kit.form_fields import Menus, Placed, form_field, placed_fields
+from backoffice.kit.form_fields import day_field as day_field
 from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import FORM, View, origin_of, page, show, way_back
 from backoffice.links import url
 from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid, Refusal
-from eventlog.fields import MAX_TEXT_LENGTH, as_date
+from eventlog.fields import Flag, Reference, as_date
+from eventlog.inputs import REQUIRED, Shape, Values
 from eventlog.log import Origin, writing
 
 
-class CommandForm(forms.Form):
-    """Its fields have the names of the command's input."""
+class FormSection(NamedTuple):
+    """Fields that are folded away under a heading, unless one of them holds something or has a fault."""
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    heading: str
+    help: str
+    fields: list[forms.BoundField]
+
+    @property
+    def is_open(self) -> bool:
+        return any(field.errors or field.value() not in (None, "", 0, []) for field in self.fields)
+
+
+class CommandForm(forms.Form):
+    """Has a field for each that its `shape` declares. A field of the class takes the place of the one of its name."""
+
+    shape = Shape({})
+
+    def __init__(self, *args: Any, shape: Shape | None = None, menus: Menus | None = None, **kwargs: Any) -> None:
         super().__init__(*args, label_suffix="", **kwargs)
+        self.shape = shape or self.shape
+        self.menus = menus or Menus()
+        self.placed = {placed.name: placed for placed in placed_fields(self.shape)}
+        self.initial = {**self.initial, **self._initial_inside_objects()}
+        declared = {name: self.fields.get(name) or self._field_for(placed) for name, placed in self.placed.items()}
+        self.fields = declared | self.fields
+        self.order_fields(self.field_order)
+
+    def _initial_inside_objects(self) -> dict[str, Any]:
+        found = {}
+        for name, placed in self.placed.items():
+            value: Any = self.initial
+            for step in placed.path:
+                value = value.get(step) if isinstance(value, Mapping) else None
+            if value is not None:
+                found[name] = value
+        return found
+
+    def terms_of(self, placed: Placed) -> dict[str, Any]:
+        """Whether the field must be filled in, and what it holds at first."""
+        default = placed.declared.default
+        if len(placed.path) > 1:
+            return {"required": False}
+        if self.shape.partial:  # it shows the present settings, and an empty one would silently get its default
+            return {"required": default is not None}
+        return {"initial": default} if default and default is not REQUIRED else {}
+
+    def _field_for(self, placed: Placed) -> forms.Field:
+        field = form_field(placed.declared, label=placed.label, **self.terms_of(placed))
+        match placed.declared:
+            case Reference(model=model):
+                field.choices = [("", ""), *self.menus.choices(model, self._named_in(placed.name, field))]
+            case Values(entry=Reference(model=model)):
+                field.choices = self.menus.choices(model, self._named_in(placed.name, field))
+        return field
+
+    def _named_in(self, name: str, field: forms.Field) -> list[Any]:
+        """A retired record stays on offer where it is already chosen."""
+        if self.is_bound:
+            value = field.widget.value_from_datadict(self.data, self.files, self.add_prefix(name))
+        else:
+            value = self.initial.get(name)
+        return value if isinstance(value, list) else [value]
+
+    def main_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in self.placed or not self.placed[field.name].section]
+
+    def sections(self) -> list[FormSection]:
+        sections: dict[str, FormSection] = {}
+        for name, placed in self.placed.items():
+            if placed.section and name in self.fields:
+                section = sections.setdefault(placed.section, FormSection(placed.section, placed.section_help, []))
+                section.fields.append(self[name])
+        return list(sections.values())
 
     def body(self) -> dict[str, Any]:
-        return {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+        """The command's input. An empty field is left out, except from a partial body, where it clears its setting."""
+        body: dict[str, Any] = {}
+        for name, value in self.cleaned_data.items():
+            placed = self.placed.get(name)
+            if not _is_empty(value, placed):
+                *outer, last = placed.path if placed else (name,)
+                within = body
+                for step in outer:
+                    within = within.setdefault(step, {})
+                within[last] = value
+            elif placed and self.shape.partial:
+                body[name] = None
+        return body
 
     def refuse(self, refusal: Refusal) -> None:
         if not isinstance(refusal, Invalid):
@@ -38,24 +121,32 @@ class CommandForm(forms.Form):
             self.add_fault(fault)
 
     def add_fault(self, fault: Fault) -> None:
-        if fault.path and fault.path[0] in self.fields:
-            self.add_error(fault.path[0], sentence(fault.message))
-        else:
-            self.add_error(None, sentence(str(fault)))
+        """Beside the field that it names. The fault of a whole object goes to the first of its fields."""
+        for depth in range(len(fault.path), 0, -1):
+            path = fault.path[:depth]
+            inside = [name for name, placed in self.placed.items() if placed.path[:depth] == path]
+            for name in ["-".join(map(str, path)), *inside]:
+                if name in self.fields:
+                    self.add_error(name, sentence(fault.message))
+                    return
+        self.add_error(None, sentence(str(fault)))
+
+
+def _is_empty(value: Any, placed: Placed | None) -> bool:
+    """No tick is an answer only where leaving the field out would mean something else."""
+    if placed and placed.declared.default is None:
+        if isinstance(placed.declared, Flag) and not placed.declared.undecided:
+            return not value
+        return value in (None, "", [])
+    return value in (None, "")
 
 
 class ReasonForm(CommandForm):
-    reason = forms.CharField(
-        required=False, max_length=MAX_TEXT_LENGTH, help_text="Kept in the history with your name."
-    )
+    shape = records.REASON
 
 
 def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."
-
-
-def day_field(**options: Any) -> forms.DateField:
-    return forms.DateField(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **options)
 
 
 def plausible(value: date) -> None:

@@ -1,8 +1,8 @@
 """One view for adding and changing any keyed record, with its rows: a product's parts, an order's lines, shifts."""
 
 import hashlib
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from django import forms
@@ -12,12 +12,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from backoffice.kit.asking import CommandForm, ask, changed_meanwhile, sentence
+from backoffice.kit.form_fields import Placed, words_for
 from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import FORM, View, origin_of, page, show
 from backoffice.kit.paging import paged
 from backoffice.links import url
 from eventlog import exactjson, records
 from eventlog.errors import Conflict, Fault, Invalid, Refusal
+from eventlog.inputs import Objects
 from eventlog.log import Origin, writing
 from planning.models import Plan
 
@@ -26,9 +28,12 @@ ROWS_PER_PAGE = 50
 
 
 class RecordForm(CommandForm):
-    """`key` is the record's code. Every other field is a column of its table."""
+    """`key` is the record's code. Every field of the shape is a column of its table, or a property of its row."""
+
+    key = forms.CharField(label="Code")
 
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
+    field_order: tuple[str, ...] = ("key",)
 
     def __init__(self, *args: Any, row: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -37,7 +42,7 @@ class RecordForm(CommandForm):
         self.prepare()
 
     def prepare(self) -> None:
-        """Fills in the choices that come from the database."""
+        """Adapts the fields to the record, or to there being none yet."""
 
 
 class RowForm(CommandForm):
@@ -45,28 +50,20 @@ class RowForm(CommandForm):
 
     place = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
 
-    def __init__(self, *args: Any, offered: dict[str, Any], **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for name, options in offered.items():
-            self.fields[name].choices = options
-
-
-@dataclass(frozen=True)
-class Rows:
-    name: str
-    noun: str
-    form: type[RowForm]
-    hint: str
-    offered: Callable[[list[dict[str, Any]]], dict[str, Any]] = lambda stored: {}
+    def terms_of(self, placed: Placed) -> dict[str, Any]:
+        """A row may stay blank, so what it lacks is for the command to say."""
+        return {"required": False}
 
 
 @dataclass(frozen=True)
 class Editor:
+    """Each list of objects in the form's shape gets a table. `row_forms` names the rows that have their own class."""
+
     kind: str
     model: type[Model]
     form: type[RecordForm]
     save: Callable[[Origin, str, dict[str, Any]], Any]
-    rows: Rows | None = None
+    row_forms: Mapping[str, type[RowForm]] = field(default_factory=dict)
     suggestions: Callable[[], Any] = tuple
 
     @property
@@ -77,8 +74,7 @@ class Editor:
         return f"{self.model._meta.app_label}.{verb}_{self.model._meta.model_name}"
 
     def content(self, row: Any) -> dict[str, Any]:
-        names = [*self.form.base_fields, "metadata", *([self.rows.name] if self.rows else [])]
-        return {name: row.serializable_value(name) for name in names if name != "key" and hasattr(row, name)}
+        return exactjson.plain({name: row.serializable_value(name) for name in self.form.shape.fields})
 
     def digest(self, row: Any) -> str:
         """Unlike the row's version, this does not change when stock moves or parts are cut."""
@@ -112,15 +108,21 @@ class Editor:
 
     def _edit(self, request: HttpRequest, row: Any) -> HttpResponse:
         posted = request.POST if request.method == "POST" else None
-        initial = {**self.content(row), "key": row.pk, "seen": self.digest(row)} if row else request.GET.dict()
+        content = self.content(row) if row else {}
+        initial = {**content, "key": row.pk, "seen": self.digest(row)} if row else request.GET.dict()
         form = self.form(posted, initial=initial, row=row)
-        table = _Table(request, self.rows, getattr(row, self.rows.name) if row else []) if self.rows else None
-        if all([form.is_valid(), table is None or table.formset.is_valid()]):
+        tables: list[_Table] = []
+        for name, declared in form.shape.fields.items():
+            if isinstance(declared, Objects) and declared.in_form:
+                row_form = self.row_forms.get(name, RowForm)
+                parameter = f"{name}-page" if tables else "page"
+                tables.append(_Table(request, form, name, row_form, content.get(name) or [], parameter))
+        if all([form.is_valid(), *(table.formset.is_valid() for table in tables)]):
             try:
-                key = self._save(origin_of(request), form, table)
+                key = self._save(origin_of(request), form, tables)
             except Invalid as invalid:
                 for fault in invalid.faults:
-                    if not (table and table.take(fault)):
+                    if not any(table.take(fault) for table in tables):
                         form.add_fault(fault if fault.path else Fault(("key",), fault.message))
             except Refusal as refusal:
                 form.refuse(refusal)
@@ -133,38 +135,52 @@ class Editor:
             "edit",
             f"Change {self.noun} {row.pk}" if row else f"New {self.noun}",
             form=form,
-            table=table,
+            tables=tables,
             row=row,
             suggestions=self.suggestions(),
             back=url(self.kind, row.pk) if row else section_of(request).url,
         )
 
-    def _save(self, origin: Origin, form: RecordForm, table: "_Table | None") -> str:
+    def _save(self, origin: Origin, form: RecordForm, tables: list["_Table"]) -> str:
         body = form.body()
         key, seen = body.pop("key"), body.pop("seen", "")
         key = form.row.pk if form.row else key  # the form strips spaces, which an ERP's key may have
-        if table:
-            body[table.rows.name] = table.entries()
+        for table in tables:
+            body[table.name] = table.entries()
         with writing(origin):
             present = records.existing(self.model, [key]).get(key)
             if present and not form.row:
                 raise Invalid([Fault(("key",), f"{self.noun} {key} already exists")])
             if present and seen != self.digest(present):
                 raise Conflict("changed", changed_meanwhile(f"{self.noun} {key}"))
-            self.save(origin, key, body | ({"metadata": present.metadata} if present else {}))
+            stored = self.content(present) if present else {}
+            not_shown = {name: value for name, value in stored.items() if not form.shape.fields[name].in_form}
+            self.save(origin, key, not_shown | body)
         return key
 
 
 class _Table:
     """One page of a record's rows, as a formset."""
 
-    def __init__(self, request: HttpRequest, rows: Rows, stored: list[dict[str, Any]]) -> None:
-        self.rows, self._stored = rows, stored
-        self.pages = paged(request, stored, size=ROWS_PER_PAGE)
+    def __init__(
+        self,
+        request: HttpRequest,
+        record_form: RecordForm,
+        name: str,
+        row_form: type[RowForm],
+        stored: list[dict[str, Any]],
+        page_parameter: str,
+    ) -> None:
+        declared = record_form.shape.fields[name]
+        assert isinstance(declared, Objects)
+        self.name, self.declared, self._stored = name, declared, stored
+        self.heading = declared.label or words_for(name)
+        self.pages = paged(request, stored, page_parameter, ROWS_PER_PAGE)
         self._first = self.pages.start
         self._forms: dict[int, RowForm] = {}
-        factory = forms.formset_factory(rows.form, extra=1 if stored else 3, can_delete=True)
-        options = {"prefix": rows.name, "form_kwargs": {"offered": rows.offered(stored)}}
+        blank_rows = 3 if page_parameter == "page" and not stored else 1
+        factory = forms.formset_factory(row_form, extra=blank_rows, can_delete=True)
+        options = {"prefix": name, "form_kwargs": {"shape": declared.shape, "menus": record_form.menus}}
         if request.method == "POST":
             self.formset = factory(request.POST, **options)
         else:
@@ -176,18 +192,19 @@ class _Table:
         for form in self.formset:
             entry = form.body()
             place = entry.pop("place", len(self._stored))
-            if not entry.pop("DELETE", False) and any(entry.values()):
+            if not entry.pop("DELETE", False) and any(value is not False and value != [] for value in entry.values()):
                 old = self._stored[place] if place < len(self._stored) else {}
                 self._forms[len(entries)] = form
-                entries.append({name: value for name, value in old.items() if name not in form.fields} | entry)
+                shown = {placed.path[0] for placed in form.placed.values()}
+                entries.append({name: value for name, value in old.items() if name not in shown} | entry)
         return entries + self._stored[self._first + ROWS_PER_PAGE :]
 
     def take(self, fault: Fault) -> bool:
         """Shows a fault in its row, if it belongs to one on this page."""
-        if fault.path == (self.rows.name,):
-            self.formset.non_form_errors().append(sentence(f"the {self.rows.name} {fault.message}"))
+        if fault.path == (self.name,):
+            self.formset.non_form_errors().append(sentence(f"the {self.name} {fault.message}"))
             return True
-        if len(fault.path) < 2 or fault.path[0] != self.rows.name or fault.path[1] not in self._forms:
+        if len(fault.path) < 2 or fault.path[0] != self.name or fault.path[1] not in self._forms:
             return False
         self._forms[int(fault.path[1])].add_fault(Fault(fault.path[2:], fault.message))
         return True

@@ -10,13 +10,14 @@ from django.shortcuts import redirect
 
 from backoffice.access.roles import PLAN
 from backoffice.display import words
-from backoffice.kit.asking import CommandForm, act_at_once, ask, choices, day_field
+from backoffice.kit.asking import CommandForm, act_at_once, ask
 from backoffice.kit.pages import FORM, POST, page, show
 from backoffice.links import url
 from eventlog.errors import Conflict
 from eventlog.log import Origin
 from optimizer.core.methods import ALGORITHMS
 from planning.commands import request_plans, stop_plan
+from planning.commands.plans import PLAN_REQUEST
 from planning.models import Machine, Order, OrderPart, Plan, Policy
 from planning.queries.plans import progress_of
 from printouts.wording import counted
@@ -41,12 +42,10 @@ class KeysField(forms.MultipleChoiceField):
 
 
 class PlanNowForm(CommandForm):
+    shape = PLAN_REQUEST
+    field_order = ("orders", "materials", "due_before", "machine", "time_limit", "max_patterns")
     orders = KeysField(required=False, help_text="Tick none to plan them all.")
     materials = KeysField(required=False, help_text="Tick none to plan them all. Each gets a plan of its own.")
-    due_before = day_field(label="Only orders due before", required=False)
-    machine = forms.ChoiceField(required=False)
-    time_limit = forms.DecimalField(label="Seconds to search", required=False, help_text="You can stop sooner.")
-    max_patterns = forms.IntegerField(label="Most setups", required=False)
     algorithm = forms.ChoiceField(label="Method", choices=[(name, f"{name}: {METHODS[name]}") for name in ALGORITHMS])
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -63,11 +62,8 @@ class PlanNowForm(CommandForm):
             ].help_text += f" These {ORDERS_OFFERED} are due first; any other has Plan now on its page."
         demand = OrderPart.objects.filter(open__gt=0).values_list("material").annotate(Sum("open")).order_by("material")
         self.fields["materials"].choices = [(code, f"{code} · {counted(parts, 'part')}") for code, parts in demand]
-        machines = Machine.objects.filter(retired=False).order_by("pk").values_list("pk", flat=True)
-        self.fields["machine"].choices = choices(machines, "Whichever is free soonest")
-
-    def body(self) -> dict[str, Any]:
-        return {name: value for name, value in super().body().items() if value != []}
+        self.fields["machine"].choices = [("", "Whichever is free soonest"), *self.menus.choices(Machine)]
+        self.fields["time_limit"].help_text = "You can stop sooner."
 
 
 @page(PLAN, FORM)

@@ -9,12 +9,15 @@ from django.http import HttpRequest, HttpResponse
 from backoffice.access.roles import APPROVE, REPORT
 from backoffice.display.drawings import pattern_cards
 from backoffice.kit.asking import CommandForm, ReasonForm, Unchanged, act_at_once, ask, ending, sentence
+from backoffice.kit.form_fields import form_field
 from backoffice.kit.pages import FORM, POST, page, show
 from backoffice.kit.paging import history
 from backoffice.links import url
 from eventlog import records
 from eventlog.errors import Fault
+from eventlog.fields import Count
 from planning import commands
+from planning.commands.runs import RUN_REPORT
 from planning.floor.printing import printed_plan
 from planning.models import Run, Setup
 from printouts.plan import Marked
@@ -55,17 +58,19 @@ def finish(request: HttpRequest, number: int) -> HttpResponse:
 
 
 class RunForm(CommandForm):
-    count = forms.IntegerField(label="Pieces of stock cut", min_value=1)
-    extra_stock = forms.IntegerField(
-        label="Extra pieces used up", required=False, min_value=0, help_text="Such as a sheet that broke."
-    )
+    shape = RUN_REPORT
 
     def __init__(self, *args: Any, parts: dict[str, Marked], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.fields["count"].required = True  # on the floor, an empty field must not report the whole setup
+        self.fields["count"].help_text = ""
         self._parts = {f"spoiled-{part.mark}": key for key, part in parts.items()}
         for name, part in zip(self._parts, parts.values(), strict=True):
             label = f"{part.mark} · {part.name} · {part.size}"
-            self.fields[name] = forms.IntegerField(label=label, required=False, min_value=0)
+            self.fields[name] = form_field(Count(default=None, label=label), min_value=0)
+
+    def run_fields(self) -> list[forms.BoundField]:
+        return [field for field in self.main_fields() if field.name not in self._parts]
 
     def spoiled_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self._parts]

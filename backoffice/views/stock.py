@@ -1,6 +1,7 @@
 """A stock item's ledger, the movements that people book, and the stock at a past moment."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -14,13 +15,15 @@ from backoffice.kit.asking import CommandForm, ask, plausible
 from backoffice.kit.pages import FORM, View, page, show
 from backoffice.kit.paging import history, paged
 from backoffice.links import url
-from backoffice.views.editors import material_choices
 from eventlog import records
+from eventlog.inputs import Shape
 from eventlog.log import Origin
 from inventory import commands
+from inventory.commands.stock import RECEIPT, SCRAP, STOCK_TAKE
 from inventory.models import Material, StockItem
 from inventory.queries import held_at, stock_as_of
 from planning.commands import add_remnant
+from planning.commands.remnants import REMNANT
 
 
 @page("inventory.view_stockitem")
@@ -39,29 +42,14 @@ def item(request: HttpRequest, key: str) -> HttpResponse:
     )
 
 
-class ReceiptForm(CommandForm):
-    quantity = forms.IntegerField(label="Pieces received")
-    reference = forms.CharField(required=False, help_text="A delivery note or heat number.")
-
-
-class CountForm(CommandForm):
-    counted = forms.IntegerField(label="Pieces on the shelf", help_text="Count the committed ones too.")
-    reason = forms.CharField(required=False)
-
-
-class ScrapForm(CommandForm):
-    quantity = forms.IntegerField(label="Pieces to scrap")
-    reason = forms.CharField(required=False)
-
-
-def _movement(noun: str, form: type[CommandForm], command: Callable[..., None]) -> View:
+def _movement(noun: str, shape: Shape, command: Callable[..., None]) -> View:
     @page("inventory.change_stockitem", FORM)
     def view(request: HttpRequest, key: str) -> HttpResponse:
         row = records.get(StockItem, key)
         return ask(
             request,
             f"{noun.capitalize()}: {key}",
-            form,
+            partial(CommandForm, shape=shape),
             lambda origin, body: command(origin, key, body),
             intro=f"The ledger has {row.shelf:,} on the shelf, of which {row.shelf - row.on_hand:,} are committed.",
             button=f"Book the {noun}",
@@ -72,17 +60,9 @@ def _movement(noun: str, form: type[CommandForm], command: Callable[..., None]) 
     return view
 
 
-receive = _movement("receipt", ReceiptForm, commands.receive_stock)
-count = _movement("stock take", CountForm, commands.count_stock)
-scrap = _movement("scrap", ScrapForm, commands.scrap_stock)
-
-
-class RemnantForm(CommandForm):
-    material = forms.ChoiceField(choices=material_choices)
-    length = forms.DecimalField(help_text="In the material's unit, along the grain.")
-    width = forms.DecimalField(required=False, help_text="For sheets only.")
-    quantity = forms.IntegerField(label="Pieces", initial=1)
-    cost = forms.DecimalField(required=False, help_text="Leave it empty to price it from the material's new stock.")
+receive = _movement("receipt", RECEIPT, commands.receive_stock)
+count = _movement("stock take", STOCK_TAKE, commands.count_stock)
+scrap = _movement("scrap", SCRAP, commands.scrap_stock)
 
 
 @page("inventory.add_stockitem", FORM)
@@ -93,7 +73,7 @@ def remnant(request: HttpRequest) -> HttpResponse:
         return redirect(url("stock", sku))
 
     intro = "An offcut that is already on the shelf gets a number, and the next plan may use it."
-    return ask(request, "Enter a remnant", RemnantForm, add, intro=intro, button="Save")
+    return ask(request, "Enter a remnant", partial(CommandForm, shape=REMNANT), add, intro=intro, button="Save")
 
 
 class MomentForm(CommandForm):

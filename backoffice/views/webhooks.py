@@ -1,6 +1,5 @@
 """Receivers of events, and whether they get them."""
 
-import re
 from functools import partial
 from typing import Any
 
@@ -29,11 +28,7 @@ def webhook(request: HttpRequest, key: str) -> HttpResponse:
 
 
 class WebhookForm(CommandForm):
-    url = forms.CharField(label="Address")
-    types = forms.CharField(label="Events", required=False, help_text="Such as plan.approved, stock.*. Empty: all.")
-
-    def clean_types(self) -> list[str]:
-        return re.findall(r"[^\s,]+", self.cleaned_data["types"])
+    shape = commands.WEBHOOK
 
 
 class NewWebhookForm(WebhookForm):
@@ -66,7 +61,7 @@ def change(request: HttpRequest, key: str) -> HttpResponse:
     return ask(
         request,
         f"Change webhook {key}",
-        partial(WebhookForm, initial={"url": hook.url, "types": ", ".join(hook.types)}),
+        partial(WebhookForm, initial={"url": hook.url, "types": hook.types}),
         lambda origin, body: commands.save_webhook(origin, key, {**body, "metadata": hook.metadata}),
         intro=_allowed_hosts(),
         button="Save",

@@ -19,7 +19,7 @@ def filled(client, address):
     """What a browser would send for the form as it is served."""
     context = client.get(address).context
     forms = [context["form"]]
-    if table := context.get("table"):
+    for table in context.get("tables") or ():
         forms += [table.formset.management_form, *table.formset]
     values = {field.html_name: field.value() for form in forms for field in form}
     return {
@@ -68,7 +68,7 @@ def test_an_order_is_entered_with_a_product_and_a_loose_part(planner, records):
 
 def test_a_commands_fault_shows_in_its_row_and_nothing_is_saved(planner, records):
     page = submit(planner, url("product-add"), key="lid", parts__1__material="board", parts__1__length=500)
-    assert page.context["table"].formset[1].errors == {"width": ["Is required: 'board' comes in sheets."]}
+    assert page.context["tables"][0].formset[1].errors == {"width": ["Is required: 'board' comes in sheets."]}
     assert "The parts must not be empty" in submit(planner, url("product-add"), key="lid").text
     assert not Product.objects.filter(pk="lid").exists()
 
