@@ -62,7 +62,7 @@ def lookups(declared: Sequence[Parameter], values: Mapping[str, Any]) -> dict[st
 
 def choice(choices: Iterable[str]) -> Kind:
     names = tuple(choices)
-    return Kind(lambda text: fields.as_choice(text, names), shapes.enum(names))
+    return Kind(fields.Choice(names).convert, shapes.enum(names))
 
 
 def whole(least: int = 0) -> Kind:
