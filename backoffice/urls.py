@@ -21,6 +21,7 @@ from backoffice.views import (
     schedule,
     searching,
     setups,
+    sizes,
     stock,
     webhooks,
 )
@@ -49,6 +50,7 @@ def _edited(editor: Editor, detail: View, **actions: View) -> list[URLPattern]:
 urlpatterns = [
     path("", home.home, name="home"),
     path("figures/", figures.figures, name="figures"),
+    path("read-size/", sizes.read_size, name="read-size"),
     path("policy/", policy.policy, name="policy"),
     path("schedule/", schedule.schedule, name="schedule"),
     path("queues/", queues.queues, name="queues"),

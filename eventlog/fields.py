@@ -25,7 +25,7 @@ from eventlog.limits import (
 _NOT_IN_KEYS = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 _DIGITS = r"([0-9]+\.?[0-9]*|\.[0-9]+)"
 _EXPONENT = r"([eE][+-]?[0-9]{1,3})?"
-_NUMBER = re.compile(rf"[+-]?{_DIGITS}{_EXPONENT}")
+NUMERAL = re.compile(rf"[+-]?{_DIGITS}{_EXPONENT}")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _BEFORE_MIDNIGHT = r"([01]?[0-9]|2[0-3]):[0-5][0-9]"
 _CLOCK = re.compile(rf"({_BEFORE_MIDNIGHT}|24:00)(:00)?")
@@ -204,7 +204,7 @@ class Number(Field):
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, int | float | str | Decimal) and bool(_NUMBER.fullmatch(str(value).strip()))
+    return isinstance(value, int | float | str | Decimal) and bool(NUMERAL.fullmatch(str(value).strip()))
 
 
 @dataclass(frozen=True)

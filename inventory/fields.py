@@ -1,11 +1,14 @@
 """The input types for sizes and their units."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
-from eventlog.fields import Choice, Number
-from eventlog.inputs import Fields
+from cutlists.vocabulary import UNIT_WORDS
+from eventlog.fields import NUMERAL, Choice, Number, is_number
+from eventlog.inputs import Fields, Schema
 from inventory.models import UNITS
+from optimizer.core.notation import size_in
 
 MAX_SIZE = 10**7
 
@@ -23,7 +26,40 @@ class Unit(Choice):
 
 @dataclass(frozen=True, kw_only=True)
 class Length(Number):
-    """Any size: a length, a width, a kerf. It is kept in the unit of its object, unless it has a `unit` of its own."""
+    """Any size: a length, a width, a kerf. It is kept in the unit of its object, unless it has a `unit` of its own.
+
+    As text it may have a fraction, or another unit. What then has no exact decimal is rounded in its seventh place:
+    up, so that a part is never short, or for stock down.
+    """
 
     most: int = MAX_SIZE
     unit: str | None = None
+    round_up: bool = True
+
+    def read(self, value: Any, fields: Fields, name: str) -> Decimal:
+        if isinstance(value, str) and not is_number(value):
+            unit = self.unit or fields.unit
+            value = self.from_text(value, unit or "in")
+            if unit is None:
+                # The fault of the material or the unit says why, so this only has to look like a size.
+                assert fields.faults, f"The command must give {name} a unit"
+        return self.convert(value)
+
+    def from_text(self, text: str, unit: str, *, point_is_decimal: bool = True) -> Decimal:
+        return size_in(
+            text,
+            unit,
+            round_up=self.round_up,
+            point_is_decimal=point_is_decimal,
+            may_be_tiny=not self.positive,
+            unit_words=UNIT_WORDS,
+        )
+
+    def schema(self) -> Schema:
+        schema = super().schema()
+        more_than_a_number = rf"^(?!\s*{NUMERAL.pattern}\s*$)[\s\S]*[0-9\u0080-\uffff]"
+        return {
+            **schema,
+            "pattern": f"{schema['pattern']}|{more_than_a_number}",
+            "description": "As text it may have a fraction or a unit: `23 5/8 in`, `2' 6\"`, `600 mm`.",
+        }

@@ -2,9 +2,8 @@
 
 import re
 from decimal import Decimal
-from fractions import Fraction
 
-from optimizer.core import Problem, Solution
+from optimizer.core import Problem, Solution, notation
 from optimizer.core.balance import plan_balance
 from optimizer.core.exact import WIDE, decimal_places, plain
 from optimizer.core.outcome import stock_cost
@@ -16,7 +15,6 @@ STATUS = {
     "infeasible": "infeasible: no plan keeps the limits",
     "unknown": "unknown: the search ended before it found a plan",
 }
-FINEST_INCH_FRACTION = 64
 # Control characters, direction overrides and what XML forbids: each would act on the output instead of showing in it.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
 
@@ -28,15 +26,21 @@ def one_line(text: str) -> str:
 
 def measure(size: Decimal, unit: str) -> str:
     """A size as it is read off a tape: inches in fractions, everything else in decimals."""
-    if unit == "in" and size > 0:
-        whole, rest = divmod(Fraction(size), 1)
-        if rest and FINEST_INCH_FRACTION % rest.denominator == 0:
-            return f"{whole} {rest}" if whole else str(rest)
-    return plain(size)
+    return notation.written(size, unit)
 
 
 def dimensions(length: Decimal, width: Decimal | None, unit: str) -> str:
-    return measure(length, unit) if width is None else f"{measure(length, unit)} × {measure(width, unit)}"
+    return notation.sides([length] if width is None else [length, width], unit)
+
+
+def dimensions_with_unit(length: Decimal, width: Decimal | None, unit: str) -> str:
+    """Use this rather than adding the unit: 2' 6" has its own."""
+    return notation.sides_with_unit([length] if width is None else [length, width], unit)
+
+
+def unit_name(unit: str) -> str:
+    """For use in a sentence, as in "Sizes in inches"."""
+    return notation.UNIT_NAMES[unit]
 
 
 def amount(number: Decimal) -> str:

@@ -58,7 +58,7 @@ def percent(share: Any) -> str:
 
 
 def size(length: Any, width: Any, unit: str) -> str:
-    return f"{wording.dimensions(Decimal(length), None if width is None else Decimal(width), unit)} {unit}"
+    return wording.dimensions_with_unit(Decimal(length), None if width is None else Decimal(width), unit)
 
 
 def extent(total: Decimal, kind: str, unit: str) -> str:

@@ -16,12 +16,15 @@ from backoffice.kit.form_fields import Menus, Placed, form_field, placed_fields
 from backoffice.kit.form_fields import day_field as day_field
 from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import FORM, View, origin_of, page, show, way_back
+from backoffice.kit.typed import LengthField, NumberField
+from backoffice.kit.typed import sentence as sentence
 from backoffice.links import url
 from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid, Refusal
 from eventlog.fields import Flag, Reference, as_date
 from eventlog.inputs import REQUIRED, Shape, Values
 from eventlog.log import Origin, writing
+from inventory.models import UNITS, Material
 
 
 class FormSection(NamedTuple):
@@ -37,29 +40,65 @@ class FormSection(NamedTuple):
 
 
 class CommandForm(forms.Form):
-    """Has a field for each that its `shape` declares. A field of the class takes the place of the one of its name."""
+    """Has a field for each that its `shape` declares. A field of the class takes the place of the one of its name.
+
+    Its sizes are in the unit of its own `unit` or `material`. With neither, they are in the `unit` that it is given,
+    or in that of the form that it lies `within`.
+    """
 
     shape = Shape({})
 
-    def __init__(self, *args: Any, shape: Shape | None = None, menus: Menus | None = None, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        shape: Shape | None = None,
+        unit: str | None = None,
+        within: "CommandForm | None" = None,
+        **kwargs: Any,
+    ) -> None:
         super().__init__(*args, label_suffix="", **kwargs)
         self.shape = shape or self.shape
-        self.menus = menus or Menus()
+        self.menus: Menus = within.menus if within else Menus()
+        self._unit, self._within = unit, within
         self.placed = {placed.name: placed for placed in placed_fields(self.shape)}
         self.initial = {**self.initial, **self._initial_inside_objects()}
         declared = {name: self.fields.get(name) or self._field_for(placed) for name, placed in self.placed.items()}
         self.fields = declared | self.fields
         self.order_fields(self.field_order)
+        for field in self.fields.values():
+            if isinstance(field, LengthField):
+                field.measure_in(self.unit_of_sizes, self._unit_menu())
+
+    def _unit_menu(self) -> forms.BoundField | None:
+        for name in ("unit", "material"):
+            if name in self.fields:
+                return forms.BoundField(self, self.fields[name], name)
+        return self._within._unit_menu() if self._within else None
+
+    def unit_of_sizes(self) -> str | None:
+        """None until the material is chosen."""
+        menu = self._unit_menu()
+        if menu is None:
+            return self._unit
+        if menu.name == "unit":
+            return menu.value() if menu.value() in UNITS else None
+        material = self.menus.records(Material).get(menu.value())
+        return material.unit if material else None
+
+    def stored_values(self) -> Mapping[str, Any]:
+        """What the form was opened with."""
+        return self.initial
+
+    def full_clean(self) -> None:
+        stored = self.stored_values() if self.is_bound else {}
+        for name, field in self.fields.items():
+            if isinstance(field, NumberField):
+                field.stored = _value_at(stored, self.placed[name].path if name in self.placed else (name,))
+        super().full_clean()
 
     def _initial_inside_objects(self) -> dict[str, Any]:
-        found = {}
-        for name, placed in self.placed.items():
-            value: Any = self.initial
-            for step in placed.path:
-                value = value.get(step) if isinstance(value, Mapping) else None
-            if value is not None:
-                found[name] = value
-        return found
+        values = {name: _value_at(self.initial, placed.path) for name, placed in self.placed.items()}
+        return {name: value for name, value in values.items() if value is not None}
 
     def terms_of(self, placed: Placed) -> dict[str, Any]:
         """Whether the field must be filled in, and what it holds at first."""
@@ -132,6 +171,12 @@ class CommandForm(forms.Form):
         self.add_error(None, sentence(str(fault)))
 
 
+def _value_at(values: Any, path: tuple[str, ...]) -> Any:
+    for step in path:
+        values = values.get(step) if isinstance(values, Mapping) else None
+    return values
+
+
 def _is_empty(value: Any, placed: Placed | None) -> bool:
     """No tick is an answer only where leaving the field out would mean something else."""
     if placed and placed.declared.default is None:
@@ -143,10 +188,6 @@ def _is_empty(value: Any, placed: Placed | None) -> bool:
 
 class ReasonForm(CommandForm):
     shape = records.REASON
-
-
-def sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
 def plausible(value: date) -> None:

@@ -50,6 +50,17 @@ class RowForm(CommandForm):
 
     place = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
 
+    def __init__(self, *args: Any, stored: list[dict[str, Any]], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._stored = stored
+
+    def stored_values(self) -> dict[str, Any]:
+        """A row that was added has no place, and nothing stored."""
+        try:
+            return self._stored[self.fields["place"].clean(self["place"].data)]
+        except (forms.ValidationError, IndexError, TypeError):
+            return {}
+
     def terms_of(self, placed: Placed) -> dict[str, Any]:
         """A row may stay blank, so what it lacks is for the command to say."""
         return {"required": False}
@@ -180,7 +191,7 @@ class _Table:
         self._forms: dict[int, RowForm] = {}
         blank_rows = 3 if page_parameter == "page" and not stored else 1
         factory = forms.formset_factory(row_form, extra=blank_rows, can_delete=True)
-        options = {"prefix": name, "form_kwargs": {"shape": declared.shape, "menus": record_form.menus}}
+        options = {"prefix": name, "form_kwargs": {"shape": declared.shape, "within": record_form, "stored": stored}}
         if request.method == "POST":
             self.formset = factory(request.POST, **options)
         else:
@@ -191,9 +202,9 @@ class _Table:
         entries = self._stored[: self._first]
         for form in self.formset:
             entry = form.body()
-            place = entry.pop("place", len(self._stored))
+            entry.pop("place", None)
             if not entry.pop("DELETE", False) and any(value is not False and value != [] for value in entry.values()):
-                old = self._stored[place] if place < len(self._stored) else {}
+                old = form.stored_values()
                 self._forms[len(entries)] = form
                 shown = {placed.path[0] for placed in form.placed.values()}
                 entries.append({name: value for name, value in old.items() if name not in shown} | entry)

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods
 from backoffice.access.roles import Needs, may
 from backoffice.kit.navigation import section_of
 from backoffice.kit.repeats import once
+from backoffice.kit.typed import typed_by
 from eventlog.errors import NotFound
 from eventlog.log import Origin
 
@@ -37,7 +38,8 @@ def page(needs: Needs, methods: tuple[str, ...] = READ) -> Callable[[View], View
                 return redirect(way_back(request, section_of(request).url))
             handle = partial(view, request, *keys, **named)
             try:
-                return once(request, handle) if request.method == "POST" else handle()
+                with typed_by(request):
+                    return once(request, handle) if request.method == "POST" else handle()
             except DisallowedModelAdminLookup:
                 return notice(request, "Bad address", "The address names a filter that this list does not have.", 400)
             except (NotFound, Http404) as error:

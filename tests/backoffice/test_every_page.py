@@ -26,6 +26,7 @@ BUTTONS = {"setup-start", "setup-finish", "plan-stop", "webhook-retry"}
 READ = {
     *("home", "figures", "policy", "schedule", "queues", "queue", "stock-as-of", "at-risk", "searches", "progress"),
     *("material", "machine", "product", "stock", "order", "plan", "pattern", "printout", "setup", "replan"),
+    "read-size",
 }
 ROUTES = {
     route.name: url(route.name, *(ARGUMENTS[name] for name in route.pattern.converters)) for route in urls.urlpatterns
