@@ -39,10 +39,10 @@ class Length(Number):
     def read(self, value: Any, fields: Fields, name: str) -> Decimal:
         if isinstance(value, str) and not is_number(value):
             unit = self.unit or fields.unit
+            if unit is None and not fields.faults:
+                raise ValueError("must be a plain number, since its unit is not known")
+            # Where the unit itself is at fault, this only has to look like a size.
             value = self.from_text(value, unit or "in")
-            if unit is None:
-                # The fault of the material or the unit says why, so this only has to look like a size.
-                assert fields.faults, f"The command must give {name} a unit"
         return self.convert(value)
 
     def from_text(self, text: str, unit: str, *, point_is_decimal: bool = True) -> Decimal:

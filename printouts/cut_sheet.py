@@ -18,7 +18,7 @@ from .pen import Pen
 from .plan import DRAFT, PrintedPlan
 from .steps import Step, steps
 from .typeface import BOLD, REGULAR, font, shortened, text_width
-from .wording import measure, plan_figures, stock_noun
+from .wording import dimensions_with_unit, measure, plan_figures, stock_noun, unit_name
 
 TOP, BOTTOM = 36.0, 44.0
 FOOTER_SIZE = 8.0
@@ -51,7 +51,7 @@ def cut_sheet_pdf(
 
 def _margins(canvas: Pen, plan: PrintedPlan, left: float, height: float) -> None:
     """Pages get separated in a workshop, so each says whose it is."""
-    page = f"Sizes in {plan.problem.unit} · Page {canvas.getPageNumber()}"
+    page = f"Sizes in {unit_name(plan.problem.unit)} · Page {canvas.getPageNumber()}"
     name = " · ".join(filter(None, (plan.title, plan.material, plan.machine)))
     canvas.setFont(REGULAR, FOOTER_SIZE)
     canvas.drawString(left, BOTTOM - 18, shortened(name, WIDTH - text_width(page, FOOTER_SIZE) - 12, FOOTER_SIZE))
@@ -99,7 +99,7 @@ def _summary(plan: PrintedPlan) -> Iterator[Flowable]:
 
 
 def _saw(problem: Problem) -> str:
-    kerf, trim = (f"{measure(size, problem.unit)} {problem.unit}" for size in (problem.kerf, problem.trim))
+    kerf, trim = (dimensions_with_unit(size, None, problem.unit) for size in (problem.kerf, problem.trim))
     style = "" if problem.kind == "bars" else ", edge-to-edge cuts" if problem.cuts == "guillotine" else ", free layout"
     return f"kerf {kerf}, trim {trim}{style}"
 

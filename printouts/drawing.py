@@ -14,7 +14,6 @@ from optimizer.core import Cut, Pattern
 from .lettering import lettering
 from .plan import PrintedPlan
 from .typeface import LEADING, text_width
-from .wording import measure
 
 WIDTH, MOST_HEIGHT = 520.0, 400.0
 MARGIN = 16.0
@@ -88,7 +87,7 @@ class _Occupied:
 
 class _Draughtsman:
     def __init__(self, plan: PrintedPlan, pattern: Pattern, width: float, most_height: float) -> None:
-        stock, unit = plan.problem.stock_by_id[pattern.stock], plan.problem.unit
+        stock = plan.problem.stock_by_id[pattern.stock]
         self._kerf, self._occupied = float(plan.problem.kerf), _Occupied()
         self._numbered = bool(stock.width and pattern.cuts)
         scale = (width - 2 * MARGIN) / float(stock.length)
@@ -96,19 +95,21 @@ class _Draughtsman:
             scale = min(scale, (most_height - 2 * MARGIN) / float(stock.width))
         outline = Box(MARGIN, MARGIN, float(stock.length) * scale, float(stock.width or 0) * scale or BAR_HEIGHT)
         self.drawing = drawing = Drawing(width, outline.height + 2 * MARGIN, scale, outline)
-        self._ruler(MARGIN + outline.width / 2, MARGIN / 2, f"{measure(stock.length, unit)} {unit}", turned=False)
+        self._ruler(MARGIN + outline.width / 2, MARGIN / 2, plan.size_with_unit(stock.length), turned=False)
         if stock.width:
-            side = f"{measure(stock.width, unit)} {unit}"
+            side = plan.size_with_unit(stock.width)
             side = side if text_width(side, RULER_SIZE) <= drawing.height else ""
             self._ruler(1.5 * MARGIN + outline.width, MARGIN + outline.height / 2, side, turned=True)
         for placement in pattern.placements:
             mark, name, size, grain = plan.parts[placement.part]
-            box = self._box(placement.x, placement.y, *plan.extents(placement), f"{mark} · {name} · {size} {unit}")
+            title = f"{mark} · {name} · {plan.part_size_with_unit(placement.part)}"
+            box = self._box(placement.x, placement.y, *plan.extents(placement), title)
             drawing.parts.append(box)
             self._write(box, mark, name, size, grain)
         for leftover in pattern.leftovers:
             size, kept = plan.size(leftover.length, leftover.width), plan.keeps(leftover)
-            box = self._box(leftover.x, leftover.y, leftover.length, leftover.width, f"Keep: {size} {unit}")
+            title = f"Keep: {plan.size_with_unit(leftover.length, leftover.width)}"
+            box = self._box(leftover.x, leftover.y, leftover.length, leftover.width, title)
             if kept:
                 drawing.remnants.append(box)
             # The size of a sliver would only crowd out the cuts' numbers.

@@ -89,7 +89,7 @@ def labels_pdf(
 
 
 def _labels(plan: PrintedPlan, index: int) -> Iterator[Label]:
-    pattern, unit = plan.solution.patterns[index], plan.problem.unit
+    pattern = plan.solution.patterns[index]
     reference = re.sub("[^A-Za-z0-9]", "", plan.captions.reference)[-LONGEST_REFERENCE:]
     prefix = f"{reference}-{index + 1}".lstrip("-")
     queues = {part: _part_labels(plan, index, part, prefix) for part in {p.part for p in pattern.placements}}
@@ -99,19 +99,17 @@ def _labels(plan: PrintedPlan, index: int) -> Iterator[Label]:
     for _ in range(pattern.count):
         yield from (next(queues[placement.part]) for placement in pattern.placements)
         for number, leftover in enumerate(kept, 1):
-            yield Label(
-                "Remnant", f"{plan.size(leftover.length, leftover.width)} {unit}", source, f"{prefix}-R{number}"
-            )
+            yield Label("Remnant", plan.size_with_unit(leftover.length, leftover.width), source, f"{prefix}-R{number}")
     for number, remnant in enumerate(numbered, 1):
         code = remnant.sku if _scannable(remnant.sku) else f"{prefix}-R{number}"
-        size = f"{plan.size(remnant.length, remnant.width)} {unit}"
+        size = plan.size_with_unit(remnant.length, remnant.width)
         yield from repeat(Label(one_line(f"Remnant {remnant.sku}"), size, source, code), remnant.quantity)
 
 
 def _part_labels(plan: PrintedPlan, index: int, part: str, prefix: str) -> Iterator[Label]:
     """Without end: first those of each order line, then plain ones."""
-    mark, name, size, grain = plan.parts[part]
-    plain = Label(f"{mark} · {name}", f"{size} {plan.problem.unit}{' ↔' * grain}", "", f"{prefix}-{mark}")
+    mark, name, _, grain = plan.parts[part]
+    plain = Label(f"{mark} · {name}", f"{plan.part_size_with_unit(part)}{' ↔' * grain}", "", f"{prefix}-{mark}")
     for allocation in plan.allocations.get((index, part), ()):
         own_name = f"{mark} · {one_line(allocation.name or name)}"
         destination = one_line(f"Order {allocation.order}, line {allocation.line}")

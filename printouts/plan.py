@@ -7,7 +7,7 @@ from typing import NamedTuple
 from optimizer.core import Leftover, Pattern, Placement, Problem, Solution
 
 from .captions import Allocation, Captions
-from .wording import counted, dimensions, one_line, stock_noun
+from .wording import counted, dimensions, dimensions_with_unit, one_line, stock_noun
 
 # Without I and O, which read as digits.
 MARK_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
@@ -45,6 +45,13 @@ class PrintedPlan:
     def size(self, length: Decimal, width: Decimal | None) -> str:
         return dimensions(length, width, self.problem.unit)
 
+    def part_size_with_unit(self, part_id: str) -> str:
+        part = self.problem.part_by_id[part_id]
+        return self.size_with_unit(part.length, part.width)
+
+    def size_with_unit(self, length: Decimal, width: Decimal | None = None) -> str:
+        return dimensions_with_unit(length, width, self.problem.unit)
+
     def extents(self, placement: Placement) -> tuple[Decimal, Decimal | None]:
         """The part's size along x and along y."""
         part = self.problem.part_by_id[placement.part]
@@ -56,7 +63,7 @@ class PrintedPlan:
 
     def stock_name(self, pattern: Pattern) -> str:
         stock = self.problem.stock_by_id[pattern.stock]
-        return f"{one_line(stock.id)} ({self.size(stock.length, stock.width)} {self.problem.unit})"
+        return f"{one_line(stock.id)} ({self.size_with_unit(stock.length, stock.width)})"
 
     def orders(self, index: int, part: str) -> str:
         return ", ".join(

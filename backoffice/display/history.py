@@ -1,30 +1,32 @@
 """Events in plain sentences. They are plain text, which the templates escape."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
-from django.db.models import Case, F, QuerySet, When
+from django.db.models import Case, F, OuterRef, QuerySet, Subquery, When
 from django.db.models.expressions import RawSQL
+from django.db.models.fields.json import KeyTextTransform
 
-from backoffice.display.words import day, moment, money, number
+from backoffice.display.words import day, moment, money, number, size
 from backoffice.links import link
 from eventlog import exactjson
 from eventlog.columns import ExactJSONField
 from eventlog.events import EVENT_TYPES, decode
 from eventlog.models import Event
-from optimizer.core.exact import plain
-from printouts.wording import counted
+from inventory.models import Material
+from printouts.wording import counted, unit_name
 
 Data = dict[str, Any]
 
 KINDS = ("order", "plan", "setup", "stock", "material", "machine", "schedule", "product", "replan", "policy")
 _PAGES = {kind: kind for kind in ("material", "stock", "machine", "product", "order")} | {"schedule": "machine"}
 _NUMBERED = ("plan", "setup", "replan")
+# These give sizes in the unit of their `material`.
+_WITH_SIZES = ("stock.saved", "remnant.stocked")
 
 
 def _size(data: Data) -> str:
-    return " × ".join(plain(Decimal(data[side])) for side in ("length", "width") if data[side] is not None)
+    return size(data["length"], data["width"], data["unit_of_material"])
 
 
 def _pieces(data: Data, name: str = "quantity") -> str:
@@ -57,7 +59,7 @@ def _extra(data: Data) -> str:
 
 
 SENTENCES: dict[str, Callable[[Data], str]] = {
-    "material.saved": lambda d: f"Saved as {d['kind']} in {d['unit']}{', with grain' if d['grain'] else ''}",
+    "material.saved": lambda d: f"Saved as {d['kind']} in {unit_name(d['unit'])}{', with grain' if d['grain'] else ''}",
     "material.retired": lambda d: "Retired: new stock and orders may not use it",
     "stock.saved": lambda d: f"Saved as {d['material']}, {_size(d)}, at {money(d['cost'])} a piece",
     "stock.retired": lambda d: "Retired: plans no longer use it",
@@ -79,7 +81,7 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "remnant.withdrawn": lambda d: f"Withdrew {counted(d['quantity'], 'remnant')}, because the run was undone",
     "remnant.repriced": lambda d: f"Now offered to plans at {money(d['cost'])}",
     "machine.saved": lambda d: (
-        f"Saved with a kerf of {number(d['kerf'])} {d['unit']}, a setup cost of {money(d['setup_cost'])}, "
+        f"Saved with a kerf of {size(d['kerf'], None, d['unit'])}, a setup cost of {money(d['setup_cost'])}, "
         f"{counted(len(d['materials']), 'material')} and {counted(len(d['shifts']), 'shift')}"
     ),
     "machine.retired": lambda d: "Retired: it gets no new plans",
@@ -132,7 +134,9 @@ def events() -> QuerySet:
     """Newest first, with `facts`: the data without the problems and solutions, which can run to megabytes."""
     lean = RawSQL("data - 'problem' - 'wants' - 'alternatives'", (), ExactJSONField())
     facts = Case(When(type__in=("plan.requested", "plan.proposed"), then=lean), default=F("data"))
-    return Event.objects.defer("data").annotate(facts=facts).order_by("-position")
+    material = Material.objects.filter(pk=KeyTextTransform("material", OuterRef("data")))
+    unit = Case(When(type__in=_WITH_SIZES, then=Subquery(material.values("unit"))))
+    return Event.objects.defer("data").annotate(facts=facts, unit_of_material=unit).order_by("-position")
 
 
 def sentence_of(event: Event) -> str:
@@ -140,7 +144,10 @@ def sentence_of(event: Event) -> str:
     facts = event.facts
     if event.schema_version < EVENT_TYPES[event.type].schema_version:
         facts = exactjson.plain(decode(event.type, event.schema_version, event.data))
-    text, reason = SENTENCES[event.type](facts).rstrip("."), facts.get("reason")
+    text, reason = (
+        SENTENCES[event.type]({**facts, "unit_of_material": event.unit_of_material}).rstrip("."),
+        facts.get("reason"),
+    )
     return f"{text}: “{reason}”" if reason else f"{text}."
 
 

@@ -15,6 +15,7 @@ from eventlog.inputs import Field, Object, Objects, Shape, Values
 from eventlog.limits import MAX_TEXT_LENGTH
 from inventory.fields import Length
 from inventory.models import Material
+from optimizer.core.notation import UNIT_NAMES
 
 
 class Placed(NamedTuple):
@@ -64,7 +65,7 @@ class Menus:
     def choices(self, model: type[Model], kept: Collection[Any] = ()) -> list[tuple[str, str]]:
         """The records in service, and those retired ones that are `kept`."""
         return [
-            (key, f"{key} ({row.kind}, {row.unit})" if model is Material else key)
+            (key, f"{key} ({row.kind}, {UNIT_NAMES[row.unit]})" if model is Material else key)
             for key, row in self.records(model).items()
             if not getattr(row, "retired", False) or key in kept
         ]

@@ -13,13 +13,13 @@ from backoffice.display.history import sentence_of
 from backoffice.kit.navigation import Entry, section_of
 from backoffice.kit.paging import Page
 from planning.floor.balance import NAMES, MaterialBalance
-from printouts.wording import counted
+from printouts.wording import counted, unit_name
 
 register = template.Library()
 
 for function in (words.badge, words.number, words.money, words.percent, words.day, words.moment, words.hours):
     register.filter(function)
-for other in (words.who, words.as_sent, counted, sentence_of):
+for other in (words.who, words.as_sent, counted, sentence_of, unit_name):
     register.filter(other)
 for tag in (links.link, links.links, words.size, words.extent):
     register.simple_tag(tag)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from optimizer.core import Pattern, Problem, Solution
 from optimizer.core.balance import pattern_balance, plan_balance
 from optimizer.core.outcome import stock_cost
-from printouts.wording import amount, counted, dimensions, one_line, plan_figures, stock_noun
+from printouts.wording import amount, counted, dimensions, one_line, plan_figures, stock_noun, unit_name
 
 from .tables import table
 
@@ -19,7 +19,7 @@ def describe(problem: Problem, solution: Solution) -> str:
     method = ("Method", f"{solution.algorithm}, {solution.seconds:.2f} s")
     sections = [table([*plan_figures(problem, solution), method], "<<")]
     if solution.patterns:
-        sections.append([f"Stock used (sizes in {problem.unit})", *_stock_used(problem, solution)])
+        sections.append([f"Stock used (sizes in {unit_name(problem.unit)})", *_stock_used(problem, solution)])
     sections += [_pattern(problem, pattern, number) for number, pattern in enumerate(solution.patterns, 1)]
     if solution.shortages:
         rows = [(*_part(problem, short.part, short.quantity), short.reason) for short in solution.shortages]

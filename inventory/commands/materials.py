@@ -1,4 +1,5 @@
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from eventlog import records
@@ -25,12 +26,11 @@ MATERIAL = Shape(
     name="MaterialInput",
     example={"kind": "bars", "unit": "mm", "min_remnant_length": 500},
 )
-# What stock and parts have in common. `read_piece` reads it.
-PIECE = {
-    "material": Reference(Material),
-    "length": Length(positive=True, help="In the material's unit. The grain runs along it."),
-    "width": Length(default=None, positive=True, help="Required for sheets, and left out for bars."),
-}
+_LENGTH = Length(positive=True, help="In the material's unit. The grain runs along it.")
+_WIDTH = Length(default=None, positive=True, help="Required for sheets, and left out for bars.")
+# What parts and stock have in common. `read_piece` reads either.
+PIECE = {"material": Reference(Material), "length": _LENGTH, "width": _WIDTH}
+STOCK_PIECE = {**PIECE, "length": replace(_LENGTH, round_up=False), "width": replace(_WIDTH, round_up=False)}
 
 # Each tells whether something holds sizes in a material's unit. The apps above this one add theirs.
 USES: list[Callable[[str], bool]] = [lambda code: StockItem.objects.filter(material=code).exists()]
@@ -70,7 +70,8 @@ def read_piece(
     """The `material`, `length` and `width` of stock or of a part. A retired material stays where it is already used."""
     code = fields.get("material")
     material = materials.get(code)
-    fields.unit = material.unit if material else None
+    # An unknown material is refused below, and its sizes only have to look like sizes.
+    fields.unit = material.unit if material else "in"
     length, width = fields.get("length"), fields.get("width")
     if material is None:
         if code is not None:

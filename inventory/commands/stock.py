@@ -6,13 +6,13 @@ from eventlog.fields import Count, Flag, FreeText, Key, Metadata, Money
 from eventlog.inputs import Fields, Shape, read_body
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
-from inventory.commands.materials import PIECE, read_piece
+from inventory.commands.materials import STOCK_PIECE, read_piece
 from inventory.events import StockCounted, StockItemRetired, StockItemSaved, StockReceived, StockScrapped
 from inventory.models import Material, StockItem
 
 STOCK_ITEM = Shape(
     {
-        **PIECE,
+        **STOCK_PIECE,
         "cost": Money(label="Cost of one piece"),
         "remnant": Flag(default=None, in_form=False, help="By default as it was, and false for a new item."),
         "metadata": Metadata(),

@@ -7,7 +7,7 @@ from eventlog.fields import Count, Money
 from eventlog.inputs import Fields, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue
-from inventory.commands.materials import PIECE, read_piece
+from inventory.commands.materials import STOCK_PIECE, read_piece
 from inventory.events import RemnantRepriced, RemnantStocked
 from inventory.models import LIVE_STOCK, Material, StockItem, size_of
 from planning.floor.balance import money
@@ -15,7 +15,7 @@ from planning.models import Policy
 
 REMNANT = Shape(
     {
-        **PIECE,
+        **STOCK_PIECE,
         "quantity": Count(default=1, label="Pieces"),
         "cost": Money(default=None, help="Without one, it is priced from the material's new stock."),
     },

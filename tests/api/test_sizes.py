@@ -1,0 +1,43 @@
+"""Sizes as text over REST."""
+
+from decimal import Decimal
+
+import pytest
+
+
+@pytest.fixture
+def oak(api):
+    return api.ok("PUT", "materials/oak/", {"kind": "sheets", "unit": "in", "min_remnant_length": "1'"})
+
+
+def test_every_size_takes_fractions_feet_and_units(api, oak):
+    saw = api.ok("PUT", "machines/saw/", {"materials": ["oak"], "unit": "mm", "kerf": '1/8"', "trim": "1 cm"})
+    stock = api.ok("PUT", "stock/oak-8/", {"material": "oak", "length": "8 ft", "width": "600 mm", "cost": 80})
+    part = {"material": "oak", "length": "23 5/8", "width": "600 mm", "quantity": 1}
+    (line,) = api.ok("PUT", "orders/A/", {"due": "2030-01-31", "lines": [{"id": "1", **part}]})["lines"]
+    (side,) = api.ok("PUT", "products/box/", {"parts": [part]})["parts"]
+    assert (oak["min_remnant_length"], saw["kerf"], saw["trim"]) == (12, Decimal("3.175"), 10)
+    assert (stock["length"], stock["width"]) == (96, Decimal("23.6220472"))
+    assert (line["length"], line["width"]) == (side["length"], side["width"]) == (23.625, Decimal("23.6220473"))
+
+
+@pytest.mark.parametrize("text", ["1.200", " 1e3 ", "+.5", "12.", "0.123456789"])
+def test_a_plain_numeral_keeps_its_exact_value(api, shop, text):
+    shop.bars()
+    assert api.ok("PUT", "stock/bar/", {"material": "steel", "length": text, "cost": 1})["length"] == Decimal(text)
+
+
+@pytest.mark.parametrize(
+    ("change", "field", "cause"),
+    [
+        ({"length": "1,200"}, "length", "could be 1200 or 1.2"),
+        ({"length": "-3 in"}, "length", "must be more than 0"),
+        ({"length": "300 km"}, "length", "is not a size"),
+        ({"length": "3 1/4", "material": "ash"}, "material", "there is no material"),
+        ({"cost": "1/2"}, "cost", "must be a number"),
+    ],
+)
+def test_a_doubtful_size_is_refused_with_its_one_cause(api, oak, change, field, cause):
+    reply = api("PUT", "stock/oak-8/", {"material": "oak", "length": 96, "width": 48, "cost": 80, **change})
+    (error,) = reply.body["errors"]
+    assert (reply.status, error["field"]) == (400, field) and cause in error["message"]
