@@ -1,14 +1,14 @@
 """The input types for sizes and their units."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
 from cutlists.vocabulary import UNIT_WORDS
 from eventlog.fields import NUMERAL, Choice, Number, is_number
 from eventlog.inputs import Fields, Schema
-from inventory.models import UNITS
-from optimizer.core.notation import size_in
+from optimizer.core.notation import UNIT_NAMES, size_in
 
 MAX_SIZE = 10**7
 
@@ -17,7 +17,7 @@ MAX_SIZE = 10**7
 class Unit(Choice):
     """The unit of the object's lengths. Declare it before them."""
 
-    options: tuple[str, ...] = UNITS
+    options: Mapping[str, str] = field(default_factory=UNIT_NAMES.copy)
 
     def read(self, value: Any, fields: Fields, name: str) -> str:
         fields.unit = self.convert(value)

@@ -40,4 +40,4 @@ def test_a_plain_numeral_keeps_its_exact_value(api, shop, text):
 def test_a_doubtful_size_is_refused_with_its_one_cause(api, oak, change, field, cause):
     reply = api("PUT", "stock/oak-8/", {"material": "oak", "length": 96, "width": 48, "cost": 80, **change})
     (error,) = reply.body["errors"]
-    assert (reply.status, error["field"]) == (400, field) and cause in error["message"]
+    assert (reply.status, error["path"]) == (400, field) and cause in error["message"]

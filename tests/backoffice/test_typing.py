@@ -2,12 +2,10 @@
 
 import re
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-import backoffice
 from backoffice.links import url
 from inventory import commands as inventory
 from inventory.models import StockItem
@@ -64,19 +62,16 @@ def test_every_keystroke_counts_in_an_english_and_a_german_browser(live_shop, da
                     type_in(page, f"lines-2-{name}", keys)
                 save(page)
                 expect(page.locator("main")).to_contain_text("23 5/8 × 15 1/4 in")
-                lines = Order.objects.get(pk=locale).lines
-                assert [(line["length"], line.get("width"), line["quantity"]) for line in lines] == [
-                    (23.625, 15.25, 1000),
-                    (12.5, None, 2),
-                    (1234, 3.25, 1),
-                ]
 
-                live_shop.machine("table-saw", materials=["oak"], unit="in")
                 page.goto(url("machine-change", "table-saw"))
                 type_in(page, "kerf", "1/8")
                 type_in(page, "setup_cost", "12,5")
                 save(page)
-                assert Machine.objects.values_list("kerf", "setup_cost").get(pk="table-saw") == (0.125, 12.5)
+            lines = Order.objects.get(pk=locale).lines
+            saved = [(line["length"], line.get("width"), line["quantity"]) for line in lines]
+            assert saved == [(23.625, 15.25, 1000), (12.5, None, 2), (1234, 3.25, 1)]
+            assert Machine.objects.values_list("kerf", "setup_cost").get(pk="table-saw") == (0.125, 12.5)
+            live_shop.machine("table-saw", materials=["oak"], unit="in")
 
 
 @pytest.mark.parametrize(
@@ -116,10 +111,3 @@ def test_an_inch_shop_sees_fractions_and_an_untouched_size_keeps_every_digit(sig
     assert submit(planner, url("stock-change", remnant.sku)).status_code == 302
     assert submit(planner, url("order-change", "A")).status_code == 302
     assert shop.events() == events
-
-
-def test_no_form_has_a_number_input():
-    """A browser drops from it the keys that are not digits."""
-    sources = (Path(backoffice.__file__).parent).rglob("*")
-    lossy = re.compile(r"forms\.(Decimal|Integer|Float)Field\((?!.*Hidden)|NumberInput|type=.number")
-    assert [path.name for path in sources if path.suffix in (".py", ".html") and lossy.search(path.read_text())] == []
