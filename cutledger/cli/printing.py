@@ -33,10 +33,30 @@ def add_printout_flags(parser: ArgumentParser) -> None:
     add("--min-remnant", type=_min_remnant, metavar="SIZE", help="keep and label leftovers from 600x200, or 500, up")
 
 
+def _least_sides(text: str, unit: str) -> list[Decimal]:
+    """The shorter first."""
+    # Imported late: a JSON problem without this flag needs no reader of cut lists.
+    from cutlists.sizes import split_sizes
+
+    sides = split_sizes(text)
+    if len(sides) > 2:
+        raise ValueError("must be one size or two, such as 600x200")
+    return sorted(fields.size(fields.in_unit(side, unit)) for side in sides)
+
+
 @checked
-def _min_remnant(text: str) -> Callable[[Decimal, Decimal | None], bool]:
+def _min_remnant(text: str) -> str:
+    """It is read again for each plan, in that plan's unit."""
+    _least_sides(text, "in")
+    return text
+
+
+def _keeps(min_remnant: str, unit: str) -> Callable[[Decimal, Decimal | None], bool]:
     """Whether a leftover holds that size, either way round. One size alone holds for both sides."""
-    least = sorted(map(fields.size, text.lower().replace("×", "x").split("x", 1)))
+    try:
+        least = _least_sides(min_remnant, unit)
+    except ValueError as error:
+        raise BadInputError(f"--min-remnant {min_remnant}: {error}") from None
     return lambda length, width: max(length, width or 0) >= least[-1] and min(length, width or length) >= least[0]
 
 
@@ -45,6 +65,7 @@ class Printer:
 
     def __init__(self, flags: Namespace, jobs: list[Job]) -> None:
         self._flags = flags
+        self._keeps = [flags.min_remnant and _keeps(flags.min_remnant, job.problem.unit) for job in jobs]
         wanted = {name: Path(getattr(flags, name)) for name in PRINTOUTS if getattr(flags, name)}
         tags = _tags(jobs) if wanted else []
         self._paths = [
@@ -68,7 +89,7 @@ class Printer:
             title=flags.title or (Captions.title if flags.file == "-" else Path(flags.file).stem),
             reference=str(index + 1) if len(self._paths) > 1 else "",
             material=job.material,
-            keeps=flags.min_remnant,
+            keeps=self._keeps[index],
         )
         for name, path in self._paths[index].items():
             module, function, _ = PRINTOUTS[name]

@@ -6,6 +6,7 @@ from typing import Any
 
 from . import limits
 from .exact import ZERO, decimal_places
+from .notation import size_in
 
 Reader = Callable[[Any], Any]
 
@@ -41,6 +42,16 @@ def size(value: Any) -> Decimal:
     if number(value) <= 0:
         raise ValueError("must be more than 0")
     return margin(value)
+
+
+def in_unit(value: Any, unit: str, *, round_up: bool = True, may_be_tiny: bool = False) -> Any:
+    """A size with a fraction or a unit, as a number in `unit`. Anything else is left for `size` or `margin`."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return Decimal(value)
+    except InvalidOperation:
+        return size_in(value, unit, round_up=round_up, may_be_tiny=may_be_tiny)
 
 
 def money(value: Any) -> Decimal:

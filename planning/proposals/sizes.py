@@ -4,17 +4,19 @@ from decimal import Decimal
 
 from eventlog import exactjson
 from inventory.models import Material
-from optimizer.core.units import to_mm
+from optimizer.core.units import from_mm, to_mm
 from planning.models import Machine
 
 
 def problem_unit(material: Material, machine: Machine | None) -> str:
-    return material.unit if machine is None or machine.unit == material.unit else "mm"
+    if machine is None or machine.unit == material.unit:
+        return material.unit
+    return "in" if {material.unit, machine.unit} == {"ft", "in"} else "mm"
 
 
 def converted(size: Decimal, unit: str, into: str) -> Decimal:
-    """`into` is the same unit or mm, so this is exact."""
-    return size if unit == into else exactjson.trimmed(to_mm(Decimal(size), unit))
+    """`into` is the same unit, mm, or inches for feet, so this is exact."""
+    return size if unit == into else exactjson.trimmed(from_mm(to_mm(Decimal(size), unit), into))
 
 
 def sizes(length: Decimal, width: Decimal | None, unit: str, into: str) -> dict[str, Decimal]:

@@ -41,3 +41,15 @@ def test_a_doubtful_size_is_refused_with_its_one_cause(api, oak, change, field, 
     reply = api("PUT", "stock/oak-8/", {"material": "oak", "length": 96, "width": 48, "cost": 80, **change})
     (error,) = reply.body["errors"]
     assert (reply.status, error["path"]) == (400, field) and cause in error["message"]
+
+
+def test_lumber_in_feet_on_a_saw_in_inches_is_planned_in_inches(api, shop):
+    api.ok("PUT", "materials/pine/", {"kind": "bars", "unit": "ft", "min_remnant_length": '6"'})
+    shop.stock("pine-8", 1, material="pine", length=8, cost=5)
+    shop.machine(materials=["pine"], unit="in", kerf="1/8")
+    shop.order("A", ("23 5/8 in", 2), material="pine")
+    plan = shop.approved()
+    problem = api.get(f"plans/{plan.id}/")["problem"]
+    assert (problem["unit"], problem["kerf"], problem["parts"][0]["length"]) == ("in", 0.125, 23.625)
+    shop.cut(plan)
+    assert api.list("remnants/", "length") == [Decimal("4.041666666")]  # 48 1/2 inches
