@@ -31,7 +31,7 @@ class BearerToken(BaseAuthentication):
 
 class HasRole(BasePermission):
     def has_permission(self, request: Request, view: Any) -> bool:
-        role = view.operation.role
+        role = "operator" if view.operation.for_operators else view.operation.role
         if not request.auth.may_act_as(role):
             raise PermissionDenied(f"This takes the role {role}, and the token has {request.auth.role}.")
         return True

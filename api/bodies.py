@@ -23,10 +23,13 @@ Show = Callable[[Sequence[Any]], list[Body]]
 COLUMNS: Mapping[str, Sequence[str]] = {
     name: columns.split()
     for name, columns in {
-        "Material": "code kind unit grain min_remnant_length min_remnant_width metadata retired updated_at",
+        "Material": "code kind unit grain min_remnant_length min_remnant_width keep_surplus metadata "
+        "retired updated_at",
         "StockItem": "sku material length width cost on_hand committed missing remnant grain cut_from plan setup "
-        "metadata retired updated_at",
-        "Movement": "position kind shelf_change committed_change on_hand committed missing note plan setup actor",
+        "awaited shelf_value buy_as_needed metadata retired updated_at",
+        "Movement": "position kind shelf_change committed_change on_hand committed missing note plan setup actor "
+        "value_change lots",
+        "Delivery": "key sku quantity expected unit_cost received outstanding awaited status metadata updated_at",
         "Machine": "code materials unit kerf trim cuts max_stages max_parts_per_pattern setup_cost setup_minutes "
         "cycle_minutes shifts closed metadata retired updated_at",
         "Product": "code parts metadata retired updated_at",

@@ -6,8 +6,8 @@ from django.utils import timezone
 
 from eventlog.columns import ExactJSONField
 
-# Each role may do all that the ones before it may.
-ROLES = ("viewer", "erp", "planner")
+# Each role may do all that the ones before it may. Beyond reading, an operator may only start, report and undo runs.
+ROLES = ("viewer", "operator", "erp", "planner")
 
 
 def digest_of(secret: str) -> str:

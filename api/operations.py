@@ -34,7 +34,10 @@ class Call:
 
 @dataclass(frozen=True)
 class Operation:
-    """`takes` declares the JSON body. `gives` is the reply's schema, or a file's media type."""
+    """`takes` declares the JSON body. `gives` is the reply's schema, or a file's media type.
+
+    With `for_operators`, the role `operator` is let in beside `role`.
+    """
 
     method: str
     path: str
@@ -48,6 +51,7 @@ class Operation:
     statuses: Mapping[int, str] = field(default_factory=lambda: {200: "Done"})
     upload: bool = False
     versioned: bool = False
+    for_operators: bool = False
 
     def __post_init__(self) -> None:
         if self.takes == "Bulk":  # the one route that still gives its body by name

@@ -15,7 +15,7 @@ from eventlog import records
 from eventlog.errors import NotFound
 from eventlog.models import Projection
 from eventlog.rows import load
-from inventory.models import KINDS, Material, StockItem, StockMovement
+from inventory.models import KINDS, Delivery, Material, StockItem, StockMovement
 from inventory.queries import held_at, stock_as_of
 from optimizer.models import Job
 from planning.models import Machine, Order, OrderPart, Plan, Product, Replan, Run, Setup
@@ -138,6 +138,19 @@ REMNANTS = replace(
 )
 MOVEMENTS = Resource(
     "Movement", lambda query: StockMovement.objects.all(), bodies.movements, [SINCE, UNTIL], order=("created_at", "pk")
+)
+DELIVERIES = Resource(
+    "Delivery",
+    lambda query: Delivery.objects.all(),
+    bodies.plain("Delivery"),
+    [
+        any_of("status", choice(Delivery.Status.values)),
+        Parameter("sku", KEY, lookup="item"),
+        Parameter("material", KEY, lookup="item__material"),
+        Parameter("expected_before", DAY, lookup="expected__lt"),
+        CHANGED,
+    ],
+    stored_in=Delivery,
 )
 MACHINES = Resource(
     "Machine", _machines, bodies.plain("Machine"), [Parameter("material", KEY, "Cuts this material"), RETIRED, CHANGED]

@@ -28,7 +28,13 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 EMPTY = "The database is empty: are DATABASE_URL and CUTLEDGER_HOME the same as the server's?"
 CHUNK_BYTES = 2**20
-NOT_KEPT = {"django_session", "backoffice_upload", "backoffice_sentform", "backoffice_failedsignins"}
+NOT_KEPT = {
+    "backoffice_failedsignins",
+    "backoffice_sentform",
+    "backoffice_upload",
+    "django_session",
+    "eventlog_pendingrefill",
+}
 # A new installation fills these by itself, so rows in them are nobody's data.
 SELF_FILLED = {
     "auth_group",

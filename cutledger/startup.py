@@ -13,7 +13,7 @@ from django.db import OperationalError, connection, connections
 from cutledger import home, processes
 from cutledger.embedded import EmbeddedPostgres
 from cutledger.main import program
-from cutledger.upgrading import migrate, refuse_newer_database, stopping_when_outdated
+from cutledger.upgrading import is_migrated, migrate, refuse_newer_database, stopping_when_outdated
 from eventlog.errors import DamagedLog
 
 WITHOUT_DATABASE = {"check", "diffsettings", "findstatic", "help", "openapi", "version"}
@@ -45,6 +45,8 @@ def run_command(arguments: list[str]) -> int:
                 if command in LONG_RUNNING:
                     stack.enter_context(stopping_when_outdated())
             execute_from_command_line([program(), *arguments])
+            if command == "migrate" and needs_database and is_migrated():
+                migrate()  # for the tables that the migrations left to be refilled
     except (ImproperlyConfigured, DamagedLog) as error:
         print(error, file=sys.stderr)
         return 1

@@ -37,15 +37,22 @@ logger = logging.getLogger(__name__)
 
 def migrate() -> None:
     """Brings the schema up to date, one process at a time. It refuses a database from a newer version."""
+    from eventlog.refill import refill_pending  # this module is loaded before Django is set up
+
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         try:
             refuse_newer_database()
-            executor = MigrationExecutor(connection)
-            if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if not is_migrated():
                 call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            refill_pending()
         finally:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [MIGRATION_LOCK])
+
+
+def is_migrated() -> bool:
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
 def refuse_newer_database() -> None:

@@ -44,6 +44,12 @@ class Head(models.Model):
     recorded_at = models.DateTimeField(null=True)
 
 
+class PendingRefill(models.Model):
+    """An app whose read tables are not yet complete after an upgrade. See `eventlog.refill`."""
+
+    app = models.TextField(primary_key=True)
+
+
 class Projection(models.Model):
     """A read table: written only by replaying events, through `eventlog.tables.Tables`."""
 

@@ -1,6 +1,8 @@
 """Reads the whole log again, to check the tables or to rebuild them. Memory use does not grow with the log."""
 
-from collections.abc import Iterator
+import logging
+import time
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.apps import apps
@@ -16,6 +18,9 @@ from eventlog.tables import Recorded, Tables
 BATCH_EVENTS = 1000
 BATCH_BYTES = 1_000_000
 DIFFERENCES_SHOWN = 10
+PROGRESS_SECONDS = 5
+
+logger = logging.getLogger(__name__)
 
 # A plan's events are a thousand times larger than a receipt's, so a batch is bounded by stored size too.
 _NEXT_BATCH = """
@@ -43,7 +48,7 @@ def rebuild() -> int:
     with writing(Origin("system:rebuild")), connection.cursor() as cursor:
         for model in projection_models():
             cursor.execute(f"DELETE FROM {_table(model)}")
-        return _replay()
+        return _replay("Rebuilding the tables")
 
 
 def verify() -> list[str]:
@@ -56,7 +61,7 @@ def verify() -> list[str]:
             table, key = _table(model), connection.ops.quote_name(model._meta.pk.column)
             cursor.execute(f"CREATE TEMPORARY TABLE {table} (LIKE {schema}.{table}, PRIMARY KEY ({key}))")
         try:
-            _replay()
+            _replay("Verifying the tables")
             faults = [fault for model in projection_models() for fault in _differences(cursor, schema, model)]
         except DamagedLog as error:
             faults = [str(error)]
@@ -68,18 +73,34 @@ def _table(model: type[Projection]) -> str:
     return connection.ops.quote_name(model._meta.db_table)
 
 
-def _replay() -> int:
+def apply_batches(batches: Iterable[list[Recorded]], task: str, events: int) -> int:
+    """Returns the number of events. If it takes a while, it logs how far the `task` has come with its `events`."""
     count = 0
+    began = reported = time.monotonic()
+    for batch in batches:
+        tables = Tables()
+        tables.load_for(recorded.event for recorded in batch)
+        tables.apply(batch)
+        count += len(batch)
+        if (now := time.monotonic()) > reported + PROGRESS_SECONDS:
+            reported, left = now, (now - began) * (events - count) / count
+            logger.info("%s: %s of %s events, about %.0f s to go", task, f"{count:,}", f"{events:,}", left)
+    if reported > began:
+        logger.info("%s: done after %.0f s", task, time.monotonic() - began)
+    return count
+
+
+def _replay(task: str) -> int:
+    return apply_batches(_decoded_batches(), task, events_written())
+
+
+def _decoded_batches() -> Iterator[list[Recorded]]:
     for rows in _checked_batches():
         batch = []
         for row in rows:
             event = decode(row["type"], row["schema_version"], row["data"])
             batch.append(Recorded(row["position"], row["recorded_at"], row["actor"], event))
-        tables = Tables()
-        tables.load_for(recorded.event for recorded in batch)
-        tables.apply(batch)
-        count += len(batch)
-    return count
+        yield batch
 
 
 def _checked_batches() -> Iterator[list[dict[str, Any]]]:

@@ -7,12 +7,16 @@ read and one to write, which is what makes imports, approvals and rebuilds fast.
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import datetime
+from decimal import localcontext
 from typing import Any, NamedTuple
 
 from eventlog import rows
 from eventlog.events import DomainEvent
 from eventlog.models import Projection
 from eventlog.rows import Row, Statement
+
+# Running totals must be exact, and Python's default of 28 digits would round a large one.
+DIGITS = 120
 
 Reads = Callable[[Any], Iterable[tuple[type[Projection], Any]]]
 Apply = Callable[[Any, "Tables"], None]
@@ -95,7 +99,8 @@ class Tables:
 
     def apply(self, batch: Iterable[Recorded], *also: Statement) -> None:
         """Projects the events and stores the rows that changed. `also` rides along."""
-        for recorded in batch:
-            self.at = recorded
-            _projections[type(recorded.event)][0](recorded.event, self)
+        with localcontext(prec=DIGITS):
+            for recorded in batch:
+                self.at = recorded
+                _projections[type(recorded.event)][0](recorded.event, self)
         rows.run([*also, *(rows.upsert(model, changed.values()) for model, changed in self._changed.items())])

@@ -1,9 +1,30 @@
 """What happens to materials and stock. Sizes are in the material's unit."""
 
+from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from eventlog.events import DomainEvent, event
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Pieces from one of a stock item's layers. Where an event's `draws` are null, it took the oldest pieces."""
+
+    layer: int
+    lot: str
+    quantity: int
+    value: Decimal
+
+
+@dataclass(frozen=True)
+class Portion:
+    """The pieces of a new remnant that are of one lot, and their value together."""
+
+    lot: str
+    quantity: int
+    value: Decimal
 
 
 @event("material.saved", "material/{code}")
@@ -17,6 +38,7 @@ class MaterialSaved(DomainEvent):
     min_remnant_length: Decimal | None
     min_remnant_width: Decimal | None
     metadata: dict[str, Any]
+    keep_surplus: bool = False
     thickness: Decimal | None = None
 
 
@@ -38,6 +60,7 @@ class StockItemSaved(DomainEvent):
     cost: Decimal
     remnant: bool
     metadata: dict[str, Any]
+    buy_as_needed: bool = False
 
 
 @event("stock.retired", "stock/{sku}")
@@ -49,11 +72,14 @@ class StockItemRetired(DomainEvent):
 
 @event("stock.received", "stock/{sku}")
 class StockReceived(DomainEvent):
-    """Pieces arrived on the shelf."""
+    """Pieces arrived on the shelf. A null `unit_cost` is the item's cost that day, and a null `lot` the reference."""
 
     sku: str
     quantity: int
     reference: str
+    unit_cost: Decimal | None = None
+    lot: str | None = None
+    delivery: str | None = None
 
 
 @event("stock.counted", "stock/{sku}")
@@ -64,6 +90,17 @@ class StockCounted(DomainEvent):
     counted: int
     difference: int
     reason: str
+    draws: list[Draw] | None = None
+
+
+@event("stock.withdrawn", "stock/{sku}")
+class StockWithdrawn(DomainEvent):
+    """Pieces left the shelf uncut and are no waste: they were sold, or went back to the supplier."""
+
+    sku: str
+    quantity: int
+    reason: str
+    draws: list[Draw]
 
 
 @event("stock.scrapped", "stock/{sku}")
@@ -73,11 +110,12 @@ class StockScrapped(DomainEvent):
     sku: str
     quantity: int
     reason: str
+    draws: list[Draw] | None = None
 
 
 @event("stock.committed", "stock/{sku}")
 class StockCommitted(DomainEvent):
-    """An approval moved pieces from on hand to committed."""
+    """An approval, or the receipt that its plan awaited, moved pieces from on hand to committed."""
 
     sku: str
     quantity: int
@@ -102,6 +140,7 @@ class StockConsumed(DomainEvent):
     extra_stock: int
     plan: int
     setup: int
+    draws: list[Draw] | None = None
 
 
 @event("stock.restored", "stock/{sku}")
@@ -134,6 +173,7 @@ class RemnantStocked(DomainEvent):
     cut_from: str | None
     plan: int | None
     setup: int | None
+    portions: list[Portion] | None = None
 
 
 @event("remnant.withdrawn", "stock/{sku}")
@@ -150,3 +190,56 @@ class RemnantRepriced(DomainEvent):
 
     sku: str
     cost: Decimal
+
+
+@event("delivery.saved", "delivery/{key}")
+class DeliverySaved(DomainEvent):
+    """Stock was ordered, or the order was changed or brought back. `quantity` includes what is already received."""
+
+    key: str
+    sku: str
+    quantity: int
+    expected: date
+    unit_cost: Decimal | None
+    metadata: dict[str, Any]
+
+
+@event("delivery.cancelled", "delivery/{key}")
+class DeliveryCancelled(DomainEvent):
+    """What is not yet received will not come."""
+
+    key: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Pieces that a plan waits for. With `expected`, the `delivery` brings them then; `counted_on` is the day that
+    the plan took for granted. Without it they must be bought, and `lost` says how any `delivery` let them down:
+    `short` or `cancelled`.
+    """
+
+    quantity: int
+    delivery: str | None = None
+    expected: date | None = None
+    counted_on: date | None = None
+    lost: str | None = None
+
+    def state(self, today: date) -> str:
+        """One of WAIT_STATES. Only pieces that are `on_time` give no cause to worry."""
+        if self.expected is None or self.counted_on is None:
+            return self.lost or "to_buy"
+        return "late" if self.expected < today or self.expected > self.counted_on else "on_time"
+
+
+WAIT_STATES = ("on_time", "late", "short", "cancelled", "to_buy")
+
+
+@event("stock.awaited", "stock/{sku}")
+class StockAwaited(DomainEvent):
+    """All that a plan now awaits of this stock, in place of what it awaited before. A `quantity` of 0 ends the wait."""
+
+    sku: str
+    quantity: int
+    plan: int
+    waits: list[Wait]

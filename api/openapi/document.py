@@ -37,6 +37,7 @@ HEADERS = {
     "If-Match": about(STRING, "The ETag that the record must still have"),
 }
 EXAMPLE_KEYS = {
+    "deliveries": "PO-2041",
     "materials": "steel",
     "stock": "steel-6000",
     "machines": "saw",
@@ -93,7 +94,7 @@ def _operation(operation: Operation, subject: str) -> dict[str, Any]:
     return {
         "operationId": operation.name,
         "summary": operation.summary,
-        "description": f"Least role: `{operation.role}`.",
+        "description": f"Least role: `{operation.role}`{', or `operator`' if operation.for_operators else ''}.",
         "tags": [subject],
         "parameters": [
             *_path_parameters(operation.path),

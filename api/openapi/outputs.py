@@ -23,12 +23,14 @@ from api.openapi.shapes import (
 )
 from eventlog.events import EVENT_TYPES
 from eventlog.models import Event
-from inventory.models import Material, StockItem, StockMovement
+from inventory.models import Delivery, Material, StockItem, StockMovement
+from inventory.queries import ShelvedLot, StockValue
 from optimizer.models import Job
 from planning.commands.policy import SETTINGS
 from planning.floor.balance import MaterialBalance
 from planning.imports.bulk import SECTIONS
 from planning.models import Machine, Order, Plan, Policy, Product, Replan, Run, Setup
+from planning.queries.trace import TraceRow
 from webhooks.models import Webhook
 
 OUTCOME = enum(["created", "changed", "unchanged"])
@@ -78,7 +80,8 @@ def _import(result: Schema) -> Schema:
 RECORDS = {
     **_row("Material", Material),
     **_row("StockItem", StockItem),
-    **_row("Movement", StockMovement, recorded_at=MOMENT),
+    **_row("Movement", StockMovement, lots=about(TALLIES, "By lot, the pieces that came or went"), recorded_at=MOMENT),
+    **_row("Delivery", Delivery, sku=STRING, outstanding=about(INTEGER, "Pieces that are still to come")),
     **_row("Machine", Machine, materials=array(STRING), shifts=array(ref("Shift")), closed=array(DAY)),
     **_row("Product", Product, parts=array(ref("ProductPart"))),
     **_row("Order", Order, lines=array(ref("OrderLine"))),
@@ -178,6 +181,9 @@ PLANNING = {
             **dict.fromkeys(("stock_cost", "setup_cost", "cost", "waste_cost"), NUMBER),
             "yield_share": about(nullable(NUMBER), "By money where the group has several materials"),
             "waste": about(nullable(NUMBER), "Kerf, trim and scrap; null where the group has several materials"),
+            "net_stock_cost": about(NUMBER, "Stock less the remnants made, in money"),
+            "net_use": about(nullable(NUMBER), "The same in `unit`; null where the group has several materials"),
+            "net_yield_share": about(nullable(NUMBER), "Parts over the net use"),
             "unit": nullable(STRING),
         }
     ),
@@ -236,7 +242,7 @@ ERROR = record(
 )
 
 SCHEMAS = {
-    **derived.dataclasses([*EVENT_TYPES.values(), MaterialBalance]),
+    **derived.dataclasses([*EVENT_TYPES.values(), MaterialBalance, ShelvedLot, StockValue, TraceRow]),
     **RECORDS,
     **PLANNING,
     **FEED,

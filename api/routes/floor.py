@@ -1,5 +1,7 @@
 """What happens at the machines: setups, their runs, and remnants."""
 
+from dataclasses import replace
+
 from api.openapi.shapes import ref
 from api.operations import Call, Operation, acting, listing, reading
 from api.replies import Reply
@@ -16,12 +18,15 @@ def add_remnant(call: Call) -> Reply:
     return STOCK.reply(commands.add_remnant(call.origin, call.body), 201)
 
 
-OPERATIONS = [
-    listing("setups/", "listSetups", "List setups: the machines' schedules", SETUPS),
-    reading(SETUP, "getSetup", "Read a setup", SETUPS),
+RUNNING = [
     acting(f"{SETUP}start/", "startSetup", "Start a setup, which freezes it", SETUPS, commands.start_setup),
     acting(f"{SETUP}complete/", "completeSetup", "Report a run", SETUPS, commands.complete_setup, RUN_REPORT),
     acting(f"{SETUP}undo/", "undoRun", "Reverse the last report", SETUPS, commands.undo_run, REASON),
+]
+OPERATIONS = [
+    listing("setups/", "listSetups", "List setups: the machines' schedules", SETUPS),
+    reading(SETUP, "getSetup", "Read a setup", SETUPS),
+    *(replace(operation, for_operators=True) for operation in RUNNING),
     acting(
         f"{SETUP}cancel/",
         "cancelSetup",

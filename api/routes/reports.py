@@ -9,17 +9,21 @@ from django.utils import timezone
 
 from api.openapi.shapes import page, ref
 from api.operations import Call, Operation
-from api.parameters import ID, KEY, MOMENT, Parameter, choice
+from api.parameters import ID, KEY, MOMENT, TEXT, Parameter, choice
 from api.replies import Reply
 from api.resources import PLANS, SINCE, UNTIL
 from api.routes.plans import ALTERNATIVE, chosen_alternative
 from eventlog.errors import Conflict, Fault, Invalid
+from inventory.queries import stock_value
 from planning.queries import figures, machines, orders
 from planning.queries.plans import planned_balance
+from planning.queries.trace import trace_lots
 
 MAX_LOAD_DAYS = 400
 SELECTION = [SINCE, UNTIL, Parameter("material", KEY), Parameter("machine", KEY), Parameter("plan", ID)]
 BY = Parameter("by", choice(figures.GROUPS), "What to group by; material by default", many=True)
+VALUED = [SINCE, UNTIL, Parameter("material", KEY)]
+TRACED = [Parameter("order", KEY, "Which lots this order holds"), Parameter("lot", TEXT, "Where this lot went")]
 PERIOD = [replace(SINCE, description="Now by default"), Parameter("until", MOMENT, "A week after `since` by default")]
 
 
@@ -60,6 +64,16 @@ def material_balance(call: Call) -> Reply:
     return _whole(figures.material_balance(figures.Selection(**call.query)))
 
 
+def value_of_stock(call: Call) -> Reply:
+    return _whole(stock_value(**call.query))
+
+
+def trace(call: Call) -> Reply:
+    if not call.query:
+        raise Invalid([Fault(("order",), "is required, unless a lot is given")])
+    return _whole(trace_lots(**call.query))
+
+
 def _report(name: str, operation: str, summary: str, handler: Any, row: str, *known: Parameter) -> Operation:
     return Operation("GET", f"reports/{name}/", operation, summary, handler, page(row), parameters=known)
 
@@ -67,6 +81,8 @@ def _report(name: str, operation: str, summary: str, handler: Any, row: str, *kn
 OPERATIONS = [
     _report("balance", "reportBalance", "Where consumed stock went", material_balance, "MaterialBalance", *SELECTION),
     _report("figures", "reportFigures", "Yield, waste, cost and lateness", grouped_figures, "Figures", BY, *SELECTION),
+    _report("stock-value", "reportStockValue", "What the stock is worth", value_of_stock, "StockValue", *VALUED),
+    _report("trace", "reportTrace", "Which lots went into which orders", trace, "TraceRow", *TRACED),
     _report("load", "reportLoad", "How full each machine's shifts are", machine_load, "Load", *PERIOD),
     _report("late", "reportLate", "Orders that will be late", lambda call: _whole(orders.late_orders()), "LateOrder"),
     _report("short", "reportShort", "Parts that lack stock", lambda call: _whole(orders.short_orders()), "ShortPart"),

@@ -18,7 +18,19 @@ from printouts.wording import counted, unit_name
 
 Data = dict[str, Any]
 
-KINDS = ("order", "plan", "setup", "stock", "material", "machine", "schedule", "product", "replan", "policy")
+KINDS = (
+    "order",
+    "plan",
+    "setup",
+    "stock",
+    "delivery",
+    "material",
+    "machine",
+    "schedule",
+    "product",
+    "replan",
+    "policy",
+)
 _PAGES = {kind: kind for kind in ("material", "stock", "machine", "product", "order")} | {"schedule": "machine"}
 _NUMBERED = ("plan", "setup", "replan")
 # These give sizes in the unit of their `material`.
@@ -54,6 +66,27 @@ def _run(data: Data) -> str:
     return ", ".join([f"Cut {_pieces(data, 'count')}", *(counted(count, noun) for count, noun in others if count)])
 
 
+def _receipt(data: Data) -> str:
+    text = f"Received {_pieces(data)}"
+    if data["reference"]:
+        text += f" under {data['reference']}"
+    if data.get("lot") and data["lot"] != data["reference"]:
+        text += f", of lot {data['lot']}"
+    if data.get("delivery"):
+        text += f", from delivery {data['delivery']}"
+    return text
+
+
+def _awaited(data: Data) -> str:
+    sources = [
+        f"{wait['quantity']} from {wait['delivery']} on {day(wait['expected'])}"
+        if wait["expected"]
+        else f"{wait['quantity']} to be bought"
+        for wait in data["waits"]
+    ]
+    return f"Plan {data['plan']} awaits {', '.join(sources) or 'nothing more'}"
+
+
 def _extra(data: Data) -> str:
     return f" and {data['extra_stock']} extra" if data["extra_stock"] else ""
 
@@ -63,7 +96,11 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "material.retired": lambda d: "Retired: new stock and orders may not use it",
     "stock.saved": lambda d: f"Saved as {d['material']}, {_size(d)}, at {money(d['cost'])} a piece",
     "stock.retired": lambda d: "Retired: plans no longer use it",
-    "stock.received": lambda d: f"Received {_pieces(d)}" + (f" under {d['reference']}" if d["reference"] else ""),
+    "stock.received": _receipt,
+    "stock.withdrawn": lambda d: f"Withdrew {_pieces(d)} uncut",
+    "stock.awaited": _awaited,
+    "delivery.saved": lambda d: f"Ordered {_pieces(d)} of {d['sku']} for {day(d['expected'])}",
+    "delivery.cancelled": lambda d: "Cancelled what was not yet received",
     "stock.counted": lambda d: (
         f"A stock take found {_pieces(d, 'counted')}, "
         + (f"{abs(d['difference'])} {'more' if d['difference'] > 0 else 'fewer'} than" if d["difference"] else "as")

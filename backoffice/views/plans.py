@@ -71,7 +71,7 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
         "stock": _stock(plan, shown, replaced),
         "orders": _orders(shown),
         "replacement": _replacement(plan, shown, replaced) if replaced else None,
-        "planned": balance_of(plan, problem, solution),
+        "planned": balance_of(plan, problem, solution, stands),
         "actual": next(iter(material_balance(Selection(plan=plan.id))), None) if setups else None,
         "setups_done": sum(setup.status == Setup.Status.DONE for setup in setups.values()),
         "pages": pages,

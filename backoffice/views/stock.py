@@ -19,7 +19,7 @@ from eventlog import records
 from eventlog.inputs import Shape
 from eventlog.log import Origin
 from inventory import commands
-from inventory.commands.stock import RECEIPT, SCRAP, STOCK_TAKE
+from inventory.commands.movements import RECEIPT, SCRAP, STOCK_TAKE
 from inventory.models import Material, StockItem
 from inventory.queries import held_at, stock_as_of
 from planning.commands import add_remnant

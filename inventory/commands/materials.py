@@ -21,6 +21,7 @@ MATERIAL = Shape(
             default=None, label="Shortest remnant to keep", help="Without a minimum, no remnant is kept."
         ),
         "min_remnant_width": Length(default=None, label="Narrowest remnant to keep", help="For sheets only."),
+        "keep_surplus": Flag(label="Keep good parts that no order needs, as spare parts for later orders"),
         "metadata": Metadata(),
     },
     name="MaterialInput",

@@ -1,16 +1,17 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from itertools import count
 
 from eventlog import records
-from eventlog.fields import Count, Money
+from eventlog.fields import Count, FreeText, Money
 from eventlog.inputs import Fields, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue
 from inventory.commands.materials import STOCK_PIECE, read_piece
-from inventory.events import RemnantRepriced, RemnantStocked
+from inventory.events import Portion, RemnantRepriced, RemnantStocked
 from inventory.models import LIVE_STOCK, Material, StockItem, size_of
-from planning.floor.balance import money
+from inventory.money import money
 from planning.models import Policy
 
 REMNANT = Shape(
@@ -18,6 +19,7 @@ REMNANT = Shape(
         **STOCK_PIECE,
         "quantity": Count(default=1, label="Pieces"),
         "cost": Money(default=None, help="Without one, it is priced from the material's new stock."),
+        "lot": FreeText(help="The heat or batch that it was cut from."),
     },
     name="RemnantInput",
     example={"material": "steel", "length": 1450},
@@ -39,7 +41,7 @@ def add_remnant(origin: Origin, body: Body) -> StockItem:
     with writing(origin) as log:
         fields, materials = Fields(body, REMNANT), Catalogue(Material)
         material, length, width = read_piece(fields, materials)
-        quantity, cost = fields.get("quantity"), fields.get("cost")
+        quantity, cost, lot = fields.get("quantity"), fields.get("cost"), fields.get("lot")
         fields.check()
         full_price: Decimal | None = None
         if cost is None:
@@ -51,9 +53,11 @@ def add_remnant(origin: Origin, body: Body) -> StockItem:
             cost = money(full_price * Policy.current().remnant_price_share)
         number, sku = next(remnant_numbers())
         grain = materials[material].grain
-        log.append(
-            RemnantStocked(sku, number, material, length, width, grain, quantity, cost, full_price, None, None, None)
+        remnant = RemnantStocked(
+            sku, number, material, length, width, grain, quantity, cost, full_price, None, None, None
         )
+        value = (cost if full_price is None else full_price) * quantity
+        log.append(replace(remnant, portions=[Portion(lot, quantity, value)]))
         return records.get(StockItem, sku)
 
 

@@ -1,21 +1,22 @@
 """What an operator reports: a setup is started, cut in whole or in part, or was reported by mistake."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import msgspec
 from django.utils import timezone
 
 from eventlog import records
 from eventlog.errors import Conflict
-from eventlog.fields import Count, Key
+from eventlog.fields import Count, FreeText, Key
 from eventlog.inputs import Fields, Objects, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from eventlog.rows import Select, load_all
-from inventory.events import RemnantStocked, RemnantWithdrawn, StockConsumed, StockRestored
-from inventory.models import Material, StockItem, size_of
-from optimizer.core import Pattern, Problem
+from inventory.commands.waits import commit_for_run, settle
+from inventory.events import RemnantWithdrawn, StockRestored
+from inventory.layers import value_of
+from inventory.models import Material, StockItem
 from planning.commands.cancelling import close_idle_plans
 from planning.commands.remnants import remnant_numbers
 from planning.commands.shares import by_order, order_of, release_excess, released
@@ -24,6 +25,7 @@ from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
 from planning.floor import balance
 from planning.floor.booking import book
+from planning.floor.run_stock import remnants_left, take_stock
 from planning.models import OrderPart, Plan, Policy, Run, Setup
 from planning.proposals import drafts
 from planning.queries.plans import pattern_of
@@ -35,6 +37,7 @@ RUN_REPORT = Shape(
         "count": Count(default=None, label="Pieces of stock cut", help="By default all that are left."),
         "spoiled": Objects(SPOILED, default=(), in_form=False),
         "extra_stock": Count(default=0, least=0, label="Extra pieces used up", help="Such as a sheet that broke."),
+        "lot": FreeText(default=None, label="Lot that was cut", help="By default the oldest on the shelf."),
     },
     name="RunReport",
     example={"count": 1, "extra_stock": 1},
@@ -57,16 +60,18 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         setup.stock, setup.material = items[setup.stock_id], materials[setup.material_id]
         problem, pattern = pattern_of(setup)
         per_piece = Counter(placement.part for placement in pattern.placements)
-        count, spoiled, extra = _read_report(Fields({} if body is None else body, RUN_REPORT), setup, per_piece)
-        if setup.stock.shelf < count + extra:
-            raise Conflict(
-                "not_enough_stock",
-                f"The run used {count + extra} of stock {setup.stock_id}, but the ledger has {setup.stock.shelf} on "
-                "the shelf: book a receipt or a stock take first",
-            )
+        fields = Fields({} if body is None else body, RUN_REPORT)
+        lot = fields.get("lot")
+        count, spoiled, extra = _read_report(fields, setup, per_piece)
+        stock = take_stock(setup, count, extra, lot)
         booking = book(setup, per_piece, count, spoiled)
-        remnants = list(_remnants(setup, problem, pattern, count))
         size = balance.run_sizes(setup.material, problem, pattern, count, spoiled, extra)
+        value = balance.run_value(size, count, extra, value_of(stock.cut), stock.value)
+        remnants = []
+        if sizes := balance.remnant_sizes(setup.material, problem, pattern):
+            share = Policy.current().remnant_price_share
+            remnants = remnants_left(setup, sizes, stock.cut, value.remnants, share, remnant_numbers())
+        out_of_turn = commit_for_run(log, setup.stock, setup.plan_id, count)
         report = RunReported(
             run=records.next_number(Run),
             setup=setup.id,
@@ -79,15 +84,17 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
             reopened=booking.reopened,
             remnants={remnant.sku: remnant.quantity for remnant in remnants},
             size=size,
-            value=balance.valued(size, setup.piece_value * (count + extra)),
+            value=value,
         )
         log.append(
             report,
-            StockConsumed(setup.stock_id, count, extra, setup.plan_id, setup.id),
+            *stock.consumed,
             *by_order(PartsCut, booking.delivered),
             *released(booking.reopened, "spoiled"),
             *remnants,
         )
+        if out_of_turn:
+            settle(log, [setup.stock_id])
         if count == setup.count_left:
             slots.give_back_time(log, setup)
             close_idle_plans(log, [setup.plan_id])
@@ -121,30 +128,6 @@ def _read_report(fields: Fields, setup: Setup, per_piece: Mapping[str, int]) -> 
     return count, dict(spoiled), extra
 
 
-def _remnants(setup: Setup, problem: Problem, pattern: Pattern, count: int) -> Iterator[RemnantStocked]:
-    """Equal leftovers of a run share one number, so that a later plan can cut them in one setup."""
-    sizes = balance.remnant_sizes(setup.material, problem, pattern)
-    if not sizes:
-        return
-    share = Policy.current().remnant_price_share
-    for ((length, width), pieces), (number, sku) in zip(sizes.items(), remnant_numbers(), strict=False):
-        full_price = balance.money(setup.piece_value * size_of(length, width) / setup.stock.size)
-        yield RemnantStocked(
-            sku=sku,
-            number=number,
-            material=setup.material_id,
-            length=length,
-            width=width,
-            grain=setup.material.grain,
-            quantity=pieces * count,
-            cost=balance.money(full_price * share),
-            full_price=full_price,
-            cut_from=setup.stock_id,
-            plan=setup.plan_id,
-            setup=setup.id,
-        )
-
-
 def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
     """Reverses the setup's last report, unless its remnants are already used."""
     with writing(origin) as log:
@@ -166,6 +149,7 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         returning = msgspec.convert(run.before["slot"], Slot) if setup.status == Setup.Status.DONE else None
         slots.reschedule(log, [setup.machine_id], returning)
         slots.follow_dues(log, touched)
+        settle(log, [setup.stock_id])
         return Setup.objects.get(pk=setup_id)
 
 

@@ -10,13 +10,13 @@ from decimal import ROUND_DOWN, Decimal
 
 from eventlog.exactjson import trimmed
 from inventory.models import Material, size_of
+from inventory.money import money
 from optimizer.core import Pattern, Problem
 from optimizer.core.balance import pattern_balance
 from optimizer.core.exact import ZERO, exactly
 from optimizer.core.units import from_mm, to_mm
 from planning.events.setups import Amounts
 
-MONEY_STEP = Decimal("0.0001")
 SIZE_STEP = Decimal("1e-9")
 NAMES = tuple(field.name for field in fields(Amounts))
 
@@ -64,13 +64,22 @@ def run_sizes(
 def valued(size: Amounts, total: Decimal) -> Amounts:
     """Shares the money out by size. The largest share takes the rounding, so that the sum is exact."""
     shares = {name: money(total * getattr(size, name) / size.stock) for name in NAMES[1:]}
-    shares[max(shares, key=lambda name: getattr(size, name))] += total - sum(shares.values())
-    return Amounts(stock=total, **{name: trimmed(share) for name, share in shares.items()})
+    return _adding_up(size, total, shares)
 
 
 @exactly
-def money(amount: Decimal) -> Decimal:
-    return trimmed(amount.quantize(MONEY_STEP))
+def run_value(size: Amounts, count: int, extra_stock: int, cut: Decimal, total: Decimal) -> Amounts:
+    """Like `valued`, but the extra stock is scrap at its own cost: the `total` less that of the `cut` pieces."""
+    extra_size = size.stock * extra_stock / (count + extra_stock)
+    cut_size = size.stock - extra_size
+    shares = {name: money(cut * getattr(size, name) / cut_size) for name in NAMES[1:]}
+    shares["scrap"] = money(cut * (size.scrap - extra_size) / cut_size + total - cut)
+    return _adding_up(size, total, shares)
+
+
+def _adding_up(size: Amounts, total: Decimal, shares: dict[str, Decimal]) -> Amounts:
+    shares[max(shares, key=lambda name: getattr(size, name))] += total - sum(shares.values())
+    return Amounts(stock=total, **{name: trimmed(share) for name, share in shares.items()})
 
 
 @exactly

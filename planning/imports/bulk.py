@@ -8,8 +8,10 @@ from eventlog.inputs import Bodies, Fields, Shape
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Outcome, SaveMany
 from inventory import commands as inventory
+from inventory.commands.deliveries import DELIVERY
 from inventory.commands.materials import MATERIAL
-from inventory.commands.stock import RECEIPT_WITH_SKU, STOCK_ITEM
+from inventory.commands.movements import RECEIPT_WITH_SKU
+from inventory.commands.stock import STOCK_ITEM
 from planning import commands as planning
 from planning.commands.machines import MACHINE
 from planning.commands.orders import ORDER
@@ -19,6 +21,7 @@ from planning.commands.products import PRODUCT
 SECTIONS: dict[str, tuple[Shape, SaveMany]] = {
     "materials": (MATERIAL, inventory.save_materials),
     "stock": (STOCK_ITEM, inventory.save_stock_items),
+    "deliveries": (DELIVERY, inventory.save_deliveries),
     "machines": (MACHINE, planning.save_machines),
     "products": (PRODUCT, planning.save_products),
     "orders": (ORDER, planning.save_orders),

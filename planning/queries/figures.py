@@ -43,8 +43,11 @@ def material_balance(selection: Selection = EVERYTHING) -> list[MaterialBalance]
 class Figures:
     """`group` holds a value for each name in `by`; a period is given by its first day.
 
-    Waste is kerf, trim and scrap: remnants are not waste. Lengths and areas do not add up across materials, so
-    where a group has several, `yield_share` goes by money and `waste` and `unit` are None.
+    The gross figures count a remnant twice: in the stock that left it, and when it is cut itself. The net ones take
+    the remnants made off the stock. Waste is kerf, trim and scrap: remnants are not waste.
+
+    Lengths and areas do not add up across materials, so where a group has several, the yields go by money, and
+    `waste`, `net_use` and `unit` are None.
     """
 
     group: dict[str, str | date]
@@ -58,6 +61,9 @@ class Figures:
     waste: Decimal | None
     unit: str | None
     waste_cost: Decimal
+    net_stock_cost: Decimal
+    net_use: Decimal | None
+    net_yield_share: Decimal | None
 
 
 @exactly
@@ -88,8 +94,16 @@ def _figures(group: dict[str, Any], rows: Sequence[RunSum], materials: dict[str,
         stock_cost=value.stock,
         setup_cost=setup_cost,
         cost=value.stock + setup_cost,
-        yield_share=round(measure.parts / measure.stock, 4) if measure.stock else None,
+        yield_share=_share(measure.parts, measure.stock),
         waste=own.size.kerf + own.size.trim + own.size.scrap if own else None,
         unit=own.unit if own else None,
         waste_cost=value.kerf + value.trim + value.scrap,
+        net_stock_cost=trimmed(value.stock - value.remnants),
+        net_use=trimmed(own.size.stock - own.size.remnants) if own else None,
+        net_yield_share=_share(measure.parts, measure.stock - measure.remnants),
     )
+
+
+def _share(parts: Decimal, stock: Decimal) -> Decimal | None:
+    """A period whose reversals outweigh its runs has no yield."""
+    return round(parts / stock, 4) if stock > 0 and 0 <= parts <= stock else None

@@ -1,22 +1,28 @@
+from collections import Counter
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 from eventlog import exactjson, records, rows
-from inventory.models import Material
+from eventlog.exactjson import trimmed
+from eventlog.limits import MAX_DECIMAL_PLACES
+from inventory.layers import draw, oldest_layers, value_of
+from inventory.models import Material, StockItem
 from optimizer.core import Pattern, Problem, Solution
+from optimizer.core.exact import ZERO, exactly
 from optimizer.models import Job
-from planning.events.setups import Amounts
 from planning.floor import balance
 from planning.models import Alternative, Plan, Setup
 
 _DOCUMENTS = """
     SELECT (SELECT problem FROM planning_planbasis WHERE plan_id = %s), solution FROM planning_alternative WHERE id = %s
 """
-# A run is valued at the price of the day of approval, which need not be the one that the solver saw.
-_PIECE_VALUES = """
-    SELECT sku, coalesce(
-        (SELECT piece_value FROM planning_setup WHERE plan_id = %s AND stock_id = sku LIMIT 1), full_price, cost
-    ) FROM inventory_stockitem WHERE sku = ANY(%s)
+# By pattern, the pieces that are cut and what they were booked at, without the extra stock.
+_CUT = """
+    SELECT pattern, sum(run.count)::bigint,
+        sum((value -> 'stock')::numeric * run.count / (run.count + extra_stock))
+    FROM planning_setup AS setup JOIN planning_run AS run ON setup_id = setup.id
+    WHERE plan_id = %s AND NOT undone GROUP BY pattern
 """
 _PATTERN = """
     SELECT problem, (
@@ -52,16 +58,36 @@ def pattern_of(setup: Setup) -> tuple[Problem, Pattern]:
 
 def planned_balance(plan: Plan, alternative: Alternative | None = None) -> balance.MaterialBalance:
     """The balance that the plan will have if it is cut whole and nothing is spoiled."""
-    return balance_of(plan, *documents_of(plan, alternative))
+    chosen = alternative is None or alternative.number == plan.alternative
+    return balance_of(plan, *documents_of(plan, alternative), chosen)
 
 
-def balance_of(plan: Plan, problem: Problem, solution: Solution) -> balance.MaterialBalance:
-    """`planned_balance` for a caller who already has the plan's documents."""
-    values = dict(rows.fetch(_PIECE_VALUES, plan.id, list(solution.stock_used)))
+def balance_of(plan: Plan, problem: Problem, solution: Solution, chosen: bool = True) -> balance.MaterialBalance:
+    """`planned_balance` for a caller who already has the documents. Only the `chosen` alternative has runs."""
     material = records.get(Material, plan.material_id)
-    sizes: list[Amounts] = []
-    amounts: list[Amounts] = []
-    for pattern in solution.patterns:
-        sizes.append(balance.run_sizes(material, problem, pattern, pattern.count, {}, 0))
-        amounts.append(balance.valued(sizes[-1], values[pattern.stock] * pattern.count))
+    sizes = [balance.run_sizes(material, problem, pattern, pattern.count, {}, 0) for pattern in solution.patterns]
+    amounts = map(balance.valued, sizes, _stock_values(plan, solution, chosen))
     return balance.MaterialBalance.of(material, balance.total(sizes), balance.total(amounts))
+
+
+@exactly
+def _stock_values(plan: Plan, solution: Solution, chosen: bool) -> list[Decimal]:
+    """For each pattern: what its runs were booked at, and the oldest layers for the rest.
+
+    A piece beyond the shelf counts at its item's cost.
+    """
+    runs = rows.fetch(_CUT, plan.id) if chosen and plan.approved_at else []
+    cut = {pattern: (pieces, value) for pattern, pieces, value in runs}
+    items, layers = records.existing(StockItem, solution.stock_used), oldest_layers(solution.stock_used)
+
+    def first(sku: str, pieces: int) -> Decimal:
+        return value_of(draw(layers[sku], pieces)) + max(0, pieces - items[sku].shelf) * items[sku].value
+
+    values = []
+    taken: Counter[str] = Counter()
+    for index, pattern in enumerate(solution.patterns):
+        pieces, value = cut.get(index, (0, ZERO))
+        before = first(pattern.stock, taken[pattern.stock])
+        taken[pattern.stock] += pattern.count - pieces
+        values.append(trimmed(round(value, MAX_DECIMAL_PLACES) + first(pattern.stock, taken[pattern.stock]) - before))
+    return values

@@ -50,7 +50,7 @@ _SCRAP = """
         WHERE month >= %(first_month)s AND month < %(end_month)s
         UNION ALL
         SELECT (SELECT material_id FROM inventory_stockitem WHERE sku = item_id),
-            -shelf_change * piece_size, -shelf_change * piece_value
+            -shelf_change * piece_size, scrap_value
         FROM inventory_stockmovement WHERE kind = 'stock.scrapped' AND (
             created_at >= %(since)s AND created_at < %(first_moment)s
             OR created_at >= %(end_moment)s AND created_at < %(until)s

@@ -20,12 +20,15 @@ PLANNER_ONLY = {
     "deleteWebhook",
     "retryWebhook",
 }
+FOR_OPERATORS = {"startSetup", "completeSetup", "undoRun"}
 
 
 def test_every_route_is_held_to_its_role(api):
     assert {operation.name for operation in OPERATIONS} >= PLANNER_ONLY
     for operation in OPERATIONS:
         least = "viewer" if operation.method == "GET" else "planner" if operation.name in PLANNER_ONLY else "erp"
+        if operation.name in FOR_OPERATORS:
+            least = "operator"
         route = re.sub(r"\{\w+\}", str(uuid.UUID(int=0)) if operation.path.startswith("jobs") else "1", operation.path)
         for stranger in (None, "cl_unknown"):
             response = api(operation.method, route, role=stranger)

@@ -43,6 +43,7 @@ def test_the_examples_work_and_their_events_fit_their_schemas(api, shop):
 
     send("saveMaterial", "saveStockItem", "receiveStock", "countStock", "scrapStock", "addRemnant", "saveMachine")
     send("saveProduct", "saveOrder", "saveBulk", "savePolicy")
+    send("saveDelivery", "cancelDelivery", "withdrawStock")
     shop.plan()
     send("requestPlans", "approvePlan", "completeSetup", "undoRun", "submitJob", "saveWebhook", "retryWebhook")
     assert sent == {operation.takes for operation in OPERATIONS} - {None}

@@ -121,6 +121,7 @@ def test_bulk_saves_every_kind_in_the_order_of_their_references(api):
         "stock": {"s": {"material": "m", "length": 10, "cost": 1}},
         "materials": {"m": BARS},
     }
+    body["deliveries"] = {"PO-1": {"sku": next(iter(body["stock"])), "quantity": 5, "expected": "2030-01-17"}}
     assert api.ok("POST", "bulk/", body) == {name: dict.fromkeys(rows, "created") for name, rows in body.items()}
     assert api.ok("POST", "bulk/", {**body, "receipts": [{"sku": "s", "quantity": 3}]})["orders"] == {"A": "unchanged"}
     assert api.get("stock/s/")["on_hand"] == 3

@@ -85,7 +85,7 @@ def test_figures_by_material_machine_and_period(shop, plan, clock):
     assert (everything.cost, everything.waste, everything.yield_share) == (227, None, Decimal("0.6818"))
 
 
-def test_a_plans_balance_has_the_price_of_the_day_of_approval(shop):
+def test_a_plans_balance_has_the_price_that_its_stock_was_received_at(shop):
     shop.bars()
     shop.order("A", (6000, 1))
     plan = shop.plan()
@@ -93,7 +93,7 @@ def test_a_plans_balance_has_the_price_of_the_day_of_approval(shop):
     commands.approve_plan(shop.origin, plan.id)
     shop.stock("steel-6000", material="steel", length=6000, cost=80)
     shop.cut(plan)
-    assert planned_balance(plan).value.stock == material_balance()[0].value.stock == 70
+    assert planned_balance(plan).value.stock == material_balance()[0].value.stock == 60
 
 
 def test_any_period_sums_to_the_runs_and_the_scrap_within_it(shop, clock):

@@ -14,7 +14,7 @@ from django.test import Client
 from django.test.client import encode_multipart
 from jsonschema import Draft202012Validator
 
-from api.models import Token
+from api.models import ROLES, Token
 from api.openapi import document
 
 
@@ -34,7 +34,7 @@ def check_against(schema, value):
 
 class Api:
     def __init__(self):
-        self.tokens = {role: Token.issue(role, role) for role in ("viewer", "erp", "planner")}
+        self.tokens = {role: Token.issue(role, role) for role in ROLES}
 
     def __call__(self, method, route, body=None, role="planner", *, content_type="application/json", **headers):
         """The response, with `status` and `body`. A header is named like `if_match`."""

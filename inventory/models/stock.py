@@ -1,4 +1,4 @@
-"""The read tables of the inventory."""
+"""Materials, stock items, and each item's ledger."""
 
 from decimal import Decimal
 
@@ -30,6 +30,7 @@ class Material(Projection):
     grain = models.BooleanField()
     min_remnant_length = ExactDecimalField(null=True)
     min_remnant_width = ExactDecimalField(null=True)
+    keep_surplus = models.BooleanField(default=False, help_text="Good parts that no order needs become spare parts")
     thickness = ExactDecimalField(null=True)
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)
@@ -57,6 +58,11 @@ class StockItem(Projection):
     on_hand = models.PositiveBigIntegerField(default=0)
     committed = models.PositiveBigIntegerField(default=0)
     missing = models.PositiveBigIntegerField(default=0, help_text="Committed pieces that are not on the shelf")
+    awaited = models.PositiveBigIntegerField(default=0, help_text="Pieces that approved plans wait for")
+    buy_as_needed = models.BooleanField(default=False, help_text="Plans take it as unlimited")
+    shelf_value = ExactDecimalField(default=0, help_text="What the pieces on the shelf are worth")
+    layers = models.BigIntegerField(default=0, help_text="The number of its newest layer")
+    oldest_layer = models.BigIntegerField(default=1, help_text="No layer before this one has pieces")
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)
 
@@ -64,6 +70,7 @@ class StockItem(Projection):
     number = models.BigIntegerField(null=True, db_index=True)
     grain = models.BooleanField(default=False, help_text="The grain of this remnant runs along its length")
     full_price = ExactDecimalField(null=True)
+    made_value = ExactDecimalField(null=True, help_text="What the run that left these remnants booked for them")
     cut_from = reference("self", "remnants", null=True)
     plan = models.BigIntegerField(null=True, db_index=True)
     setup = models.BigIntegerField(null=True, db_index=True)
@@ -83,8 +90,8 @@ class StockItem(Projection):
 
     @property
     def receivable(self) -> bool:
-        """Retired stock is still taken in while approved setups lack it."""
-        return not self.retired or self.missing > 0
+        """Retired stock is still taken in while approved setups lack or await it."""
+        return not self.retired or self.missing > 0 or self.awaited > 0
 
     @property
     def size(self) -> Decimal:
@@ -92,7 +99,7 @@ class StockItem(Projection):
 
     @property
     def value(self) -> Decimal:
-        """What a piece counts for in the material balance: a remnant's discount only steers the plans."""
+        """What a piece is worth where no layer says so: a remnant's discount only steers the plans."""
         return self.cost if self.full_price is None else self.full_price
 
 
@@ -104,11 +111,14 @@ class StockMovement(Projection):
     kind = models.TextField(help_text="The type of the event")
     shelf_change = models.BigIntegerField()
     committed_change = models.BigIntegerField()
+    value_change = ExactDecimalField(default=0)
+    lots = ExactJSONField(default=dict, help_text="By lot, the pieces that came or went")
     on_hand = models.PositiveBigIntegerField()
     committed = models.PositiveBigIntegerField()
     missing = models.PositiveBigIntegerField()
     piece_size = ExactDecimalField()
     piece_value = ExactDecimalField()
+    scrap_value = ExactDecimalField(null=True, help_text="What scrapped pieces count for in the material balance")
     note = models.TextField(default="")
     plan = models.BigIntegerField(null=True)
     setup = models.BigIntegerField(null=True)

@@ -1,0 +1,83 @@
+"""What a run does to the stock: the layers that it takes, what they were worth, and the remnants that it leaves."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from eventlog.errors import Conflict
+from inventory.events import Draw, Portion, RemnantStocked, StockConsumed
+from inventory.layers import draw, layers_for, pieces_by_lot, value_of
+from inventory.models import size_of
+from inventory.money import money, scaled, shared_out
+from optimizer.core.exact import exactly
+from planning.floor.balance import Size
+from planning.models import Setup
+
+
+@dataclass(frozen=True)
+class RunStock:
+    """The stock of one run. `cut` are the draws of the pieces that were cut, without the extra stock."""
+
+    consumed: list[StockConsumed]
+    cut: list[Draw]
+
+    @property
+    def value(self) -> Decimal:
+        return value_of(one for event in self.consumed for one in event.draws or ())
+
+
+def take_stock(setup: Setup, count: int, extra: int, lot: str | None) -> RunStock:
+    """From the lot, or else oldest first. Refuses a run beyond the shelf."""
+    if setup.stock.shelf < count + extra:
+        raise Conflict(
+            "not_enough_stock",
+            f"The run used {count + extra} of stock {setup.stock_id}, but the ledger has {setup.stock.shelf} on "
+            "the shelf: book a receipt or a stock take first",
+        )
+    layers = layers_for(setup.stock_id, count + extra, lot)
+    consumed = StockConsumed(setup.stock_id, count, extra, setup.plan_id, setup.id, draw(layers, count + extra))
+    return RunStock([consumed], draw(layers, count))
+
+
+@exactly
+def remnants_left(
+    setup: Setup,
+    sizes: Counter[Size],
+    cut: Sequence[Draw],
+    value: Decimal,
+    price_share: Decimal,
+    numbers: Iterator[tuple[int, str]],
+) -> list[RemnantStocked]:
+    """Equal leftovers of a run share one number, so that a later plan can cut them in one setup.
+
+    `sizes` are those that one piece leaves. The remnants share the `value` that the run's balance gives them, by their
+    size and by what their lot cost.
+    """
+    pieces = pieces_by_lot(cut)
+    count, cut_value = pieces.total(), value_of(cut)
+    lot_values = {lot: value_of(one for one in cut if one.lot == lot) for lot in pieces}
+    weights = [size_of(*size) * copies * lot_values[lot] for size, copies in sizes.items() for lot in pieces]
+    values = iter(shared_out(value, weights))
+    remnants = []
+    for (length, width), copies in sizes.items():
+        number, sku = next(numbers)
+        full_price = scaled(cut_value, size_of(length, width), setup.stock.size * count)
+        remnants.append(
+            RemnantStocked(
+                sku=sku,
+                number=number,
+                material=setup.material_id,
+                length=length,
+                width=width,
+                grain=setup.material.grain,
+                quantity=copies * count,
+                cost=money(full_price * price_share),
+                full_price=full_price,
+                cut_from=setup.stock_id,
+                plan=setup.plan_id,
+                setup=setup.id,
+                portions=[Portion(lot, copies * pieces[lot], next(values)) for lot in pieces],
+            )
+        )
+    return remnants

@@ -1,0 +1,108 @@
+"""Which lots an order holds, and where a lot went."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import msgspec
+
+from eventlog.rows import Select, load_all
+from inventory.events import Draw
+from inventory.layers import pieces_by_lot
+from inventory.models import Consumption
+from planning.events.orders import Share
+from planning.floor.tracing import Source, lots_of_parts
+from planning.models import Allocation, OrderPart, Run
+
+
+@dataclass(frozen=True)
+class TraceRow:
+    """So many parts of an order line were cut from this lot of this stock."""
+
+    order: str
+    line: str
+    sku: str
+    lot: str
+    quantity: int
+
+
+class Batch(NamedTuple):
+    """The parts of one size that one run cut from one lot. `part` is their id in the plan's problem."""
+
+    run: int
+    setup: int
+    part: str
+    source: Source
+
+
+def trace_lots(order: str | None = None, lot: str | None = None) -> list[TraceRow]:
+    """For an order, a lot, or what the two have in common."""
+    if order is not None:
+        setups = Allocation.objects.filter(order=order, cut__gt=0).values_list("setup", flat=True)
+    else:
+        setups = Consumption.objects.filter(lots__contains=[lot], undone=False).values_list("setup", flat=True)
+    held = holdings(set(setups))
+    parts = OrderPart.objects.filter(pk__in=held)
+    found: Counter[tuple[str, str, str, str]] = Counter()
+    for key, order_key, line in parts.values_list("pk", "order", "line"):
+        for batch, quantity in held[key].items():
+            if order in (None, order_key) and lot in (None, batch.source.lot):
+                found[order_key, line, *batch.source] += quantity
+    in_order = sorted(found, key=lambda row: (row[0], len(row[1]), *row[1:]))
+    return [TraceRow(*row, found[row]) for row in in_order]
+
+
+def holdings(setups: Collection[int]) -> dict[str, Counter[Batch]]:
+    """By order part, the parts that it holds out of these setups, first run first."""
+    runs, consumptions, allocations = load_all(
+        Select(Run, setups, "setup_id", "NOT undone", without=("size", "value", "before")),
+        Select(Consumption, setups, "setup", "NOT undone"),
+        Select(Allocation, setups, "setup_id"),
+    )
+    held: dict[str, Counter[Batch]] = defaultdict(Counter)
+    for run, pieces in with_pieces(runs.values(), consumptions.values()):
+        delivered = msgspec.convert(run.delivered, list[Share])
+        for share, sources in lots_of_parts(pieces, delivered, run.surplus, run.spoiled).delivered:
+            for source, quantity in sources.items():
+                held[share.order_part][Batch(run.id, run.setup_id, share.part, source)] += quantity
+    _follow_handovers(held, [allocations[key] for key in sorted(allocations)])
+    return {order_part: +batches for order_part, batches in held.items()}
+
+
+def with_pieces(runs: Collection[Run], consumptions: Collection[Consumption]) -> Iterator[tuple[Run, Counter[Source]]]:
+    """Each run that stands, with the pieces that it cut. In the log, and so by version, they follow its report."""
+    pieces: dict[int, Counter[Source]] = defaultdict(Counter)
+    last_run: dict[int, int] = {}
+    for row in sorted([*runs, *consumptions], key=lambda row: row.version):
+        if isinstance(row, Run):
+            last_run[row.setup_id] = row.id
+            continue
+        for lot, count in pieces_by_lot(msgspec.convert(row.draws, list[Draw]), row.pieces).items():
+            pieces[last_run[row.setup]][Source(row.item_id, lot)] += count
+    for run in sorted(runs, key=lambda run: run.id):
+        yield run, pieces[run.id]
+
+
+def _follow_handovers(held: dict[str, Counter[Batch]], allocations: list[Allocation]) -> None:
+    """A cut part may have passed to another order of its setup, which only the allocations show. The last cut go."""
+    loose: dict[tuple[int, str], Counter[Batch]] = defaultdict(Counter)
+    lacking = []
+    for one in allocations:
+        own = held[one.order_part_id]
+        batches = [batch for batch in own if batch.setup == one.setup_id]
+        excess = sum(own[batch] for batch in batches) - one.cut
+        if excess < 0:
+            lacking.append((one, -excess))
+        for batch in reversed(batches):
+            given = max(0, min(excess, own[batch]))
+            own[batch] -= given
+            loose[one.setup_id, one.part][batch] += given
+            excess -= given
+    for one, lack in lacking:
+        pile = loose[one.setup_id, one.part]
+        for batch in pile:
+            taken = min(lack, pile[batch])
+            pile[batch] -= taken
+            held[one.order_part_id][batch] += taken
+            lack -= taken
