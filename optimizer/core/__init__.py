@@ -7,7 +7,8 @@ The names in `__all__` are the public interface; the modules below this package 
 
 from .errors import InvalidPlanError, OutOfScopeError, ProblemError
 from .methods import ALGORITHMS
-from .problem import Part, Problem, Stock
+from .problem import Problem
+from .problem_format import Defect, Group, Part, RemnantRule, Stock, Trims
 from .solution import Cut, Leftover, Pattern, Placement, Shortage, Solution
 from .solving import prepare, solve
 from .verifier import verify
@@ -15,6 +16,8 @@ from .verifier import verify
 __all__ = [
     "ALGORITHMS",
     "Cut",
+    "Defect",
+    "Group",
     "InvalidPlanError",
     "Leftover",
     "OutOfScopeError",
@@ -23,9 +26,11 @@ __all__ = [
     "Placement",
     "Problem",
     "ProblemError",
+    "RemnantRule",
     "Shortage",
     "Solution",
     "Stock",
+    "Trims",
     "prepare",
     "solve",
     "verify",

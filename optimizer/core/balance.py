@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 
 from .exact import ONE, ZERO, exactly
-from .problem import Problem
+from .problem import Problem, Stock
 from .solution import Pattern, Solution
 
 
 @dataclass(frozen=True)
 class Balance:
-    """Lengths for bars, areas for sheets. stock = parts + kerf + trim + leftovers, exactly."""
+    """Lengths for bars, areas for sheets. stock = parts + kerf + trim + leftovers, exactly.
+
+    Defects count as trim: they too are unusable before any cut is made.
+    """
 
     stock: Decimal
     parts: Decimal
@@ -34,11 +38,29 @@ class Balance:
 def pattern_balance(problem: Problem, pattern: Pattern) -> Balance:
     """The balance of one piece of stock cut to the pattern."""
     stock = problem.stock_by_id[pattern.stock]
-    margins = 2 * problem.trim_of(stock)
-    usable = (stock.length - margins) * (ONE if stock.width is None else stock.width - margins)
+    usable = _sound_size(problem, stock)
     parts = sum((problem.part_by_id[placement.part].size for placement in pattern.placements), ZERO)
     leftovers = sum((leftover.length * (leftover.width or ONE) for leftover in pattern.leftovers), ZERO)
     return Balance(stock.size, parts, usable - parts - leftovers, stock.size - usable, leftovers)
+
+
+def _sound_size(problem: Problem, stock: Stock) -> Decimal:
+    """What the trims and the defects leave of a piece. Defects may overlap one another and the trim."""
+    margins = problem.margins_of(stock)
+    left, right = margins.left, stock.length - margins.right
+    bottom, top = margins.bottom, (stock.width or ONE) - margins.top
+    ends = {end for defect in stock.defects for end in (defect.x, defect.x + defect.length) if left < end < right}
+    lowest_first = sorted(stock.defects, key=lambda defect: defect.y or ZERO)
+    size = ZERO
+    for start, end in pairwise([left, *sorted(ends), right]):
+        sound, reach = top - bottom, bottom
+        for defect in lowest_first:
+            near = max(defect.y or ZERO, reach)
+            far = min((defect.y or ZERO) + (defect.width or ONE), top)
+            if defect.x <= start < defect.x + defect.length and near < far:
+                sound, reach = sound - (far - near), far
+        size += (end - start) * sound
+    return size
 
 
 @exactly

@@ -6,97 +6,57 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
-from . import jsontext, validation
+from . import jsontext
+from .declarations import Fault, declarations_of, read_fields, stated, unknown_field
 from .errors import ProblemError
-from .exact import ONE, WIDE, ZERO
+from .exact import ZERO
+from .problem_format import Group, Kind, Part, ProblemFields, Stock, Trims
+from .validation import check_together
 
-Kind = Literal["bars", "sheets"]
+__all__ = ["Kind", "Margins", "Part", "Problem", "Stock"]
+
+SIDES = ("left", "right", "bottom", "top")
+# The fields that go beyond stock, parts, a kerf, one trim and the limits on patterns.
+SHOP_RULES = ("trims", "first_cut", "min_strip", "cut_cost", "remnants", "groups", "max_open_stacks")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Stock:
-    """One size of bar, roll or sheet. Only sheets have a `width`.
+class Margins(NamedTuple):
+    """What a piece of stock loses at each side. A bar's bottom and top are 0."""
 
-    Without a `cost` a piece counts for its size, without a `quantity` there is no limit, and without a `trim` the
-    problem's holds. The Problem that takes it checks it.
-    """
-
-    id: str
-    length: Decimal
-    width: Decimal | None = None
-    cost: Decimal | None = None
-    quantity: int | None = None
-    trim: Decimal | None = None
-
-    @property
-    def size(self) -> Decimal:
-        """Length of a bar, area of a sheet."""
-        return WIDE.multiply(self.length, self.width or ONE)
-
-    @property
-    def price(self) -> Decimal:
-        """What one piece counts for in a plan's cost."""
-        return self.size if self.cost is None else self.cost
+    left: Decimal
+    right: Decimal
+    bottom: Decimal
+    top: Decimal
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
-    """One size to cut, at least `quantity` times and at most `max_quantity`. Only sheet parts have a `width`.
-
-    `rotate` is false where the grain must run along the stock. `value` counts under max_value, and a higher `priority`
-    is served first when stock runs out. `name` is a label for people. The Problem that takes it checks it.
-    """
-
-    id: str
-    length: Decimal
-    width: Decimal | None = None
-    quantity: int
-    max_quantity: int | None = None
-    rotate: bool = True
-    value: Decimal = ZERO
-    priority: int = 0
-    name: str | None = None
-
-    @property
-    def size(self) -> Decimal:
-        """Length of a bar part, area of a sheet part."""
-        return WIDE.multiply(self.length, self.width or ONE)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Problem:
-    """What to cut, from what, under which rules. docs/solver.md describes each field.
+class Problem(ProblemFields):
+    """What to cut, from what, under which rules. `problem_format.py` declares each field.
 
     Making one, by `dataclasses.replace` too, checks every field and raises ProblemError with all the faults.
     """
 
-    kind: Kind
-    unit: Literal["mm", "cm", "m", "in", "ft"] = "mm"
-    objective: Literal["min_cost", "max_value"] = "min_cost"
-    kerf: Decimal = ZERO
-    trim: Decimal = ZERO
-    cuts: Literal["guillotine", "free"] = "guillotine"
-    max_stages: int | None = None
-    setup_cost: Decimal = ZERO
-    max_patterns: int | None = None
-    max_parts_per_pattern: int | None = None
-    allow_surplus: bool = False
-    stock: tuple[Stock, ...]
-    parts: tuple[Part, ...]
-
     def __post_init__(self) -> None:
-        for name, value in validation.cleaned(vars(self), Stock, Part).items():
-            object.__setattr__(self, name, value)
-        validation.check_together(self)
+        faults: list[Fault] = []
+        clean = read_fields(ProblemFields, vars(self), "", faults)
+        if faults:
+            raise ProblemError(faults)
+        for name, declaration in declarations_of(ProblemFields).items():
+            object.__setattr__(self, name, clean.get(name, declaration.default))
+        check_together(self)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Problem:
         """Read the JSON form, in which a number may be text and a null is the default. Raises ProblemError."""
-        arguments, faults = validation.arguments(data)
+        if not isinstance(data, Mapping):
+            raise ProblemError([("", "a problem must be a JSON object with kind, stock and parts")])
+        known = list(declarations_of(ProblemFields))
+        faults = [unknown_field("", name, known) for name in data if name not in known]
+        given: dict[str, Any] = {name: data.get(name) for name in known}
         try:
-            problem = cls(**arguments)
+            problem = cls(**given)
         except ProblemError as error:
             faults += error.faults
         if faults:
@@ -118,17 +78,7 @@ class Problem:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, with Decimals."""
-        sheets_only = () if self.kind == "sheets" else ("cuts", "rotate")
-
-        def stated(record: object, names: Mapping[str, Any]) -> dict[str, Any]:
-            values = ((name, getattr(record, name)) for name in names if name not in sheets_only)
-            return {name: value for name, value in values if value is not None}
-
-        return {
-            **stated(self, validation.PROBLEM_FIELDS),
-            "stock": [stated(stock, validation.STOCK_FIELDS) for stock in self.stock],
-            "parts": [stated(part, validation.PART_FIELDS) for part in self.parts],
-        }
+        return stated(self, self.kind)
 
     @cached_property
     def stock_by_id(self) -> Mapping[str, Stock]:
@@ -140,12 +90,54 @@ class Problem:
         """The parts under their ids, which placements and shortages refer to."""
         return {part.id: part for part in self.parts}
 
+    @cached_property
+    def group_by_part(self) -> Mapping[str, Group]:
+        """The groups under the id of each of their parts."""
+        return {part: group for group in self.groups for part in group.parts}
+
     def trim_of(self, stock: Stock) -> Decimal:
-        """The stock's own trim, or else the problem's."""
+        """The stock's own `trim`, or else the problem's. `margins_of` also knows the trims of single sides."""
         return self.trim if stock.trim is None else stock.trim
 
-    def most_of(self, part: Part) -> int | None:
-        """The most that may be cut of the part; None when there is no limit."""
-        if part.max_quantity is not None:
-            return part.max_quantity
-        return None if self.allow_surplus else part.quantity
+    def margins_of(self, stock: Stock) -> Margins:
+        """For each side the first that is given: the stock's `trims`, its `trim`, the problem's `trims`, its `trim`."""
+        left, right, bottom, top = (self._margin(stock, side) for side in SIDES)
+        return Margins(left, right, ZERO, ZERO) if stock.width is None else Margins(left, right, bottom, top)
+
+    def _margin(self, stock: Stock, side: str) -> Decimal:
+        for trim in (_side_of(stock.trims, side), stock.trim, _side_of(self.trims, side)):
+            if trim is not None:
+                return trim
+        return self.trim
+
+    def books(self, count: int) -> int:
+        """How many times the saw goes through a pattern's cuts to cut this many pieces."""
+        return -(-count // self.book)
+
+    def keeps(self, length: Decimal, width: Decimal | None) -> bool:
+        """Whether a leftover of this size is a remnant under `remnants`. A bar's has no width."""
+        rule = self.remnants
+        if rule is None:
+            return False
+        if width is None:
+            return length >= rule.min_length
+        min_width = rule.min_length if rule.min_width is None else rule.min_width
+        if length >= rule.min_length and width >= min_width:
+            return True
+        return rule.rotate and width >= rule.min_length and length >= min_width
+
+    def shop_rules(self) -> list[str]:
+        """The paths of the shop rules that are in force, such as `cut_cost` or `stock[2].defects`.
+
+        `book` is not among them, since it changes nothing unless cuts have a price.
+        """
+        paths = [name for name in SHOP_RULES if getattr(self, name)]
+        if self.max_waste is not None:
+            paths.append("max_waste")
+        for index, stock in enumerate(self.stock):
+            paths += [f"stock[{index}].{name}" for name in ("trims", "defects") if getattr(stock, name)]
+        return paths
+
+
+def _side_of(trims: Trims | None, side: str) -> Decimal | None:
+    return None if trims is None else getattr(trims, side)

@@ -50,7 +50,7 @@ class Cut:
 
 @dataclass(frozen=True, kw_only=True)
 class Leftover:
-    """Material that is neither part, kerf nor trim. Bars have no `y` and no `width`."""
+    """Material that is neither part, kerf, trim nor defect. Bars have no `y` and no `width`."""
 
     x: Decimal
     length: Decimal
@@ -83,6 +83,7 @@ class Solution:
     """A plan with its figures, or the `reason` why there is none. docs/solver.md describes each field.
 
     `cost` is None only without a plan, `value` unless the objective is max_value, and `bound` where none is proven.
+    `cut_count` and `cut_length` count each cut once for each book; only sheets have a `cut_length`.
     """
 
     status: Status
@@ -91,6 +92,8 @@ class Solution:
     cost: Decimal | None = None
     value: Decimal | None = None
     bound: Decimal | None = None
+    cut_count: int | None = None
+    cut_length: Decimal | None = None
     reason: str | None = None
     patterns: tuple[Pattern, ...] = ()
     shortages: tuple[Shortage, ...] = ()
@@ -183,7 +186,8 @@ def _solution_from_dict(data: Mapping[str, Any]) -> Solution:
             for short in data.get("shortages") or ()
         ),
         front=tuple(map(_solution_from_dict, data.get("front") or ())),
-        **_optional(data, "cost", "value", "bound"),
+        cut_count=None if data.get("cut_count") is None else _count(data["cut_count"]),
+        **_optional(data, "cost", "value", "bound", "cut_length"),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from threading import Lock
 from time import perf_counter
-from typing import Any
+from typing import Any, get_args
 
 from . import fields, limits
 from .budget import Budget
@@ -13,7 +13,6 @@ from .errors import InvalidPlanError, ProblemError
 from .methods import Request, method_named
 from .problem import Kind, Problem
 from .solution import Solution
-from .validation import PROBLEM_FIELDS
 from .verifier import verify
 
 PROGRESS_SECONDS = 0.2
@@ -21,7 +20,7 @@ PROGRESS_SECONDS = 0.2
 PROGRESS_SHARE = 0.1
 
 ARGUMENTS: dict[str, fields.Reader] = {
-    "kind": PROBLEM_FIELDS["kind"],
+    "kind": fields.one_of(*get_args(Kind)),
     "time_limit": fields.seconds,
     "threads": fields.whole(1, limits.MAX_THREADS),
     "seed": fields.whole(0, 2**63 - 1),

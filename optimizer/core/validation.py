@@ -1,141 +1,43 @@
-"""The rules that make a problem acceptable. Every fault is reported with its path."""
+"""The checks between a problem's fields, each of which is well formed. Every fault is reported with its path."""
 
-from __future__ import annotations
+from collections.abc import Iterator
+from typing import Any
 
-from collections.abc import Iterator, Mapping
-from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any
-
-from . import fields, limits
+from . import limits
+from .declarations import SCOPE_WORDS, Fault, declarations_of
 from .errors import ProblemError
-from .units import UNITS
-
-if TYPE_CHECKING:
-    from .problem import Problem
-
-Fault = tuple[str, str]
-
-PROBLEM_FIELDS: dict[str, fields.Reader] = {
-    "kind": fields.one_of("bars", "sheets"),
-    "unit": fields.one_of(*UNITS),
-    "objective": fields.one_of("min_cost", "max_value"),
-    "kerf": fields.margin,
-    "trim": fields.margin,
-    "cuts": fields.one_of("guillotine", "free"),
-    "max_stages": fields.whole(1),
-    "setup_cost": fields.money,
-    "max_patterns": fields.whole(1),
-    "max_parts_per_pattern": fields.whole(1),
-    "allow_surplus": fields.flag,
-}
-STOCK_FIELDS: dict[str, fields.Reader] = {
-    "id": fields.text,
-    "length": fields.size,
-    "width": fields.size,
-    "cost": fields.money,
-    "quantity": fields.whole(0),
-    "trim": fields.margin,
-}
-PART_FIELDS: dict[str, fields.Reader] = {
-    "id": fields.text,
-    "name": fields.text,
-    "length": fields.size,
-    "width": fields.size,
-    "quantity": fields.whole(0),
-    "max_quantity": fields.whole(0),
-    "rotate": fields.flag,
-    "value": fields.money,
-    "priority": fields.whole(-limits.MAX_QUANTITY),
-}
-# For each list: its entries' readers, their required fields, and the most entries.
-LISTS = {
-    "stock": (STOCK_FIELDS, ("id", "length"), limits.MAX_STOCK_TYPES),
-    "parts": (PART_FIELDS, ("id", "length", "quantity"), limits.MAX_PART_TYPES),
-}
-OPTIONAL = ("max_stages", "max_patterns", "max_parts_per_pattern")
+from .exact import plain
+from .problem_format import RULES, Defect, ProblemFields, Stock
 
 
-def arguments(data: Any) -> tuple[dict[str, Any], list[Fault]]:
-    """The JSON form as arguments for Problem, which checks their values, and a fault for each unknown field."""
-    if not isinstance(data, Mapping):
-        raise ProblemError([("", "a problem must be a JSON object with kind, stock and parts")])
-    known = [*PROBLEM_FIELDS, *LISTS]
-    given = {name: data[name] for name in known if data.get(name) is not None}
-    return dict.fromkeys(("kind", *LISTS)) | given, [_unknown("", name, known) for name in data if name not in known]
-
-
-def cleaned(given: Mapping[str, Any], stock_type: type, part_type: type) -> dict[str, Any]:
-    """Every field of a problem in its proper type. Stock and parts may be given as records or as mappings."""
-    faults: list[Fault] = []
-    required = tuple(name for name in PROBLEM_FIELDS if name not in OPTIONAL)
-    clean = _record("", {name: given[name] for name in PROBLEM_FIELDS}, PROBLEM_FIELDS, required, faults)
-    for name, record_type in (("stock", stock_type), ("parts", part_type)):
-        clean[name] = _entries(name, given[name], record_type, faults)
-    if faults:
-        raise ProblemError(faults)
-    return clean
-
-
-def _entries(name: str, entries: Any, record_type: type, faults: list[Fault]) -> tuple[Any, ...]:
-    readers, required, most = LISTS[name]
-    if not isinstance(entries, list | tuple):
-        faults.append((name, "is required" if entries is None else "must be a list"))
-        return ()
-    if len(entries) > most:
-        faults.append((name, f"has {len(entries):,} entries, past the limit of {most:,}"))
-        return ()
-    records = []
-    for index, entry in enumerate(entries):
-        values = vars(entry) if isinstance(entry, record_type) else entry
-        if not isinstance(values, Mapping):
-            faults.append((f"{name}[{index}]", "must be a JSON object"))
-            continue
-        clean = _record(f"{name}[{index}].", values, readers, required, faults)
-        if not faults:
-            records.append(record_type(**clean))
-    return tuple(records)
-
-
-def _record(
-    prefix: str,
-    values: Mapping[str, Any],
-    readers: Mapping[str, fields.Reader],
-    required: tuple[str, ...],
-    faults: list[Fault],
-) -> dict[str, Any]:
-    clean = {}
-    for name, value in values.items():
-        if name not in readers:
-            faults.append(_unknown(prefix, name, list(readers)))
-        elif value is not None:
-            try:
-                clean[name] = readers[name](value)
-            except ValueError as error:
-                faults.append((prefix + name, str(error)))
-    faults += [(prefix + name, "is required") for name in required if values.get(name) is None]
-    return clean
-
-
-def _unknown(prefix: str, name: Any, known: list[str]) -> Fault:
-    shown = str(name)[:60]
-    near = get_close_matches(shown, known, n=1)
-    return prefix + shown, "is not a known field" + (f"; did you mean {near[0]}?" if near else "")
-
-
-def check_together(problem: Problem) -> None:
+def check_together(problem: ProblemFields) -> None:
     """Refuse fields that are each well formed but contradict one another."""
-    faults = list(_contradictions(problem)) or list(_crowding(problem))
+    faults = [*_misplaced_rules(problem), *_list_faults(problem), *_group_faults(problem)] or list(_crowding(problem))
     if faults:
         raise ProblemError(faults)
 
 
-def _contradictions(problem: Problem) -> Iterator[Fault]:
+def _misplaced_rules(problem: ProblemFields) -> Iterator[Fault]:
+    for name, rule in RULES.items():
+        if rule.applies_to and not rule.applies(problem.kind, problem.cuts) and getattr(problem, name) != rule.default:
+            yield name, f"applies to {SCOPE_WORDS[rule.applies_to]} only"
+    if problem.kind == "bars":
+        yield from _sheet_sizes("trims", problem.trims)
+        yield from _sheet_sizes("remnants", problem.remnants)
+
+
+def _sheet_sizes(path: str, record: Any) -> Iterator[Fault]:
+    """The sizes in a bar's record that only a sheet can have. A size of 0 says nothing, and may stay."""
+    if record is None:
+        return
+    for name, declaration in declarations_of(type(record)).items():
+        if declaration.applies_to == "sheets" and declaration.default is None and getattr(record, name):
+            yield f"{path}.{name}", "applies to sheets only"
+
+
+def _list_faults(problem: ProblemFields) -> Iterator[Fault]:
     sheets = problem.kind == "sheets"
-    if not sheets and problem.cuts == "free":
-        yield "cuts", "applies to sheets only"
-    if problem.max_stages is not None and (not sheets or problem.cuts == "free"):
-        yield "max_stages", "applies to guillotine cuts of sheets only"
-    for name in LISTS:
+    for name in ("stock", "parts"):
         seen = set()
         for index, entry in enumerate(getattr(problem, name)):
             if entry.id in seen:
@@ -146,13 +48,52 @@ def _contradictions(problem: Problem) -> Iterator[Fault]:
     for index, part in enumerate(problem.parts):
         if part.max_quantity is not None and part.max_quantity < part.quantity:
             yield f"parts[{index}].max_quantity", f"is less than the quantity of {part.quantity}"
-    if problem.objective == "max_value":
-        for index, stock in enumerate(problem.stock):
-            if stock.quantity is None:
-                yield f"stock[{index}].quantity", "is required under max_value"
+    for index, stock in enumerate(problem.stock):
+        if problem.objective == "max_value" and stock.quantity is None:
+            yield f"stock[{index}].quantity", "is required under max_value"
+        if not sheets:
+            yield from _sheet_sizes(f"stock[{index}].trims", stock.trims)
+        for number, defect in enumerate(stock.defects):
+            yield from _defect_faults(f"stock[{index}].defects[{number}]", defect, stock, sheets)
 
 
-def _crowding(problem: Problem) -> Iterator[Fault]:
+def _defect_faults(path: str, defect: Defect, stock: Stock, sheets: bool) -> Iterator[Fault]:
+    """A defect may run past the edge, but one that misses the stock is a mistake."""
+    if defect.x >= stock.length:
+        yield f"{path}.x", f"lies outside the stock, which is {plain(stock.length)} long"
+    if not sheets:
+        yield from _sheet_sizes(path, defect)
+        return
+    if defect.y is None:
+        yield f"{path}.y", "is required for sheets"
+    elif stock.width is not None and defect.y >= stock.width:
+        yield f"{path}.y", f"lies outside the stock, which is {plain(stock.width)} wide"
+    if defect.width is None:
+        yield f"{path}.width", "is required for sheets"
+
+
+def _group_faults(problem: ProblemFields) -> Iterator[Fault]:
+    if not problem.groups:
+        return
+    quantities = {part.id: part.quantity for part in problem.parts}
+    group_of: dict[str, int] = {}
+    for index, group in enumerate(problem.groups):
+        if group.along == "width" and problem.kind == "bars":
+            yield f"groups[{index}].along", "can be width for sheets only"
+        first = group.parts[0]
+        for number, part in enumerate(group.parts):
+            path = f"groups[{index}].parts[{number}]"
+            if part not in quantities:
+                yield path, f"names {part!r}, which is not among the parts"
+            elif part in group_of:
+                yield path, f"names {part!r}, which is in groups[{group_of[part]}] already; give each its own id"
+            elif first in quantities and quantities[part] != quantities[first]:
+                counts = f"{part!r} has {quantities[part]:,} and {first!r} has {quantities[first]:,}"
+                yield path, f"a group's parts need one quantity, but {counts}"
+            group_of.setdefault(part, index)
+
+
+def _crowding(problem: ProblemFields) -> Iterator[Fault]:
     """A solution lists every placement, so the parts on one piece of stock need a limit too."""
     limit = limits.MAX_PARTS_ON_ONE_PIECE
     if not problem.stock or (problem.max_parts_per_pattern or limit + 1) <= limit:
