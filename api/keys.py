@@ -18,7 +18,7 @@ def keep_encoded_slashes(get_response: View) -> View:
     return middleware
 
 
-class KeyConverter:
+class RawKeyConverter:
     regex = "[^/]+"
 
     def to_python(self, value: str) -> str:

@@ -3,13 +3,13 @@ from collections import defaultdict
 
 from django.urls import path, re_path, register_converter
 
-from api.keys import KeyConverter
+from api.keys import RawKeyConverter
 from api.openapi import pages
 from api.operations import Operation
 from api.routes import OPERATIONS
 from api.views import Endpoint
 
-register_converter(KeyConverter, "raw_key")
+register_converter(RawKeyConverter, "raw_key")
 
 
 def _django_route(template: str) -> str:

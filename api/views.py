@@ -41,7 +41,10 @@ class Endpoint(APIView):
 
     @property
     def allowed_methods(self) -> list[str]:
-        return [*self.operations, *["HEAD"] * ("GET" in self.operations)]
+        methods = list(self.operations)
+        if "GET" in methods:
+            methods.append("HEAD")
+        return methods
 
     @property
     def default_response_headers(self) -> dict[str, str]:

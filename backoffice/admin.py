@@ -36,6 +36,11 @@ def figure(title: str, name: str, written: Any = number) -> Any:
     return column(title, lambda row: written(getattr(row, name)), name, "num")
 
 
+def first_few(names: list[str], most: int = 6) -> str:
+    listed = ", ".join(names[:most])
+    return f"{listed}, …" if len(names) > most else listed
+
+
 @admin.register(Material)
 class Materials(Records):
     list_display = (
@@ -53,7 +58,7 @@ class Materials(Records):
 
 
 @admin.register(StockItem)
-class Stock(Records):
+class StockItems(Records):
     list_display = (
         key("SKU", "stock"),
         MATERIAL,
@@ -90,7 +95,7 @@ class Stock(Records):
 class Machines(Records):
     list_display = (
         key("Code", "machine"),
-        column("Cuts", lambda row: ", ".join(row.materials[:6]) + ", …" * (len(row.materials) > 6)),
+        column("Cuts", lambda row: first_few(row.materials)),
         column("Kerf", lambda row: size(row.kerf, None, row.unit), "kerf", "num"),
         figure("Setup cost", "setup_cost", money),
         figure("Setup minutes", "setup_minutes"),

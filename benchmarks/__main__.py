@@ -36,7 +36,7 @@ def measure(problem: Problem, seconds: float, threads: int, algorithm: str, peer
     objective = solution.cost if solution.value is None else solution.value
     return figures.Trial(
         bound=None if solution.bound is None else float(solution.bound),
-        ours=figures.Figures(float(objective or 0), len(solution.patterns), solution.seconds)
+        ours=figures.SolverFigures(float(objective or 0), len(solution.patterns), solution.seconds)
         if solution.complete
         else None,
         first_plan_seconds=min(seen, default=None),

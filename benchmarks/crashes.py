@@ -29,7 +29,7 @@ RESTART_TARGET_SECONDS = 30
 
 
 @dataclass(frozen=True)
-class Result:
+class DrillResult:
     evidence: Evidence
     faults: list[str]
     kills: Counter[str]
@@ -106,7 +106,7 @@ def _victims(kills: int, chance: random.Random) -> list[str]:
     return [victim for _ in range(kills) for victim in chance.sample(VICTIMS, len(VICTIMS))][:kills]
 
 
-def drill(kills: int, seed: int) -> Result:
+def drill(kills: int, seed: int) -> DrillResult:
     chance, port, killed = random.Random(seed), free_port(), Counter[str]()
     prepare("bars")
     with throwaway_site() as site:
@@ -126,10 +126,10 @@ def drill(kills: int, seed: int) -> Result:
                     killer.kill(targets)
                     killed[victim] += 1
             evidence, faults = settle_and_audit(site, traffic)
-    return Result(evidence, faults, killed, restart_seconds)
+    return DrillResult(evidence, faults, killed, restart_seconds)
 
 
-def report(result: Result) -> Iterator[str]:
+def report(result: DrillResult) -> Iterator[str]:
     evidence, seen = result.evidence, result.evidence.seen
     writes = [write for write in evidence.journal if write.answer.acknowledged]
     approvals = [write.answer for write in writes if write.event_type == "plan.approved"]

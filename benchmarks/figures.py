@@ -12,7 +12,7 @@ from reportlab.graphics.shapes import Drawing, Rect, String
 from reportlab.lib import colors
 
 
-class Figures(NamedTuple):
+class SolverFigures(NamedTuple):
     objective: float
     patterns: int
     seconds: float
@@ -22,10 +22,10 @@ class Trial(NamedTuple):
     """One problem. A solver that gave no whole plan has None."""
 
     bound: float | None
-    ours: Figures | None
+    ours: SolverFigures | None
     first_plan_seconds: float | None
     peak_mb: int
-    peer: Figures | None
+    peer: SolverFigures | None
 
 
 def _mean(trials: list[Trial], figure: Callable[[Trial], float | None]) -> float | None:
@@ -33,7 +33,7 @@ def _mean(trials: list[Trial], figure: Callable[[Trial], float | None]) -> float
     return fmean(values) if values else None
 
 
-def _gap(bound: float | None, figures: Figures | None) -> float | None:
+def _gap(bound: float | None, figures: SolverFigures | None) -> float | None:
     return 100 * abs(figures.objective / bound - 1) if figures and bound else None
 
 

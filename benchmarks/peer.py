@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from benchmarks.figures import Figures
+from benchmarks.figures import SolverFigures
 from optimizer.core import Problem
 from optimizer.core.grid import Grid
 
@@ -18,7 +18,7 @@ def is_installed(python: str) -> bool:
         return False
 
 
-def solve(python: str, problem: Problem, seconds: float) -> Figures | None:
+def solve(python: str, problem: Problem, seconds: float) -> SolverFigures | None:
     """None if it gives no whole plan, or does not model the problem. It ignores setups, and pays for those it makes."""
     if problem.objective != "min_cost" or problem.max_patterns or problem.max_parts_per_pattern:
         return None
@@ -51,4 +51,4 @@ def solve(python: str, problem: Problem, seconds: float) -> Figures | None:
     for kind, parts, count in answer["pieces"]:
         runs[kind, *sorted(parts)] += count
     cost = sum(stock[contents[0]][0].price * count for contents, count in runs.items())
-    return Figures(float(cost + problem.setup_cost * len(runs)), len(runs), answer["seconds"])
+    return SolverFigures(float(cost + problem.setup_cost * len(runs)), len(runs), answer["seconds"])

@@ -105,7 +105,9 @@ class Cluster:
             evidence, faults = settle_and_audit(self.site, self.traffic)
         faults += [f"Job {job.id} was tried {job.attempts} times" for job in evidence.jobs if job.attempts != 1]
         nights = sum(event["data"]["trigger"] == "nightly" for event in evidence.of_type("replan.started"))
-        return evidence, faults + [f"One night gave {nights} replans"] * (nights != 1)
+        if nights != 1:
+            faults.append(f"One night gave {nights} replans")
+        return evidence, faults
 
     def _let_night_fall(self) -> None:
         with psycopg.connect(self.site.database, autocommit=True) as database:
@@ -115,7 +117,7 @@ class Cluster:
 
 
 @dataclass(frozen=True)
-class Result:
+class ScaleOutResult:
     one_worker: float
     two_workers: float
     wake_seconds: float
@@ -124,14 +126,16 @@ class Result:
     faults: list[str]
 
 
-def measure(broker_name: str, jobs: int, seed: int) -> Result:
+def measure(broker_name: str, jobs: int, seed: int) -> ScaleOutResult:
     with throwaway_site() as site:
         cluster = Cluster(site, broker_name, seed)
         one_worker, two_workers = cluster.jobs_a_second(jobs)
         cluster.add_idle_worker()
         wake_seconds = cluster.seconds_to_wake()
         evidence, faults = cluster.lose_the_broker()
-        return Result(one_worker, two_workers, wake_seconds, cluster.seconds_to_wake(), len(evidence.jobs), faults)
+        return ScaleOutResult(
+            one_worker, two_workers, wake_seconds, cluster.seconds_to_wake(), len(evidence.jobs), faults
+        )
 
 
 def main(argv: list[str] | None = None) -> int:

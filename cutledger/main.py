@@ -1,9 +1,10 @@
 """The entry point of every command."""
 
 import gc
-import os
 import sys
 from importlib import import_module
+
+from cutledger.program import program
 
 # These start in a fraction of a second because they load neither Django nor a database.
 WITHOUT_DJANGO = {"solve": "cutledger.cli.solve", "read": "cutledger.cli.read"}
@@ -27,11 +28,6 @@ COMMANDS = {
     "backup FILE, restore FILE": "Everything, to and from one file",
     "changepassword NAME": "Set a user's password",
 }
-
-
-def program() -> str:
-    """How the user calls us."""
-    return os.environ.get("CUTLEDGER_PROGRAM", "cutledger")
 
 
 def main(argv: list[str] | None = None) -> int:

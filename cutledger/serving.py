@@ -17,7 +17,7 @@ from django.db import OperationalError, connection
 
 from cutledger import home, processes
 from cutledger.embedded import EmbeddedPostgres
-from cutledger.main import program
+from cutledger.program import program
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8000
@@ -46,7 +46,8 @@ def serve(port: int, workers: int = DEFAULT_WORKERS) -> None:
     """Until Ctrl-C."""
     require_free(port)
     stopping = processes.stop_signal()
-    commands = [["web", "--port", str(port)], ["scheduler"], *[["worker"]] * workers]
+    commands = [["web", "--port", str(port)], ["scheduler"]]
+    commands += [["worker"] for _ in range(workers)]
     database = None if os.environ.get("DATABASE_URL") else EmbeddedPostgres(home.folder())
     with processes.Supervisor(commands) as supervisor:
         announced = False

@@ -91,10 +91,11 @@ def _summary(plan: PrintedPlan) -> Iterator[Flowable]:
     yield from _section("Pick list", picks, (16, 194, 100, 55, 155), "<<<><")
 
     cut, parts = solution.parts_cut, [("Mark", "Part", "Size", "Ordered", "Cut", "In patterns")]
-    for part, (mark, name, size, grain) in plan.parts.items():
+    for part, marked in plan.parts.items():
         if cut[part]:
             ordered = problem.part_by_id[part].quantity
-            parts.append((mark, name, size + " ↔" * grain, f"{ordered:,}", f"{cut[part]:,}", _briefly(by_part[part])))
+            size = marked.size + marked.grain_sign
+            parts.append((marked.mark, marked.name, size, f"{ordered:,}", f"{cut[part]:,}", _briefly(by_part[part])))
     yield from _section("Parts", parts, (32, 178, 100, 48, 47, 115), "<<<>><")
 
 
@@ -148,11 +149,13 @@ def _parts(plan: PrintedPlan, index: int, pattern: Pattern, cuts: dict[str, list
     rows = [["Mark", "Part", "Size", f"Per {stock_noun(plan.problem)}", "In all", "Cuts", "For order/line"]]
     ordered = sorted(pattern.placements, key=lambda placement: placement.x) if cuts else pattern.placements
     for part, copies in Counter(placement.part for placement in ordered).items():
-        mark, name, size, grain = plan.parts[part]
-        numbers = _ranges(cuts[mark]) or "the rest" if cuts else ""
+        marked = plan.parts[part]
+        numbers = _ranges(cuts[marked.mark]) or "the rest" if cuts else ""
         counts = f"{copies:,}", f"{copies * pattern.count:,}"
-        rows.append([mark, name, size + " ↔" * grain, *counts, numbers, plan.orders(index, part)])
-    widths = [32, 0, 60 if cuts else 92, 52, 42, 60 * bool(cuts), 150 * any(row[-1] for row in rows[1:])]
+        size = marked.size + marked.grain_sign
+        rows.append([marked.mark, marked.name, size, *counts, numbers, plan.orders(index, part)])
+    for_orders = any(row[-1] for row in rows[1:])
+    widths = [32, 0, 60 if cuts else 92, 52, 42, 60 if cuts else 0, 150 if for_orders else 0]
     widths[1] = int(WIDTH) - sum(widths)
     shown = [at for at, width in enumerate(widths) if width]
     align = "".join("<<<>><<"[at] for at in shown)
@@ -189,7 +192,8 @@ def _cuts(all_steps: list[Step]) -> Iterator[Flowable]:
     for start in range(0, len(rows), 2 * STEPS_IN_A_COLUMN):
         block = rows[start : start + 2 * STEPS_IN_A_COLUMN]
         half = (len(block) + 1) // 2
-        block += [("",) * len(STEP_HEADER)] * (len(block) % 2)
+        if len(block) % 2:
+            block.append(("",) * len(STEP_HEADER))
         paired = [(*left, *right) for left, right in zip(block[:half], block[half:], strict=True)]
         halves = table([STEP_HEADER * 2, *paired], STEP_WIDTHS * 2, "<<<><" * 2, size=7)
         halves.setStyle([("LINEBEFORE", (len(STEP_HEADER), 0), (len(STEP_HEADER), -1), 0.7, (0, 0, 0))])

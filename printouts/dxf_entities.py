@@ -34,7 +34,8 @@ class Entities:
 
     def text(self, layer: str, at: Point, height: float, text: str, *, centred: bool, turned: bool = False) -> None:
         """Centred on the point, or else beginning there on its baseline. Turned text reads upwards."""
-        rotation, across, down = " 50\n90.0\n" * turned, " 72\n1\n" * centred, " 73\n2\n" * centred
+        rotation = " 50\n90.0\n" if turned else ""
+        across, down = (" 72\n1\n", " 73\n2\n") if centred else ("", "")
         words = f" 40\n{height}\n  1\n{_literal(text)}\n{rotation}{across}"
         self._add("TEXT", layer, f"AcDbText\n{_point(10, at)}{words}{_point(11, at)}100\nAcDbText\n{down}")
 

@@ -108,8 +108,9 @@ def _labels(plan: PrintedPlan, index: int) -> Iterator[Label]:
 
 def _part_labels(plan: PrintedPlan, index: int, part: str, prefix: str) -> Iterator[Label]:
     """Without end: first those of each order line, then plain ones."""
-    mark, name, _, grain = plan.parts[part]
-    plain = Label(f"{mark} · {name}", f"{plan.part_size_with_unit(part)}{' ↔' * grain}", "", f"{prefix}-{mark}")
+    marked = plan.parts[part]
+    mark, name = marked.mark, marked.name
+    plain = Label(f"{mark} · {name}", plan.part_size_with_unit(part) + marked.grain_sign, "", f"{prefix}-{mark}")
     for allocation in plan.allocations.get((index, part), ()):
         own_name = f"{mark} · {one_line(allocation.name or name)}"
         destination = one_line(f"Order {allocation.order}, line {allocation.line}")

@@ -38,7 +38,7 @@ def lettering(
     for wording in (_whole, _abridged, _nameless, _mark_only):
         for turned in (False, True):
             along, across = (height, width) if turned else (width, height)
-            measures = size + GRAIN[turned] * grain
+            measures = size + GRAIN[turned] if grain else size
             yields = numbered and across < NARROW and wording in (_whole, _abridged)
             room = along - 2 * (KEPT_FREE if yields else PADDING)
             for points in (*SIZES, SMALLEST) if wording is _mark_only else SIZES:

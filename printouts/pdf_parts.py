@@ -54,7 +54,9 @@ def table(
     after_numbers = [across for across in range(1, len(align)) if align[across - 1 : across + 1] == "><"]
 
     def fitted(text: str, across: int, bold: bool) -> str:
-        room = widths[across] - 2 * CELL_PADDING - GUTTER * (across in after_numbers)
+        room = widths[across] - 2 * CELL_PADDING
+        if across in after_numbers:
+            room -= GUTTER
         return "\n".join(wrapped(one_line(text), room, size, BOLD if bold else REGULAR, MOST_CELL_LINES))
 
     cells = [

@@ -22,6 +22,11 @@ class Marked(NamedTuple):
     size: str
     grain: bool
 
+    @property
+    def grain_sign(self) -> str:
+        """What follows its size."""
+        return " ↔" if self.grain else ""
+
 
 class PrintedPlan:
     def __init__(self, problem: Problem, solution: Solution, captions: Captions | None = None) -> None:

@@ -61,10 +61,11 @@ def stock_noun(problem: Problem) -> str:
 def extent(problem: Problem, size: Decimal) -> str:
     """A total length or area, in metres where millimetres would give a number too long to take in."""
     sheets = problem.kind == "sheets"
+    squared = "²" if sheets else ""
     per_metre = {"mm": 1000, "cm": 100}.get(problem.unit)
     if per_metre and size >= (step := per_metre**2 if sheets else per_metre):
-        return f"{amount(WIDE.divide(size, step))} m{'²' * sheets}"
-    return f"{amount(size)} {problem.unit}{'²' * sheets}"
+        return f"{amount(WIDE.divide(size, step))} m{squared}"
+    return f"{amount(size)} {problem.unit}{squared}"
 
 
 def distance_from_bound(problem: Problem, solution: Solution) -> str | None:

@@ -31,5 +31,7 @@ def _fields(schema: Schema, inner: dict[str, None]) -> str:
         target = field.get("items", field).get("$ref", "").rpartition("/")[2]
         if target:
             inner[target] = None
-        shown.append(f"`{name}` ({'list of ' * ('items' in field)}{target})" if target else f"`{name}`")
+            shown.append(f"`{name}` (list of {target})" if "items" in field else f"`{name}` ({target})")
+        else:
+            shown.append(f"`{name}`")
     return ", ".join(shown)

@@ -8,7 +8,7 @@ from django.urls import reverse
 from backoffice.access.roles import Needs, may
 
 
-class Entry(NamedTuple):
+class MenuEntry(NamedTuple):
     title: str
     icon: str
     route: str
@@ -19,20 +19,20 @@ class Entry(NamedTuple):
         return reverse(self.route)
 
 
-def _records(title: str, icon: str, model: str) -> Entry:
-    return Entry(title, icon, f"admin:{model.replace('.', '_')}_changelist", model.replace(".", ".view_"))
+def _records(title: str, icon: str, model: str) -> MenuEntry:
+    return MenuEntry(title, icon, f"admin:{model.replace('.', '_')}_changelist", model.replace(".", ".view_"))
 
 
 MENU = {
     "": [
-        Entry("Today", "home", "backoffice:home", ()),
+        MenuEntry("Today", "home", "backoffice:home", ()),
         _records("Orders", "receipt_long", "planning.order"),
         _records("Plans", "dashboard", "planning.plan"),
         _records("Replans", "bedtime", "planning.replan"),
     ],
     "Shop floor": [
-        Entry("Schedule", "view_timeline", "backoffice:schedule", "planning.view_setup"),
-        Entry("Machine queues", "play_circle", "backoffice:queues", "planning.view_setup"),
+        MenuEntry("Schedule", "view_timeline", "backoffice:schedule", "planning.view_setup"),
+        MenuEntry("Machine queues", "play_circle", "backoffice:queues", "planning.view_setup"),
         _records("Setups", "checklist", "planning.setup"),
         _records("Stock", "inventory_2", "inventory.stockitem"),
     ],
@@ -40,11 +40,11 @@ MENU = {
         _records("Materials", "layers", "inventory.material"),
         _records("Machines", "precision_manufacturing", "planning.machine"),
         _records("Products", "chair", "planning.product"),
-        Entry("Figures", "monitoring", "backoffice:figures", "planning.view_setup"),
+        MenuEntry("Figures", "monitoring", "backoffice:figures", "planning.view_setup"),
         _records("History", "history", "eventlog.event"),
     ],
     "Settings": [
-        Entry("Planning policy", "tune", "backoffice:policy", "planning.view_policy"),
+        MenuEntry("Planning policy", "tune", "backoffice:policy", "planning.view_policy"),
         _records("Webhooks", "webhook", "webhooks.webhook"),
         _records("API tokens", "key", "api.token"),
         _records("Users", "person", "auth.user"),
@@ -54,7 +54,7 @@ MENU = {
 ENTRIES = [entry for entries in MENU.values() for entry in entries]
 
 
-def section_of(request: HttpRequest) -> Entry:
+def section_of(request: HttpRequest) -> MenuEntry:
     """The menu entry under which the page lies."""
     above = [entry for entry in ENTRIES if request.path.startswith(entry.url)]
     return max(above, key=lambda entry: len(entry.url), default=ENTRIES[0])

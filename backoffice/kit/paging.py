@@ -20,7 +20,7 @@ class Tally:
     more: bool = False
 
     def __str__(self) -> str:
-        return f"{'more than ' * self.more}{self.count:,}"
+        return f"more than {self.count:,}" if self.more else f"{self.count:,}"
 
 
 def tally(rows: QuerySet, past: int = 0) -> Tally:

@@ -10,7 +10,7 @@ from django.contrib.admin.views.main import ChangeList
 from backoffice import links
 from backoffice.display import words
 from backoffice.display.history import sentence_of
-from backoffice.kit.navigation import Entry, section_of
+from backoffice.kit.navigation import MenuEntry, section_of
 from backoffice.kit.paging import Page
 from planning.floor.balance import NAMES, MaterialBalance
 from printouts.wording import counted, unit_name
@@ -33,7 +33,7 @@ def page_url(context: template.Context, current: Page, step: int) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def menu_entry(context: template.Context) -> Entry:
+def menu_entry(context: template.Context) -> MenuEntry:
     """Also on Django's own pages, whose context has no `section`."""
     return section_of(context["request"])
 

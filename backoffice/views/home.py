@@ -78,11 +78,11 @@ def _trend() -> list[dict[str, Any]]:
     if not found:
         return []
     dearest = max(row.cost for row in found.values()) or 1
-    return [
-        {"monday": monday, "figures": row, "cost_share": row.cost / dearest if row else 0}
-        for monday in mondays
-        for row in [found.get(monday)]
-    ]
+    weeks = []
+    for monday in mondays:
+        row = found.get(monday)
+        weeks.append({"monday": monday, "figures": row, "cost_share": row.cost / dearest if row else 0})
+    return weeks
 
 
 def _first_steps() -> list[dict[str, Any]]:

@@ -12,7 +12,7 @@ import psutil
 
 from benchmarks.load import ledgers
 from benchmarks.load.factory import ORDERS_A_DAY
-from benchmarks.load.table import MOST_SLOWDOWN, Table, Target
+from benchmarks.load.table import MOST_SLOWDOWN, ResultTable, Target
 
 PARTS = ("reads", "writes", "approval", "imports", "rebuild")
 
@@ -41,7 +41,7 @@ def read_options(argv: list[str] | None) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
-def measure_requests(names: Sequence[str], options: argparse.Namespace, table: Table) -> None:
+def measure_requests(names: Sequence[str], options: argparse.Namespace, table: ResultTable) -> None:
     from benchmarks.load import trials
 
     with ExitStack() as stack:
@@ -70,7 +70,7 @@ def measure_requests(names: Sequence[str], options: argparse.Namespace, table: T
                 add(f"Import of {options.rows:,} rows: {kind}", Target("s", below=10), slowest, timings)
 
 
-def measure_rebuilds(names: Sequence[str], table: Table) -> None:
+def measure_rebuilds(names: Sequence[str], table: ResultTable) -> None:
     from benchmarks.load import trials
 
     rebuilds = [trials.time_rebuild(name) for name in names]
@@ -95,7 +95,7 @@ def main(argv: list[str] | None = None) -> int:
         if names is None:
             return 1
         sizes = [ledgers.size_of(name) for name in names]
-        table = Table([size.events for size in sizes])
+        table = ResultTable([size.events for size in sizes])
         table.add("History", Target("working days"), [size.days for size in sizes])
         table.add("On disk: the log", Target("bytes an event"), [size.log_bytes / size.events for size in sizes])
         table.add("On disk: everything", Target("bytes an event"), [size.bytes / size.events for size in sizes])

@@ -16,29 +16,29 @@ from urllib.request import urlopen
 from benchmarks.rig.site import PATIENCE_SECONDS, Site, free_port, wait_for
 
 
-class Request(NamedTuple):
+class LoadRequest(NamedTuple):
     method: str
     route: str
     body: bytes = b""
     content_type: str = "application/json"
 
     @classmethod
-    def json(cls, method: str, route: str, body: Any = None) -> "Request":
+    def json(cls, method: str, route: str, body: Any = None) -> "LoadRequest":
         return cls(method, route, json.dumps(body or {}).encode())
 
     @classmethod
-    def upload(cls, route: str, lines: Sequence[str]) -> "Request":
+    def upload(cls, route: str, lines: Sequence[str]) -> "LoadRequest":
         head = '--edge\r\nContent-Disposition: form-data; name="file"; filename="list.csv"\r\n\r\n'
         form = head + "\n".join(lines) + "\r\n--edge--\r\n"
         return cls("POST", route, form.encode(), "multipart/form-data; boundary=edge")
 
 
 @dataclass(frozen=True)
-class Web:
+class WebClient:
     port: int
     token: str
 
-    def send(self, requests: Sequence[Request], clients: int) -> list[float]:
+    def send(self, requests: Sequence[LoadRequest], clients: int) -> list[float]:
         """The seconds that each took. Every client sends its next as soon as it has an answer. None may be refused."""
         waiting = iter(requests)
 
@@ -49,7 +49,7 @@ class Web:
         with ThreadPoolExecutor(clients) as pool:
             return [seconds for times in pool.map(client, range(clients)) for seconds in times]
 
-    def _call(self, server: HTTPConnection, request: Request) -> float:
+    def _call(self, server: HTTPConnection, request: LoadRequest) -> float:
         headers = {"Authorization": f"Bearer {self.token}"}
         if request.method != "GET":
             headers |= {"Content-Type": request.content_type, "Idempotency-Key": uuid.uuid4().hex}
@@ -70,7 +70,7 @@ def site_on(database_url: str) -> Iterator[Site]:
         yield site
 
 
-def start_web(site: Site, token: str) -> Web:
+def start_web(site: Site, token: str) -> WebClient:
     """With the default settings, so it logs every request."""
     port = free_port()
     site.start("web", "--port", str(port))
@@ -81,4 +81,4 @@ def start_web(site: Site, token: str) -> Web:
         return False
 
     wait_for("the web process", answers)
-    return Web(port, token)
+    return WebClient(port, token)

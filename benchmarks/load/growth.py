@@ -36,7 +36,7 @@ JOBS_KEPT = 150  # about those of the last 30 days; the scheduler forgets older 
 ORIGIN = Origin("token:erp")
 
 
-class Clock:
+class SimulatedClock:
     def __init__(self, now: datetime) -> None:
         self.now = now
 
@@ -55,9 +55,9 @@ def is_midweek() -> bool:
 
 
 @contextmanager
-def simulation() -> Iterator[Clock]:
+def simulation() -> Iterator[SimulatedClock]:
     """Jobs are solved in this process, and get one step of search: a ledger takes thousands of plans."""
-    clock = Clock(last_moment() or _at(FIRST_DAY - timedelta(days=1), 23))
+    clock = SimulatedClock(last_moment() or _at(FIRST_DAY - timedelta(days=1), 23))
     with (
         patch("django.utils.timezone.now", lambda: clock.now),
         patch("optimizer.core.solve", partial(core.solve, iteration_limit=1)),
@@ -99,7 +99,7 @@ def _at(day: date, hour: int) -> datetime:
     return datetime.combine(day, time(hour), UTC)
 
 
-def _cut(chance: random.Random, clock: Clock, until: datetime) -> None:
+def _cut(chance: random.Random, clock: SimulatedClock, until: datetime) -> None:
     """Each setup is reported when its slot ends. Now and then a part is spoiled, or a report is a mistake."""
     for setup in slots.pending_setups().filter(ends_at__lte=until).order_by("ends_at", "pk"):
         clock.move_to(setup.ends_at)

@@ -79,14 +79,14 @@ def grow(sizes: Sequence[int], seed: int, orders: int, seconds: float) -> list[s
     return list(names.values())
 
 
-class Size(NamedTuple):
+class LedgerSize(NamedTuple):
     events: int
     days: int
     log_bytes: int
     bytes: int
 
 
-def size_of(name: str) -> Size:
+def size_of(name: str) -> LedgerSize:
     """It vacuums first, as autovacuum would have in the ledger's years."""
     use(name)
     ask("VACUUM ANALYZE")
@@ -94,7 +94,7 @@ def size_of(name: str) -> Size:
         "SELECT position, (SELECT count(*) FROM planning_replan), pg_total_relation_size('eventlog_event'), "
         "pg_database_size(current_database()) FROM eventlog_head"
     )
-    return Size(*figures)
+    return LedgerSize(*figures)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from string import Formatter
 from typing import Any
 
-from benchmarks.load.clients import Request
+from benchmarks.load.clients import LoadRequest
 from benchmarks.load.factory import Factory
 from eventlog.replay import events_written
 from inventory.models import StockItem
@@ -108,6 +108,8 @@ class Reads:
             "any_time": lambda: ago(age * chance.random()),
         }
 
-    def requests(self, route: str, count: int) -> list[Request]:
+    def requests(self, route: str, count: int) -> list[LoadRequest]:
         names = [name for _, name, _, _ in Formatter().parse(route) if name]
-        return [Request("GET", route.format(**{name: self._values[name]() for name in names})) for _ in range(count)]
+        return [
+            LoadRequest("GET", route.format(**{name: self._values[name]() for name in names})) for _ in range(count)
+        ]

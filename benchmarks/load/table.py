@@ -18,7 +18,7 @@ class Target(NamedTuple):
         return (self.below is None or figure < self.below) and (self.at_least is None or figure >= self.at_least)
 
 
-class Table:
+class ResultTable:
     """One column for each ledger, smallest first."""
 
     def __init__(self, events: Sequence[int]) -> None:

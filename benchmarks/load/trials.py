@@ -14,7 +14,7 @@ import psutil
 
 from api.models import Token
 from benchmarks.load import growth, ledgers, reads, writes
-from benchmarks.load.clients import Request, Web, site_on, start_web
+from benchmarks.load.clients import LoadRequest, WebClient, site_on, start_web
 from benchmarks.load.factory import Factory
 from eventlog.replay import events_written
 
@@ -26,7 +26,7 @@ MIX = "the mix"
 @dataclass(frozen=True)
 class Served:
     database: str
-    web: Web
+    web: WebClient
     reads: reads.Reads
     writes: writes.Writes
 
@@ -50,7 +50,7 @@ def served(ledger: str, seed: int) -> Iterator[Served]:
         yield Served(database, web, reads.Reads(*known), writes.Writes(*known))
 
 
-def in_turns(sites: Sequence[Served], make: Callable[[Served], Sequence[Request]], clients: int) -> list[Timing]:
+def in_turns(sites: Sequence[Served], make: Callable[[Served], Sequence[LoadRequest]], clients: int) -> list[Timing]:
     """One timing for each ledger. `make` gives the requests of one round."""
     timings = [Timing([], 0)] * len(sites)
     for _ in range(ROUNDS):
@@ -63,7 +63,7 @@ def in_turns(sites: Sequence[Served], make: Callable[[Served], Sequence[Request]
 
 
 def time_reads(sites: Sequence[Served], options: argparse.Namespace) -> Iterator[tuple[str, list[Timing]]]:
-    def make(route: str, count: int, site: Served) -> list[Request]:
+    def make(route: str, count: int, site: Served) -> list[LoadRequest]:
         return site.reads.requests(route, count)
 
     for route in reads.ROUTES:
@@ -74,7 +74,7 @@ def time_reads(sites: Sequence[Served], options: argparse.Namespace) -> Iterator
 
 
 def time_writes(sites: Sequence[Served], options: argparse.Namespace) -> Iterator[tuple[str, list[Timing]]]:
-    def make(kind: str | None, count: int, site: Served) -> list[Request]:
+    def make(kind: str | None, count: int, site: Served) -> list[LoadRequest]:
         return site.writes.requests(kind, count)
 
     yield MIX, in_turns(sites, partial(make, None, 6 * options.requests), options.clients)
@@ -86,12 +86,12 @@ def time_approvals(sites: Sequence[Served], patterns: int) -> list[Timing]:
     """Each plan is cancelled before the next, so that all meet queues of the same length."""
     last: dict[str, int] = {}
 
-    def make(site: Served) -> list[Request]:
+    def make(site: Served) -> list[LoadRequest]:
         if site.database in last:
-            site.web.send([Request.json("POST", f"plans/{last[site.database]}/cancel/")], 1)
+            site.web.send([LoadRequest.json("POST", f"plans/{last[site.database]}/cancel/")], 1)
         ledgers.use(site.database)
         last[site.database] = site.writes.large_proposal(patterns)
-        return [Request.json("POST", f"plans/{last[site.database]}/approve/")]
+        return [LoadRequest.json("POST", f"plans/{last[site.database]}/approve/")]
 
     return in_turns(sites, make, 1)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from benchmarks.load import growth
-from benchmarks.load.clients import Request
+from benchmarks.load.clients import LoadRequest
 from benchmarks.load.factory import BARS, SHEETS, Factory
 from optimizer import running
 from planning import commands
@@ -37,16 +37,16 @@ class Writes:
         chance.shuffle(self._orders)
         queue = slots.pending_setups().order_by("-starts_at", "pk")
         self._pieces = [setup.id for setup in queue for _ in range(setup.count_left)]
-        self._kinds: dict[str, Callable[[], Request]] = {
+        self._kinds: dict[str, Callable[[], LoadRequest]] = {
             "new order": lambda: self._order(f"SO-NEW-{next(self._numbers)}"),
             "changed order": lambda: self._order(self._orders.pop()),
-            "cancelled order": lambda: Request.json("POST", f"orders/{self._orders.pop()}/cancel/"),
+            "cancelled order": lambda: LoadRequest.json("POST", f"orders/{self._orders.pop()}/cancel/"),
             "receipt": lambda: self._booking("receipts", quantity=5, reference=f"DN-{next(self._numbers)}"),
             "stock take": lambda: self._booking("counts", counted=2 * growth.STOCK_LEVEL + chance.randrange(100)),
-            "run": lambda: Request.json("POST", f"setups/{self._pieces.pop()}/complete/", {"count": 1}),
+            "run": lambda: LoadRequest.json("POST", f"setups/{self._pieces.pop()}/complete/", {"count": 1}),
         }
 
-    def requests(self, kind: str | None, count: int) -> list[Request]:
+    def requests(self, kind: str | None, count: int) -> list[LoadRequest]:
         """Of one kind, or else of the mix."""
         kinds = [kind] * count if kind else self._chance.choices(list(MIX), list(MIX.values()), k=count)
         try:
@@ -54,11 +54,11 @@ class Writes:
         except IndexError:
             raise SystemExit("The backlog is too small for so many writes: lower --requests.") from None
 
-    def _order(self, key: str) -> Request:
-        return Request.json("PUT", f"orders/{key}/", self._factory.order(self._chance, self._today))
+    def _order(self, key: str) -> LoadRequest:
+        return LoadRequest.json("PUT", f"orders/{key}/", self._factory.order(self._chance, self._today))
 
-    def _booking(self, route: str, **body: object) -> Request:
-        return Request.json("POST", f"stock/{self._chance.choice(list(self._factory.stock))}/{route}/", body)
+    def _booking(self, route: str, **body: object) -> LoadRequest:
+        return LoadRequest.json("POST", f"stock/{self._chance.choice(list(self._factory.stock))}/{route}/", body)
 
     def large_proposal(self, patterns: int) -> int:
         """Each order has a panel of its own size that takes over half a sheet, and so makes a pattern; and shelves."""
@@ -82,16 +82,16 @@ class Writes:
             raise RuntimeError(f"Plan {asked.id} has fewer than {patterns} patterns")
         return asked.id
 
-    def order_import(self, rows: int) -> Request:
+    def order_import(self, rows: int) -> LoadRequest:
         batch, due, lines = next(self._numbers), self._today + timedelta(days=10), []
         for row in range(rows):
             size = self._chance.choice(self._factory.sizes[self._chance.choice([*BARS, *SHEETS])])
             order = f"SO-FILE-{batch}-{row // LINES_PER_IMPORTED_ORDER}"
             lines.append(f"{order},{due},part {row},{size['material']},{size['length']},{size.get('width', '')},2")
-        return Request.upload("imports/orders/", ["Order,Due date,Name,Material,Length,Width,Quantity", *lines])
+        return LoadRequest.upload("imports/orders/", ["Order,Due date,Name,Material,Length,Width,Quantity", *lines])
 
-    def stock_import(self, rows: int) -> Request:
+    def stock_import(self, rows: int) -> LoadRequest:
         """Each row is a new item and its delivery."""
         batch = next(self._numbers)
         lines = [f"BAR-{batch}-{row},{BARS[1]},{3000 + row % 3000},19.5,4,DN-{batch}-{row}" for row in range(rows)]
-        return Request.upload("imports/stock/", ["SKU,Material,Length,Price,Quantity,Heat number", *lines])
+        return LoadRequest.upload("imports/stock/", ["SKU,Material,Length,Price,Quantity,Heat number", *lines])

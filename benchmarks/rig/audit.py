@@ -137,4 +137,7 @@ def settle_and_audit(site: Site, traffic: Traffic) -> tuple[Evidence, list[str]]
     with suppress(TimeoutError):
         wait_for("the work to end", at_rest, pause=0.5)
     evidence, verified = Evidence.gather(traffic, site.jobs()), site.run("verify")
-    return evidence, faults(evidence) + [f"verify: {verified.stdout}{verified.stderr}"] * bool(verified.returncode)
+    found = faults(evidence)
+    if verified.returncode:
+        found.append(f"verify: {verified.stdout}{verified.stderr}")
+    return evidence, found

@@ -18,7 +18,7 @@ RETRY_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
-class Answer:
+class ServerAnswer:
     """`status` is None if a request that may not be repeated got no answer."""
 
     request_id: str
@@ -35,7 +35,7 @@ class Answer:
 class Write:
     """If it was acknowledged, the log must hold so many `events` of this type for it."""
 
-    answer: Answer
+    answer: ServerAnswer
     event_type: str
     events: int
 
@@ -49,7 +49,7 @@ class Client:
         self.journal: list[Write] = []
         self.seen: Counter[str] = Counter()
 
-    def write(self, method: str, route: str, body: Any, event_type: str, *, retry: bool = True) -> Answer:
+    def write(self, method: str, route: str, body: Any, event_type: str, *, retry: bool = True) -> ServerAnswer:
         answer = self.call(method, route, body, retry=retry)
         events = len(answer.body.get("results", [answer.body])) if answer.acknowledged else 1
         self.journal.append(Write(answer, event_type, events))
@@ -67,20 +67,20 @@ class Client:
             yield from page["results"]
             route = (page["next"] or "").partition(API)[2]
 
-    def call(self, method: str, route: str, body: Any = None, *, retry: bool = True) -> Answer:
+    def call(self, method: str, route: str, body: Any = None, *, retry: bool = True) -> ServerAnswer:
         request_id, deadline = uuid.uuid4().hex, time.monotonic() + PATIENCE_SECONDS
         headers = {"Authorization": f"Bearer {self._token}", "X-Request-ID": request_id}
         headers |= {"Content-Type": "application/json"} | ({"Idempotency-Key": request_id} if retry else {})
         for tries in itertools.count(1):
             status, reply = self._send(method, route, body, headers)
             if status is not None and status < 500:
-                return Answer(request_id, status, json.loads(reply), tries)
+                return ServerAnswer(request_id, status, json.loads(reply), tries)
             if not retry or time.monotonic() > deadline:
                 break
             time.sleep(RETRY_SECONDS)
         if retry:
             raise TimeoutError(f"{method} {route} got no answer in {PATIENCE_SECONDS} s")
-        return Answer(request_id, None, None, tries)
+        return ServerAnswer(request_id, None, None, tries)
 
     def _send(self, method: str, route: str, body: Any, headers: dict[str, str]) -> tuple[int | None, bytes]:
         status, reply, outcome = None, b"", "no answer"

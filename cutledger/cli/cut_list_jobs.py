@@ -17,7 +17,7 @@ from optimizer.core.exact import plain
 from optimizer.core.units import to_mm
 
 from .cut_list_flags import read_with
-from .problem_files import Job, fault_lines, read_bytes
+from .problem_files import SourcedProblem, fault_lines, read_bytes
 from .read import account_of
 from .terminal import BadInputError, note
 
@@ -39,7 +39,7 @@ class Batch(NamedTuple):
         return ", ".join(filter(None, (self.material, section, self.thickness)))
 
 
-def read_jobs(file: str, content: bytes, flags: Namespace) -> list[Job]:
+def read_jobs(file: str, content: bytes, flags: Namespace) -> list[SourcedProblem]:
     started = perf_counter()
     reading = read_with(read_parts, file, content, flags)
     stock = _stock(flags)
@@ -58,7 +58,8 @@ def read_jobs(file: str, content: bytes, flags: Namespace) -> list[Job]:
     problems = {batch: _problem(file, batch, parts, stock, flags) for batch, parts in batches.items()}
     seconds = (perf_counter() - started) / len(problems)
     return [
-        Job(problem, file, seconds, _label(batch, batches), from_cut_list=True) for batch, problem in problems.items()
+        SourcedProblem(problem, file, seconds, _label(batch, batches), from_cut_list=True)
+        for batch, problem in problems.items()
     ]
 
 

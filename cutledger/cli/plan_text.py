@@ -43,9 +43,10 @@ def describe_front(problem: Problem, solution: Solution) -> str:
 def describe_comparison(problem: Problem, solutions: list[Solution], refusals: Mapping[str, str]) -> str:
     """One row for each method that ran, then why the others did not."""
     valued = problem.objective == "max_value"
-    rows = [("Method", "Status", *["Value"] * valued, *FIGURES, "Seconds")]
+    value_heading = ["Value"] if valued else []
+    rows = [("Method", "Status", *value_heading, *FIGURES, "Seconds")]
     for plan in solutions:
-        value = ["-" if plan.value is None else amount(plan.value)] * valued
+        value = ["-" if plan.value is None else amount(plan.value)] if valued else []
         rows.append((plan.algorithm, plan.status, *value, *_figures(problem, plan), f"{plan.seconds:.2f}"))
     lines = table(rows, "<<>>>>>>")
     if refusals:

@@ -11,7 +11,7 @@ from optimizer.core import Solution, fields
 from printouts import Captions, PrintoutError, safe_file_name
 from printouts.captions import PAPERS
 
-from .problem_files import Job
+from .problem_files import SourcedProblem
 from .terminal import BadInputError, checked, note
 
 # By flag: the module and function that make it, and what it is. They are imported only when asked for.
@@ -63,7 +63,7 @@ def _keeps(min_remnant: str, unit: str) -> Callable[[Decimal, Decimal | None], b
 class Printer:
     """Checks every path when it is made, so that a typing error costs no search."""
 
-    def __init__(self, flags: Namespace, jobs: list[Job]) -> None:
+    def __init__(self, flags: Namespace, jobs: list[SourcedProblem]) -> None:
         self._flags = flags
         self._keeps = [flags.min_remnant and _keeps(flags.min_remnant, job.problem.unit) for job in jobs]
         wanted = {name: Path(getattr(flags, name)) for name in PRINTOUTS if getattr(flags, name)}
@@ -78,7 +78,7 @@ class Printer:
                     raise BadInputError(f"--{name} {path}: {cause}")
                 taken.add(path.resolve())
 
-    def write(self, index: int, job: Job, solution: Solution) -> None:
+    def write(self, index: int, job: SourcedProblem, solution: Solution) -> None:
         flags = self._flags
         if not self._paths:
             return
@@ -103,7 +103,7 @@ class Printer:
             note(f"Wrote {path}")
 
 
-def _tags(jobs: list[Job]) -> list[str]:
+def _tags(jobs: list[SourcedProblem]) -> list[str]:
     """What tells one plan's files from another's, even where the file system ignores case."""
     if len(jobs) == 1:
         return [""]

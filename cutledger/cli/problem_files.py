@@ -16,7 +16,7 @@ FAULTS_SHOWN = 20
 
 
 @dataclass(frozen=True)
-class Job:
+class SourcedProblem:
     """A problem, where it came from, and how long it took to parse, which counts towards its `seconds`."""
 
     problem: Problem
@@ -39,12 +39,12 @@ def is_json(file: str, content: bytes) -> bool:
     return content[:200].strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
 
 
-def read_jobs(file: str, content: bytes, encoding: str | None = None) -> list[Job]:
+def read_jobs(file: str, content: bytes, encoding: str | None = None) -> list[SourcedProblem]:
     jobs, faults = [], []
     for line, text in _documents(file, _decoded(file, content, encoding)):
         source, started = file if line is None else f"{file}, line {line}", perf_counter()
         try:
-            jobs.append(Job(Problem.from_dict(_parsed(file, text, line)), source, perf_counter() - started))
+            jobs.append(SourcedProblem(Problem.from_dict(_parsed(file, text, line)), source, perf_counter() - started))
         except ProblemError as error:
             faults += fault_lines(source, error)
         except BadInputError as error:

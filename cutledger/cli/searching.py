@@ -10,7 +10,7 @@ from threading import Event
 from optimizer.core import ALGORITHMS, OutOfScopeError, Solution, prepare, solve
 from optimizer.core.problem import Kind
 
-from .problem_files import Job, read_solution
+from .problem_files import SourcedProblem, read_solution
 from .terminal import note, progress_line, stopping_on_interrupt
 
 COMPILING = "Compiling the solver for this machine. This happens once and may take a minute."
@@ -26,7 +26,7 @@ class Searcher:
         self._said = False
         self._prepared: set[tuple[str, str]] = set()
 
-    def solve(self, job: Job, algorithm: str) -> Solution:
+    def solve(self, job: SourcedProblem, algorithm: str) -> Solution:
         flags = self._flags
         self._prepare(job.problem.kind, algorithm)
         label = f"{job.material or Path(job.source).name} ({algorithm})"
@@ -47,7 +47,7 @@ class Searcher:
         front = tuple(replace(plan, seconds=plan.seconds + job.parse_seconds) for plan in solution.front)
         return replace(solution, seconds=solution.seconds + job.parse_seconds, front=front)
 
-    def compare(self, job: Job) -> tuple[list[Solution], dict[str, str]]:
+    def compare(self, job: SourcedProblem) -> tuple[list[Solution], dict[str, str]]:
         """Each method's plan, and the reason of each method that has none."""
         solutions, refusals = [], {}
         for algorithm in ALGORITHMS:

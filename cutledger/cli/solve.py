@@ -9,7 +9,7 @@ from printouts.wording import counted, one_line
 
 from . import plan_text, solve_flags
 from .printing import Printer
-from .problem_files import Job, fault_lines, is_json, read_bytes, read_jobs
+from .problem_files import SourcedProblem, fault_lines, is_json, read_bytes, read_jobs
 from .searching import Searcher
 from .terminal import BadInputError, exit_status, note
 
@@ -32,7 +32,8 @@ def _solve_all(flags: Namespace) -> int:
         except ProblemError as error:
             raise BadInputError(*fault_lines(job.source, error)) from None
         if not flags.json and (job.material or len(jobs) > 1):
-            text = "\n" * (number > 1) + f"== {one_line(job.material or job.source)} ==\n\n{text}"
+            gap = "\n" if number > 1 else ""
+            text = f"{gap}== {one_line(job.material or job.source)} ==\n\n{text}"
         try:
             print(text, flush=True)
         finally:
@@ -42,7 +43,7 @@ def _solve_all(flags: Namespace) -> int:
     return 0 if complete else 1
 
 
-def _jobs(flags: Namespace) -> list[Job]:
+def _jobs(flags: Namespace) -> list[SourcedProblem]:
     content = read_bytes(flags.file)
     if not is_json(flags.file, content):
         # Imported late, so that a JSON problem does not wait for the readers.
@@ -57,13 +58,13 @@ def _jobs(flags: Namespace) -> list[Job]:
     return read_jobs(flags.file, content, flags.encoding)
 
 
-def _json(job: Job, data: dict[str, Any]) -> str:
+def _json(job: SourcedProblem, data: dict[str, Any]) -> str:
     """A cut list's problem was made here, so it is given too: a solution means nothing without it."""
     made = {"material": job.material, "problem": job.problem.to_dict()} if job.from_cut_list else {}
     return jsontext.dumps(data | made)
 
 
-def _plan(job: Job, searcher: Searcher, flags: Namespace) -> tuple[Solution, str]:
+def _plan(job: SourcedProblem, searcher: Searcher, flags: Namespace) -> tuple[Solution, str]:
     solution = searcher.solve(job, flags.algorithm or "auto")
     if not flags.json:
         return solution, (plan_text.describe_front if flags.front else plan_text.describe)(job.problem, solution)
@@ -71,7 +72,7 @@ def _plan(job: Job, searcher: Searcher, flags: Namespace) -> tuple[Solution, str
     return solution, _json(job, data)
 
 
-def _comparison(job: Job, searcher: Searcher, flags: Namespace) -> tuple[Solution, str]:
+def _comparison(job: SourcedProblem, searcher: Searcher, flags: Namespace) -> tuple[Solution, str]:
     solutions, refusals = searcher.compare(job)
     best = min(solutions, key=_rank)
     if not flags.json:

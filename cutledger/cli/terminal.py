@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from time import perf_counter
 from typing import Any
 
-from cutledger import main
+from cutledger.program import program as program_name
 from optimizer.core import Solution
 from optimizer.core.exact import ZERO
 from printouts.wording import amount, counted, one_line
@@ -38,7 +38,7 @@ def checked(read: Callable[[str], Any]) -> Callable[[str], Any]:
 
 
 def program(command: str) -> str:
-    return f"{main.program()} {command}"
+    return f"{program_name()} {command}"
 
 
 def note(text: str) -> None:

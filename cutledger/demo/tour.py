@@ -11,7 +11,7 @@ from cutledger import processes, startup
 from cutledger.cli.plan_text import describe
 from cutledger.cli.tables import table
 from cutledger.demo.shop import load_shop
-from cutledger.main import program
+from cutledger.program import program
 from eventlog import replay
 from eventlog.log import Origin
 from eventlog.models import Event

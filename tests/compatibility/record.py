@@ -41,7 +41,8 @@ def main(arguments=None):
     if flags.seal:
         with releases.SEALS.open("a") as seals:
             seals.write(f"{release.version} {release.digest()}\n")
-    print(f"Recorded {release.version}{' and sealed it' * flags.seal}. Commit {releases.FOLDER}.")
+    sealed = " and sealed it" if flags.seal else ""
+    print(f"Recorded {release.version}{sealed}. Commit {releases.FOLDER}.")
 
 
 def _passes(*arguments):

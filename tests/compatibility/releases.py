@@ -66,6 +66,8 @@ def require_none(breaks, release, remedy):
     """Fails the test with each break that has no waiver."""
     waived = waivers().get(release.version, {})
     if breaks := [one for one in breaks if not waived.get(one)]:
-        lines = [*breaks[:BREAKS_SHOWN], *[f"and {len(breaks) - BREAKS_SHOWN} more"] * (len(breaks) > BREAKS_SHOWN)]
+        lines = breaks[:BREAKS_SHOWN]
+        if len(breaks) > BREAKS_SHOWN:
+            lines.append(f"and {len(breaks) - BREAKS_SHOWN} more")
         listed = "".join(f"  {line}\n" for line in lines)
         pytest.fail(f"This breaks release {release.version}:\n{listed}{remedy} See docs/compatibility.md.", False)

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from cutledger.main import program
+from cutledger.program import program
 from eventlog import replay
 
 

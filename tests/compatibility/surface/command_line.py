@@ -37,7 +37,7 @@ def arguments(command, parser, passed_over=()):
         # argparse calls a positional list required in some versions, though it may be empty.
         required = action.required and bool(fewest or action.option_strings)
         terms = {"required": required, "least": fewest, "most": most}
-        terms["has"] = ["repeats"] * isinstance(action, argparse._AppendAction)
+        terms["has"] = ["repeats"] if isinstance(action, argparse._AppendAction) else []
         if action.choices:
             terms["accepts"] = [str(choice) for choice in action.choices]
         elif action.type:
