@@ -36,12 +36,17 @@ def _cache_folder() -> Path:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It runs without the GIL, and must not allocate.
+    """Compile a function that Python calls. It runs without the GIL, and must not allocate."""
+    return _cached(function, numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function))
 
-    Numba checks only the function's own file to see whether its cache is stale, so the folder's name tells it of
-    the others.
-    """
-    compiled: Any = numba.njit(nogil=True, **OPTIONS)(function)
+
+def pointed_to(function: Function) -> Function:
+    """Compile a function that kernels call through a pointer, so that they need not compile it again."""
+    return _cached(function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+def _cached(function: Function, compiled: Any) -> Function:
+    """Numba sees from the function's own file whether its cache is stale. The folder's name tells it of the others."""
     config: Any = numba.config
     chosen, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder() / _stamp(Path(function.__code__.co_filename)))
     try:

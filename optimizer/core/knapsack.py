@@ -4,7 +4,8 @@ from .kernels import Floats, Ints, inner
 from .layout import sort_descending
 
 # The first rows of an offer's scratch tables belong to `pack`.
-PACK_INTS, PACK_FLOATS = 6, 3
+SORTED, SMALLEST, PATH, TAKEN, BEST_PATH, BEST_TAKEN, PACK_INTS = range(7)
+DENSITY, DEAREST, VALUE_BEFORE, PACK_FLOATS = range(4)
 TIE = 1 + 1e-12
 
 
@@ -26,8 +27,9 @@ def pack(
     Depth-first branch and bound, densest item first, for at most `effort` backtracks. It compares whole numbers and
     builds no table, so neither decimals nor long stock cost anything.
     """
-    order, smallest, path, taken, best_path, best_taken = ints[0], ints[1], ints[2], ints[3], ints[4], ints[5]
-    density, dearest, value_before = floats[0], floats[1], floats[2]
+    order, smallest, path, taken = ints[SORTED], ints[SMALLEST], ints[PATH], ints[TAKEN]
+    best_path, best_taken = ints[BEST_PATH], ints[BEST_TAKEN]
+    density, dearest, value_before = floats[DENSITY], floats[DEAREST], floats[VALUE_BEFORE]
     count = 0
     for item in range(items):
         take[item] = 0

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from .chance import new_dice
+from .chance import new_rng
 from .kernels import Floats, Ints, inner
 
 PART, TURNED, LEVEL, X, Y = range(5)
@@ -22,8 +22,15 @@ MAX_LEVEL = 16
 SCRATCH_ROWS = 32
 
 
-class Offer(NamedTuple):
-    """Lots that a generator may place: up to `copies` of each, worth `value` apiece. Two lots may be one part."""
+class GridRules(NamedTuple):
+    """The machine's rules for one layout."""
+
+    knives: int  # the most parts; never more than one piece of stock can hold
+    stages: int
+
+
+class PartOffer(NamedTuple):
+    """Items that a generator may place: up to `copies` of each, worth `value` apiece. Two items may be one part."""
 
     part: Ints
     length: Ints
@@ -33,21 +40,23 @@ class Offer(NamedTuple):
     value: Floats
     ints: Ints  # scratch
     floats: Floats  # scratch
-    dice: Ints
+    rng: Ints
 
 
-def new_offer(lots: int, rows: int, dice: Ints) -> Offer:
-    """Room for this many lots, and for layouts of this many rows."""
-    part, length, width, turns, copies = np.zeros((5, lots), np.int64)
-    scratch = (SCRATCH_ROWS, 4 * max(lots, rows) + 256)
-    return Offer(
-        part, length, width, turns, copies, np.zeros(lots), np.empty(scratch, np.int64), np.empty(scratch), dice
+def new_offer(items: int, rows: int, rng: Ints) -> PartOffer:
+    """Room for this many items, and for layouts of this many rows."""
+    part, length, width, turns, copies = np.zeros((5, items), np.int64)
+    scratch = (SCRATCH_ROWS, 4 * max(items, rows) + 256)
+    return PartOffer(
+        part, length, width, turns, copies, np.zeros(items), np.empty(scratch, np.int64), np.empty(scratch), rng
     )
 
 
-# A generator is fill(offer, lots, length, width, knives, stages, effort, rows). It writes a valuable layout to
-# `rows`, with lot numbers as PART, and returns how many rows it wrote: at least one if any lot fits.
-GENERATOR = numba.int64(numba.typeof(new_offer(1, 1, new_dice(0))), *[numba.int64] * 6, numba.int64[:, ::1])
+# A generator is fill(offer, items, length, width, rules, effort, rows). It writes a valuable layout to
+# `rows`, with item numbers as PART, and returns how many rows it wrote: at least one if any item fits.
+_OFFER, _RULES = numba.typeof(new_offer(1, 1, new_rng(0))), numba.typeof(GridRules(1, 1))
+_WHOLE = numba.int64
+GENERATOR = _WHOLE(_OFFER, _WHOLE, _WHOLE, _WHOLE, _RULES, _WHOLE, _WHOLE[:, ::1])
 
 
 @inner

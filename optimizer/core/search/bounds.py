@@ -10,8 +10,8 @@ from math import ceil, floor, gcd, inf
 import numpy as np
 
 from ..kernels import Floats
-from .model.job import Job
 from .model.order import PLENTY
+from .model.task import Task
 from .scales import all_weights
 
 # Sums of floats may be a little too high; a bound is lowered by this share before it is rounded up.
@@ -19,50 +19,50 @@ SAFETY = 1e-11
 
 
 class Bounds:
-    """The best that is known so far, in the job's whole units of money or value."""
+    """The best that is known so far, in the task's whole units of money or value."""
 
-    def __init__(self, job: Job) -> None:
-        self.job, order = job, job.order
-        self._price_step = gcd(*job.price_units) or 1
+    def __init__(self, task: Task) -> None:
+        self.task, order = task, task.order
+        self._price_step = gcd(*task.price_units) or 1
         self.stock = self.patterns = self._overall = 0
         self.stock_suffices = True  # until proven otherwise
-        self.value = self.value_by_size() if job.maximising else 0
+        self.value = self.value_by_size() if task.maximising else 0
         self.prove_patterns(order.size.sum(where=order.required > 0) / order.stock_size.max())
-        self.prove_patterns(np.count_nonzero(order.required) / order.knives)
+        self.prove_patterns(np.count_nonzero(order.required) / order.rules.knives)
         self.weigh(order.size, order.stock_size)
-        self.weigh(np.ones(len(order.need)), np.full(len(order.supply), float(order.knives)))
+        self.weigh(np.ones(len(order.need)), np.full(len(order.supply), float(order.rules.knives)))
         scaled = all_weights(order, int(order.stock_length.max()), int(order.stock_width.max()))
         self.weigh(scaled[(scaled @ order.required).argmax()], np.ones(len(order.supply)))
         self.prove_patterns(float((scaled @ np.minimum(order.required, 1)).max()))
 
     @property
     def cost(self) -> int:
-        least_stock = max(self.stock, self.patterns * min(self.job.price_units))
-        return max(self._overall, least_stock + self.job.setup_units * self.patterns)
+        least_stock = max(self.stock, self.patterns * min(self.task.price_units))
+        return max(self._overall, least_stock + self.task.setup_units * self.patterns)
 
     @property
     def too_few_patterns(self) -> bool:
-        return self.patterns > self.job.order.max_patterns
+        return self.patterns > self.task.order.max_patterns
 
-    def forget_setups(self, job: Job) -> None:
+    def forget_setups(self, task: Task) -> None:
         """Keep what also holds for the same parts and stock under other setup rules."""
-        self.job, self._overall = job, 0
+        self.task, self._overall = task, 0
 
     def prove_patterns(self, least: float) -> None:
         self.patterns = max(self.patterns, _round_up(least))
 
     def prove_cost(self, least: float) -> None:
         """From a program that counted stock and setups together, in the order's scaled money."""
-        self._overall = max(self._overall, _round_up((least - 1e-6 * max(1, least)) * self.job.money_scale))
+        self._overall = max(self._overall, _round_up((least - 1e-6 * max(1, least)) * self.task.money_scale))
 
     def prove_value(self, most: float) -> None:
         self.value = min(self.value, floor(most * (1 + 1e-9) + 1e-6))
 
     def weigh(self, weights: Floats, holds: Floats) -> None:
         """`holds` is, for each stock, a proven limit on the weight of any layout."""
-        order = self.job.order
+        order = self.task.order
         load = float(weights @ order.required)
-        prices = np.array(self.job.price_units, float)
+        prices = np.array(self.task.price_units, float)
         rates = np.divide(prices, holds, out=np.full(len(holds), inf), where=holds > 0)
         left, least = load * (1 - SAFETY), 0.0
         for stock in rates.argsort(kind="stable").tolist():
@@ -75,12 +75,12 @@ class Bounds:
 
     def value_by_size(self) -> int:
         """The parts that would fill the stock if they could be poured, densest first."""
-        job, order = self.job, self.job.order
+        task, order = self.task, self.task.order
         room, most = float(order.stock_size @ order.supply), 0.0
         for part in np.argsort(-order.value / order.size).tolist():
             taken = min(float(order.need[part]), room / order.size[part])
-            room, most = room - taken * order.size[part], most + taken * job.value_units[part]
-        return min(job.value_of_everything, floor(most * (1 + 1e-9) + 1e-6))
+            room, most = room - taken * order.size[part], most + taken * task.value_units[part]
+        return min(task.value_of_everything, floor(most * (1 + 1e-9) + 1e-6))
 
 
 def _round_up(amount: float) -> int:

@@ -6,13 +6,14 @@ from typing import Any
 import numba
 import numpy as np
 
-from ..chance import new_dice
+from ..chance import new_rng
 from ..kernels import compiling
 from ..layout import GENERATOR, new_offer
 from ..problem import Problem
 from .annealing.recut import new_recut, recut
 from .annealing.refit import refit
 from .annealing.refit_memory import new_refit
+from .filling.cover import cover
 from .filling.pricing import price_layouts
 from .filling.wanted import Style, new_wanted
 from .generators.bars import fill_bar
@@ -21,8 +22,8 @@ from .generators.free import fill_free
 from .generators.staged import best_layout
 from .generators.strips import fill_strips
 from .model.draft import new_draft
-from .model.job import Job
-from .model.plan import Plan
+from .model.plan import GridPlan
+from .model.task import Task
 
 
 @cache
@@ -46,9 +47,9 @@ def _compile(function: Any, signature: Any) -> None:
 def _types() -> tuple[Any, ...]:
     """The Numba types of the kernels' arguments, read from a sample of each."""
     entry = {"id": "any", "length": 1, "quantity": 1}
-    order = Job(Problem.from_dict({"kind": "bars", "stock": [entry], "parts": [entry]})).order
-    draft, floats, dice = new_draft(order, Plan.of(), 1), np.zeros(1), new_dice(0)
-    samples = order, draft, new_offer(1, 1, dice), new_wanted(order, floats), new_recut(order, draft, floats)
+    order = Task(Problem.from_dict({"kind": "bars", "stock": [entry], "parts": [entry]})).order
+    draft, floats, rng = new_draft(order, GridPlan.of(), 1), np.zeros(1), new_rng(0)
+    samples = order, draft, new_offer(1, 1, rng), new_wanted(order, floats), new_recut(order, draft, floats)
     more = new_refit(order, draft, draft, floats, floats), Style(0.0, 0.0, 0.0, 1, 1, 1, False)
     return tuple(map(numba.typeof, samples + more))
 
@@ -56,13 +57,15 @@ def _types() -> tuple[Any, ...]:
 def _prepare_recut() -> None:
     order, draft, offer, wanted, memory, _, style = _types()
     fill, whole, real = Pointer._numba_type_, numba.int64, numba.float64
-    _compile(recut, (fill, order, draft, offer, wanted, memory, style, whole, whole, real))
+    _compile(cover, (fill, order, draft, offer, wanted, whole, style, whole, real))
+    _compile(recut, (fill, order, draft, offer, wanted, memory, style, whole, real))
     _compile(price_layouts, (fill, order, draft, offer, real[::1], real[::1], whole, real, whole, whole))
 
 
 def _prepare_refit() -> None:
     order, draft, *_, memory, _ = _types()
-    _compile(refit, (order, draft, memory, numba.int64[::1], numba.int64, *[numba.float64] * 3))
+    whole, real = numba.int64, numba.float64
+    _compile(refit, (order, draft, memory, whole[::1], whole, real, real, real))
 
 
 def _prepare_bars() -> None:

@@ -7,7 +7,7 @@ are the dual feasible functions of Fekete and Schepers. A bar is a sheet of widt
 import numpy as np
 
 from ..kernels import Floats, Ints
-from .model.order import Order
+from .model.order import GridOrder
 
 MOST_THRESHOLDS = 16
 ROUNDINGS = np.arange(1, 7)[:, None]
@@ -15,7 +15,7 @@ MOST_CELLS = 2_000_000
 TOO_HEAVY = 2.0
 
 
-def all_weights(order: Order, length: int, width: int) -> Floats:
+def all_weights(order: GridOrder, length: int, width: int) -> Floats:
     """Rows of part weights, under each of which no layout on stock of this size weighs more than 1."""
     if width == 1 and order.width.max() == 1:
         return _scales(order.length, order.length, length, MOST_THRESHOLDS)

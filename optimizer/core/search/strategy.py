@@ -1,6 +1,7 @@
 """Which search gets the time, by the shape of the problem. Each share is a fraction of the time still left."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,98 +9,162 @@ from ..budget import Budget
 from .annealing.cooling import MOST_LAYOUTS_AT_ONCE, anneal_layouts, anneal_parts, improve_best
 from .building import correct_prices, sweep_setup_costs
 from .generators.fillers import ROUTER
-from .lane import Found, Lane
 from .linear.columns import MOST_STOCK_PRICED, new_master, relax
 from .linear.every_layout import solve_exactly
 from .linear.rounding import choose_among, dive, round_down
-from .model.order import PLENTY, Order, setups_matter, surplus_is_free
-from .model.plan import Plan
+from .model.order import PLENTY, GridOrder, setups_matter, surplus_is_free
+from .model.plan import GridPlan
+from .scoreboard import FLOOR_MARGIN
+from .thread import Found, SearchThread
 
-# The LP slows down with the number of parts and of remnants, and correcting prices takes over from it.
-MANY_PARTS, MOST_LP_PARTS = 150, 500
+
+class Shares(NamedTuple):
+    """What each step may take of the time still left. Whatever one takes, the annealing at the end loses."""
+
+    saw_before_router: float = 0.9
+    saw_on_few_sheets: float = 0.3  # interlocking parts matter most there
+    prices_before_lp: float = 0.3
+    prices_without_lp: float = 0.6
+    prices_for_setups: float = 0.3
+    prices_with_surplus: float = 0.1  # on sheets, where annealing does better
+    lp: float = 0.4
+    lp_with_setups: float = 0.15  # the LP knows nothing of them
+    lp_for_one_offs: float = 0.1  # its fractions round badly
+    dive: float = 0.4
+    dive_with_setups: float = 0.15
+    integer_master: float = 0.2
+    integer_master_with_setups: float = 0.1
+    integer_master_for_sizes: float = 0.6  # only it finds the best mix of several sizes of stock
+    exact_program: float = 0.4
+    shedding_patterns: float = 0.2
+    sheet_layouts: float = 0.1  # annealing whole layouts; the rest goes to single parts
+    sheet_layouts_with_setups: float = 0.3
+    bar_layouts: float = 0.7
+    bar_layouts_with_setups: float = 1.0
+    keeping_max_patterns: float = 0.6  # while no plan keeps it
+    sweeping_setups: float = 0.4  # of that
+    polishing_layouts: float = 0.6
 
 
-def search(lane: Lane, budget: Budget) -> None:
+SHARES = Shares()
+
+
+class Thresholds(NamedTuple):
+    """Where a step stops being worth its time."""
+
+    many_parts: int = 150  # the LP slows down with the number of parts, and correcting prices helps it,
+    most_lp_parts: int = 500  # and then takes over
+    few_sheets: int = 3
+    one_off_quantity: int = 2  # the median quantity of an order of one-offs
+    heavy_setups: float = 0.05  # the LP's plan is no start if its setups cost this share of its stock,
+    too_few_patterns: float = 0.75  # or if max_patterns allows only this share of its layouts
+    most_shed: float = 1.5  # a plan of this many times max_patterns can still be worked down to it
+    polishing_iterations: int = 40  # of whole layouts, and one more for each
+    part_iterations: int = 10  # of single parts,
+    part_iterations_per_layout: int = 5  # and this many more for each layout
+
+
+WHEN = Thresholds()
+
+
+def search(thread: SearchThread, budget: Budget) -> None:
     """Everything after the first plan. A router gets a saw's search first, so its plan can only be better."""
-    board, job = lane.board, lane.board.job
-    parts, free = len(job.order.need), job.problem.cuts == "free"
-    sawing = budget.share(0.3 if board.best.count.sum() <= 3 else 0.9) if free else budget
-    many = parts > MANY_PARTS or len(job.order.supply) > 2 * MOST_STOCK_PRICED
-    if many:
-        correct_prices(lane, sawing.share(0.3 if parts <= MOST_LP_PARTS else 0.6))
-    if parts <= MOST_LP_PARTS and not sawing.spent:
-        _use_lp(lane, sawing)
-    if not many and setups_matter(job.order):
-        correct_prices(lane, sawing.share(0.1 if job.grid.sheets and surplus_is_free(job.order) else 0.3))
-    if lane.number == 0 and not sawing.spent:
-        solve_exactly(lane, sawing.share(0.4))
-    improve(lane, sawing)
+    board, task = thread.board, thread.board.task
+    parts, free = len(task.order.need), task.problem.cuts == "free"
+    sawing = budget
     if free:
-        improve_best(lane, partial(anneal_layouts, filler=ROUTER), budget)
+        few = board.best.count.sum() <= WHEN.few_sheets
+        sawing = budget.share(SHARES.saw_on_few_sheets if few else SHARES.saw_before_router)
+    many = parts > WHEN.many_parts or len(task.order.supply) > 2 * MOST_STOCK_PRICED
+    if many:
+        with_lp = parts <= WHEN.most_lp_parts
+        correct_prices(thread, sawing.share(SHARES.prices_before_lp if with_lp else SHARES.prices_without_lp))
+    if parts <= WHEN.most_lp_parts and not sawing.spent:
+        _use_lp(thread, sawing)
+    if not many and setups_matter(task.order):
+        with_surplus = task.grid.sheets and surplus_is_free(task.order)
+        correct_prices(thread, sawing.share(SHARES.prices_with_surplus if with_surplus else SHARES.prices_for_setups))
+    if thread.number == 0 and not sawing.spent:
+        solve_exactly(thread, sawing.share(SHARES.exact_program))
+    improve(thread, sawing)
+    if free:
+        improve_best(thread, partial(anneal_layouts, filler=ROUTER), budget)
 
 
-def improve(lane: Lane, budget: Budget) -> None:
+def improve(thread: SearchThread, budget: Budget) -> None:
     """Local search from the best plan. Bars gain most from whole layouts, and sheets from single parts."""
-    board, job = lane.board, lane.board.job
-    with_setups, without = (0.3, 0.1) if job.grid.sheets else (1.0, 0.7)
-    _shed_patterns(lane, budget.share(0.2))
+    board, task = thread.board, thread.board.task
+    if task.grid.sheets:
+        for_layouts = SHARES.sheet_layouts_with_setups if setups_matter(task.order) else SHARES.sheet_layouts
+    else:
+        for_layouts = SHARES.bar_layouts_with_setups if setups_matter(task.order) else SHARES.bar_layouts
+    _shed_patterns(thread, budget.share(SHARES.shedding_patterns))
     while not budget.spent:
-        improve_best(lane, anneal_layouts, budget.share(with_setups if setups_matter(job.order) else without))
+        improve_best(thread, anneal_layouts, budget.share(for_layouts))
         if board.rank.excess_patterns:
-            until_kept = budget.share(0.6, lambda: not board.rank.excess_patterns)
-            sweep_setup_costs(lane, until_kept.share(0.4))
-            improve_best(lane, _fewest_patterns, until_kept)
+            until_kept = budget.share(SHARES.keeping_max_patterns, lambda: not board.rank.excess_patterns)
+            sweep_setup_costs(thread, until_kept.share(SHARES.sweeping_setups))
+            improve_best(thread, _fewest_patterns, until_kept)
         else:
-            improve_best(lane, anneal_parts, budget)
+            improve_best(thread, anneal_parts, budget)
         budget.tick()
 
 
-def polish(lane: Lane, budget: Budget) -> None:
+def polish(thread: SearchThread, budget: Budget) -> None:
     """A cheap last pass among plans of the same cost: fewer patterns, then waste that lies together."""
-    job, layouts = lane.board.job, len(lane.board.best)
+    task, layouts = thread.board.task, len(thread.board.best)
     # A plan of bars at its bound takes milliseconds, and this pass must not multiply that.
-    iterations = 1 if lane.board.is_done() and not job.grid.sheets else 40 + layouts
-    improve_best(lane, partial(anneal_layouts, polish=True), budget.share(0.6).at_most(iterations))
-    if job.grid.sheets:
-        improve_best(lane, partial(anneal_parts, polish=True), budget.at_most(10 + 5 * layouts))
+    iterations = 1 if thread.board.is_done() and not task.grid.sheets else WHEN.polishing_iterations + layouts
+    improve_best(
+        thread, partial(anneal_layouts, polish=True), budget.share(SHARES.polishing_layouts).at_most(iterations)
+    )
+    if task.grid.sheets:
+        iterations = WHEN.part_iterations + WHEN.part_iterations_per_layout * layouts
+        improve_best(thread, partial(anneal_parts, polish=True), budget.at_most(iterations))
 
 
-def _use_lp(lane: Lane, budget: Budget) -> None:
-    board, order = lane.board, lane.board.job.order
+def _use_lp(thread: SearchThread, budget: Budget) -> None:
+    board, order = thread.board, thread.board.task.order
     setups = setups_matter(order)
-    one_off = board.job.grid.sheets and np.median(order.need) <= 2
-    master = new_master(lane, order, board.best)
-    enough = 0.0 if board.short else board.bounds.stock / board.job.money_scale * (1 + 1e-9)
-    relaxation = relax(lane, master, budget.share(0.1 if one_off else 0.15 if setups else 0.4), enough)
+    one_off = board.task.grid.sheets and np.median(order.need) <= WHEN.one_off_quantity
+    master = new_master(thread, order, board.best)
+    enough = 0.0 if board.short else board.bounds.stock / board.task.money_scale * (1 + 1e-9)
+    share = SHARES.lp_with_setups if setups else SHARES.lp
+    relaxation = relax(thread, master, budget.share(SHARES.lp_for_one_offs if one_off else share), enough)
     if relaxation is None:
         return
     if not relaxation.short:
         board.prices = relaxation.prices
         if relaxation.cost > enough and order.supply.min() == PLENTY:
-            board.floor = 0.999 * relaxation.prices
+            board.floor = FLOOR_MARGIN * relaxation.prices
     # The LP uses about one layout for each part. It is no start where that many setups weigh heavily.
     layouts = np.count_nonzero(relaxation.counts)
-    if order.setup * layouts > 0.05 * relaxation.cost:
+    if order.setup * layouts > WHEN.heavy_setups * relaxation.cost:
         return
-    round_down(lane, master, relaxation, budget)
-    if budget.spent or order.max_patterns < 0.75 * layouts:
+    round_down(thread, master, relaxation, budget)
+    if budget.spent or order.max_patterns < WHEN.too_few_patterns * layouts:
         return
-    met = dive(lane, master, relaxation, budget.share(0.15 if setups else 0.4))
-    if not (budget.spent or board.short or one_off or len(order.need) > MANY_PARTS):
+    met = dive(thread, master, relaxation, budget.share(SHARES.dive_with_setups if setups else SHARES.dive))
+    if not (budget.spent or board.short or one_off or len(order.need) > WHEN.many_parts):
+        share = SHARES.integer_master_for_sizes if len(order.price) > 1 else SHARES.integer_master
         choose_among(
-            lane, master, relaxation, met, budget.share(0.1 if setups else 0.6 if len(order.price) > 1 else 0.2)
+            thread, master, relaxation, met, budget.share(SHARES.integer_master_with_setups if setups else share)
         )
 
 
-def _fewest_patterns(lane: Lane, order: Order, plan: Plan, budget: Budget, found: Found) -> None:
+def _fewest_patterns(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found) -> None:
     """When max_patterns is hard to keep at all, a setup is made to cost as much as all the stock."""
     setup = float(plan.count @ order.price[plan.stock])
-    anneal_layouts(lane, order._replace(setup=setup, max_patterns=PLENTY), plan, budget, found)
+    anneal_layouts(thread, order._replace(setup=setup, max_patterns=PLENTY), plan, budget, found)
 
 
-def _shed_patterns(lane: Lane, budget: Budget) -> None:
+def _shed_patterns(thread: SearchThread, budget: Budget) -> None:
     """Start from the leanest plan that has a few patterns too many, such as the LP's, and work down to the limit."""
-    board, order = lane.board, lane.board.job.order
-    known = [entry for patterns, entry in list(board.by_patterns.items()) if patterns <= 1.5 * order.max_patterns]
-    if known and order.max_patterns < len(plan := min(known, key=lambda entry: entry[0])[1]) <= MOST_LAYOUTS_AT_ONCE:
-        anneal_layouts(lane, order, plan, budget, board.offer)
+    board, order = thread.board, thread.board.task.order
+    most = WHEN.most_shed * order.max_patterns
+    known = [entry for patterns, entry in list(board.by_patterns.items()) if patterns <= most]
+    if not known:
+        return
+    _, plan = min(known, key=lambda entry: entry[0])
+    if order.max_patterns < len(plan) <= MOST_LAYOUTS_AT_ONCE:
+        anneal_layouts(thread, order, plan, budget, board.offer)

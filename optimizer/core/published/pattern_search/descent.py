@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from ...budget import Budget
-from ...chance import new_dice
+from ...chance import new_rng
 from ...grid import Spot
 from ..guillotine import PART, TURNED, X, Y
 from ..order import Run
@@ -26,7 +26,7 @@ class Descent:
         types = len(job.demand)
         self._job, self._count = job, count
         self._patterns = new_patterns(slots_needed(count), types, rows)
-        self._work = new_workspace(rows, new_dice(seed, count))
+        self._work = new_workspace(rows, new_rng(seed, count))
         self._current, self._trial = new_tableau(count, types), new_tableau(count, types)
         self._ledger = new_ledger(count, types)
         self._random = np.random.default_rng([seed, count])
@@ -105,7 +105,7 @@ class Descent:
     def _neighbours(self, pattern: int, removed: int, enhanced: bool) -> Iterator[bool]:
         """Try one batch of changes to the pattern after another, and say of each whether it made a move."""
         job, patterns, work, current, trial = self._job, self._patterns, self._work, self._current, self._trial
-        reduce_redundancy(patterns, current, work.dice, pattern, enhanced)
+        reduce_redundancy(patterns, current, work.rng, pattern, enhanced)
         if enhanced and (current.cuts[pattern] == 0 or patterns.sizes[REDUCED] <= removed):
             slots = np.arange(2 * self._count, (2 + REMEMBERED) * self._count)
             for slot in slots[patterns.counts[slots] @ self._prices() > 1].tolist():

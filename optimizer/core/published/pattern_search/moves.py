@@ -76,7 +76,7 @@ def try_basic(
     emptied, changed = slots + EMPTIED, slots + TRIAL
     copy_pattern(patterns, slots + REDUCED, emptied)
     for part in removed:
-        remove(patterns, emptied, part, work.dice)
+        remove(patterns, emptied, part, work.rng)
     gaps = -1
     for part in added:
         put_back = False
@@ -117,7 +117,7 @@ def try_replacement(
 
 
 @kernel
-def reduce_redundancy(patterns: Patterns, current: Tableau, dice: Ints, pattern: int, enhanced: bool) -> None:
+def reduce_redundancy(patterns: Patterns, current: Tableau, rng: Ints, pattern: int, enhanced: bool) -> None:
     """Copy the pattern to the REDUCED slot: when enhanced, without the parts that are only surplus."""
     reduced = len(patterns.sizes) + REDUCED
     copy_pattern(patterns, pattern, reduced)
@@ -125,7 +125,7 @@ def reduce_redundancy(patterns: Patterns, current: Tableau, dice: Ints, pattern:
         for part in range(len(current.surplus)):
             spare = min(current.surplus[part] / current.cuts[pattern] + 1e-9, float(patterns.counts[reduced, part]))
             for _ in range(int(spare)):
-                remove(patterns, reduced, part, dice)
+                remove(patterns, reduced, part, rng)
 
 
 @inner

@@ -34,7 +34,7 @@ def prepare(kind: str) -> None:
         current, trial = new_tableau(1, 1), new_tableau(1, 1)
         add_part(job, patterns, 0, 0, work)
         settle(job, patterns, current, ledger)
-        reduce_redundancy(patterns, current, work.dice, 0, True)
+        reduce_redundancy(patterns, current, work.rng, 0, True)
         try_basic(job, patterns, work, current, trial, ledger, 0, one[:0], one[:0], True)
         try_replacement(job, patterns, current, trial, ledger, 0, 0)
 

@@ -48,7 +48,7 @@ class Workspace(NamedTuple):
     gaps: Ints
     layout: Ints
     scratch: Ints
-    dice: Ints
+    rng: Ints
 
 
 def new_patterns(slots: int, parts: int, rows: int) -> Patterns:
@@ -56,10 +56,10 @@ def new_patterns(slots: int, parts: int, rows: int) -> Patterns:
     return Patterns(layouts, np.zeros(slots, np.int64), np.zeros((slots, parts), np.int64))
 
 
-def new_workspace(rows: int, dice: Ints) -> Workspace:
+def new_workspace(rows: int, rng: Ints) -> Workspace:
     shapes = (4, rows + 1, rows + 1), ((rows + 1) ** 2, 5), (rows, COLUMNS), (SCRATCH_ROWS, rows + 1)
     reach, gaps, layout, scratch = (np.zeros(shape, np.int64) for shape in shapes)
-    return Workspace(reach, gaps, layout, scratch, dice)
+    return Workspace(reach, gaps, layout, scratch, rng)
 
 
 @inner
@@ -78,9 +78,9 @@ def copy_pattern(patterns: Patterns, source: int, target: int) -> None:
 
 
 @inner
-def remove(patterns: Patterns, slot: int, part: int, dice: Ints) -> None:
+def remove(patterns: Patterns, slot: int, part: int, rng: Ints) -> None:
     """One copy, chosen at random. The others stay where they are."""
-    layout, passed = patterns.layouts[slot], below(dice, patterns.counts[slot, part])
+    layout, passed = patterns.layouts[slot], below(rng, patterns.counts[slot, part])
     row = 0
     while layout[row, PART] != part or passed > 0:
         passed -= layout[row, PART] == part

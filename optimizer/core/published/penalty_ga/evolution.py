@@ -42,7 +42,7 @@ class Population(NamedTuple):
     genes: Ints
     fitness: Floats
     ranking: Ints
-    dice: Ints
+    rng: Ints
 
 
 @kernel
@@ -54,17 +54,17 @@ def evolve(
     Returns early, with the layout on the sheet, when the parts placed are worth more than `record`. Gives the next
     step, the record, and the number of parts placed or -1 if the record stands.
     """
-    genes, dice, size = population.genes, population.dice, len(population.fitness)
+    genes, rng, size = population.genes, population.rng, len(population.fitness)
     child = genes[size]
     for step in range(first, end):
         if step < size:
             for gene in range(len(child)):
-                child[gene] = below(dice, 2)
+                child[gene] = below(rng, 2)
             rank = step
             population.ranking[rank] = step
         else:
             _breed(rules, population, child)
-            rank = below(dice, min(WORST, size))
+            rank = below(rng, min(WORST, size))
         fitness, value, placed = _evaluate(pieces, rules.penalty, child, sheet)
         _replace(population, rank, min(size, step + 1), fitness)
         if value > record:
@@ -75,27 +75,27 @@ def evolve(
 @inner
 def _breed(rules: Rules, population: Population, child: Ints) -> None:
     """Uniform crossover, then mutation. Big creep moves a gene to another value, so on a bit it is a flip."""
-    dice = population.dice
+    rng = population.rng
     mother = father = _select(rules.selection, population)
-    if uniform(dice) < rules.crossover:
+    if uniform(rng) < rules.crossover:
         father = _select(rules.selection, population)
     for gene in range(len(child)):
-        inherited = population.genes[mother if uniform(dice) < 0.5 else father, gene]
-        child[gene] = inherited ^ (uniform(dice) < rules.mutation)
+        inherited = population.genes[mother if uniform(rng) < 0.5 else father, gene]
+        child[gene] = inherited ^ (uniform(rng) < rules.mutation)
 
 
 @inner
 def _select(selection: int, population: Population) -> int:
     """A parent: the fitter of two, or one drawn in proportion to its scaled fitness."""
-    fitness, dice, size = population.fitness, population.dice, len(population.fitness)
+    fitness, rng, size = population.fitness, population.rng, len(population.fitness)
     if selection == TOURNAMENT:
-        one, other = below(dice, size), below(dice, size)
+        one, other = below(rng, size), below(rng, size)
         return one if fitness[one] >= fitness[other] else other
     # The wheel, spun by rejection: draw evenly, and keep the draw with the chance of its scaled fitness.
     lowest, highest = fitness[population.ranking[0]], fitness[population.ranking[size - 1]]
     while True:
-        one = below(dice, size)
-        if uniform(dice) * (highest - lowest + SCALING) <= fitness[one] - lowest + SCALING:
+        one = below(rng, size)
+        if uniform(rng) * (highest - lowest + SCALING) <= fitness[one] - lowest + SCALING:
             return one
 
 

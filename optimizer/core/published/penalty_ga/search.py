@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import fields
 from ...budget import Budget
-from ...chance import new_dice
+from ...chance import new_rng
 from ...exact import ZERO, exactly
 from ...grid import Spot
 from ...kernels import compiling
@@ -111,7 +111,7 @@ def _bound(order: Order, stock: int) -> Decimal:
 
 
 def _new_population(size: int, genes: int, seed: int) -> Population:
-    return Population(np.zeros((size + 1, genes), np.int64), np.zeros(size), np.zeros(size, np.int64), new_dice(seed))
+    return Population(np.zeros((size + 1, genes), np.int64), np.zeros(size), np.zeros(size, np.int64), new_rng(seed))
 
 
 def _records(

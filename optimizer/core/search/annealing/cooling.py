@@ -5,36 +5,75 @@ With `polish` they accept nothing worse, and look among plans of the same cost f
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...budget import Budget
 from ...layout import FREE, LEVEL
-from ..filling.cover import WORKING_SLOTS
-from ..filling.lots import lots_needed
+from ..filling.cover import WORKING_LAYOUTS
+from ..filling.offering import items_needed
 from ..filling.wanted import Style, new_wanted
 from ..generators.fillers import Filler
-from ..lane import Found, Lane, slices
 from ..model.arrange import as_guillotine
-from ..model.draft import new_draft, plan_of, slots_that_fit
-from ..model.order import Order, setups_matter, surplus_is_free
-from ..model.plan import Plan
-from ..model.tiers import first_short_tier, tier_weights
+from ..model.draft import layouts_that_fit, new_draft, plan_of
+from ..model.order import GridOrder, setups_matter, surplus_is_free
+from ..model.plan import GridPlan
+from ..model.precedence import first_short_precedence, precedence_weights
+from ..thread import Found, SearchThread, slices
 from .recut import new_recut, recut
 from .refit import refit
 from .refit_memory import COST, GOAL, LEAST_MISSING, PATTERNS, new_refit
 
-LocalSearch = Callable[[Lane, Order, Plan, Budget, Found], None]
+LocalSearch = Callable[[SearchThread, GridOrder, GridPlan, Budget, Found], None]
 
 MOST_LAYOUTS_AT_ONCE = 400
+# Each layout of a larger plan is sampled about this often.
+PASSES = 4
 REFIT_STEPS_PER_ITERATION = 100
 
 
-def improve_best(lane: Lane, search: LocalSearch, budget: Budget) -> None:
+class LayoutHeat(NamedTuple):
+    """For `recut`. More heat escapes more dead ends, and takes longer to settle."""
+
+    of_stock: float = 0.01  # at first a step may lose this share of a piece of stock,
+    of_setup: float = 0.08  # this share of a setup,
+    of_layout: float = 0.01  # and at max_patterns this share of an average layout's stock
+    cooled: float = 0.2  # the share of the heat that is left at the end
+    spread: float = 0.2  # the weight of waste that is spread thinly
+    polishing_setup: float = 0.05  # what a free setup is taken to cost while polishing
+    least_price: float = 0.02  # of a part that the LP gives away, as a share of its price by size
+    spare_layouts: int = 12  # room for the plan to grow, besides half its size
+    spare_when_scarce: int = 32
+
+
+LAYOUTS = LayoutHeat()
+
+
+class PartHeat(NamedTuple):
+    """For `refit`. More heat escapes more dead ends, and leaves more parts to put back."""
+
+    of_part: float = 0.1  # at first a step may leave out this share of a typical part,
+    run_power: float = 0.5  # times this power of the mean run, since exact quantities are hard to restore,
+    run_power_with_surplus: float = 0.9  # or this one where they need not be exact
+    cooled: float = 0.1  # the share of the heat that is left at the end
+    gather: float = 0.5  # in typical parts, the reward for waste that lies together
+    least_saving: float = 1e-3  # a new goal lies this share of the dearest stock lower, or one unit of money,
+    saving_share: float = 0.9  # less a margin for rounding
+    precedence_factor: float = 300.0  # how much more each precedence counts than the next
+    spare_layouts: int = 4  # room for the plan to grow
+    spare_for_splits: int = 20  # besides half its size
+    spare_when_scarce: int = 40
+
+
+PARTS = PartHeat()
+
+
+def improve_best(thread: SearchThread, search: LocalSearch, budget: Budget) -> None:
     """Run the search on the best plan. Of a large plan it takes one sample after another, mostly wasteful layouts."""
-    board, order = lane.board, lane.board.job.order
-    at_once = min(MOST_LAYOUTS_AT_ONCE, slots_that_fit(order))
-    samples = 1 if len(board.best) <= at_once else 4 * len(board.best) // at_once
+    board, order = thread.board, thread.board.task.order
+    at_once = min(MOST_LAYOUTS_AT_ONCE, layouts_that_fit(order))
+    samples = 1 if len(board.best) <= at_once else PASSES * len(board.best) // at_once
     for done in range(samples):
         if budget.spent:
             return
@@ -42,87 +81,103 @@ def improve_best(lane: Lane, search: LocalSearch, budget: Budget) -> None:
         fixed = np.zeros(len(plan), bool)
         if len(plan) > at_once:
             waste = 1.001 - plan.total(order.size) / order.stock_size[plan.stock]
-            fixed[np.argsort(lane.random.exponential(size=len(plan)) / waste)[at_once:]] = True
-        _beside(fixed, search, lane, order, plan, budget.share(1 / (samples - done)), board.offer)
+            fixed[np.argsort(thread.random.exponential(size=len(plan)) / waste)[at_once:]] = True
+        _beside(fixed, search, thread, order, plan, budget.share(1 / (samples - done)), board.offer)
 
 
 def _beside(
-    fixed: np.ndarray, search: LocalSearch, lane: Lane, order: Order, plan: Plan, budget: Budget, found: Found
+    fixed: np.ndarray,
+    search: LocalSearch,
+    thread: SearchThread,
+    order: GridOrder,
+    plan: GridPlan,
+    budget: Budget,
+    found: Found,
 ) -> None:
     """Search among the other layouts while the marked ones stay as they are."""
     if not fixed.any():
-        search(lane, order, plan, budget, found)
+        search(thread, order, plan, budget, found)
         return
     kept = plan.only(fixed)
-    search(lane, kept.leaves(order), plan.only(~fixed), budget, lambda better: found(kept + better))
+    search(thread, kept.leaves(order), plan.only(~fixed), budget, lambda better: found(kept + better))
 
 
 def anneal_layouts(
-    lane: Lane,
-    order: Order,
-    plan: Plan,
+    thread: SearchThread,
+    order: GridOrder,
+    plan: GridPlan,
     budget: Budget,
     found: Found,
     polish: bool = False,
     filler: Filler | None = None,
 ) -> None:
-    filler, board = filler or lane.filler, lane.board
-    rationed = bool((plan.made(order) < order.need).any())
-    spare = WORKING_SLOTS + 12 + len(plan) // 2 + 20 * rationed
+    filler, board = filler or thread.filler, thread.board
+    scarce = bool((plan.made(order) < order.need).any())
+    spare = WORKING_LAYOUTS + len(plan) // 2 + (LAYOUTS.spare_when_scarce if scarce else LAYOUTS.spare_layouts)
     draft, best = new_draft(order, plan, spare), new_draft(order, plan, spare)
-    offer, wanted = lane.offer_for(lots_needed(order, filler.window)), new_wanted(order, board.floor)
-    memory = new_recut(order, best, np.maximum(board.prices, 0.02 * board.job.prices_by_size))
-    setup = order.setup if order.setup > 1e-6 else 0.05 * polish
+    offer, wanted = thread.offer_for(items_needed(order, filler.window)), new_wanted(order, board.floor)
+    memory = new_recut(order, best, np.maximum(board.prices, LAYOUTS.least_price * board.task.prices_by_size))
+    setup = order.setup
+    if setup <= 1e-6:
+        setup = LAYOUTS.polishing_setup if polish else 0.0
     # Where surplus is free it fills every gap, and fullness says nothing.
-    spread = 0.0 if polish or (setup and surplus_is_free(order)) else 0.2
-    style = Style(setup, 1.0, spread, filler.tries, filler.effort, filler.window, rationed)
-    hottest = 0.01 * order.price[0] + 0.08 * order.setup
+    spread = 0.0 if polish or (setup and surplus_is_free(order)) else LAYOUTS.spread
+    style = Style(setup, 1.0, spread, filler.tries, filler.effort, filler.window, scarce)
+    hottest = LAYOUTS.of_stock * order.price[0] + LAYOUTS.of_setup * order.setup
     if len(plan) + 2 >= order.max_patterns:
-        hottest += 0.01 * float(plan.count @ order.price[plan.stock]) / max(1, len(plan))
+        hottest += LAYOUTS.of_layout * float(plan.count @ order.price[plan.stock]) / max(1, len(plan))
     for steps in slices(budget, filler.steps_per_iteration):
-        temperature = 0.0 if polish else hottest * 0.2**budget.progress
-        if recut(filler.fill, order, draft, offer, wanted, memory, style, 0, steps, temperature):
+        temperature = 0.0 if polish else hottest * LAYOUTS.cooled**budget.progress
+        if recut(filler.fill, order, draft, offer, wanted, memory, style, steps, temperature):
             found(plan := plan_of(best))
-            if rationed and (plan.made(order) >= order.need).all():
+            if scarce and (plan.made(order) >= order.need).all():
                 return
 
 
-def anneal_parts(lane: Lane, order: Order, plan: Plan, budget: Budget, found: Found, polish: bool = False) -> None:
+def anneal_parts(
+    thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found, polish: bool = False
+) -> None:
     """It edits cut trees, so layouts whose parts interlock are left alone."""
     if len(plan) > order.max_patterns:
         return
-    if lane.board.job.problem.cuts == "free":
-        plan = Plan.of([(stock, count, as_guillotine(rows, lane.board.job.sizes)) for stock, count, rows in plan])
-    _beside(plan.rows[plan.start, LEVEL] == FREE, partial(_refit, polish=polish), lane, order, plan, budget, found)
+    if thread.board.task.problem.cuts == "free":
+        plan = GridPlan.of(
+            [(stock, count, as_guillotine(rows, thread.board.task.sizes)) for stock, count, rows in plan]
+        )
+    _beside(plan.rows[plan.start, LEVEL] == FREE, partial(_refit, polish=polish), thread, order, plan, budget, found)
 
 
-def _refit(lane: Lane, order: Order, plan: Plan, budget: Budget, found: Found, polish: bool) -> None:
+def _refit(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found, polish: bool) -> None:
     made = plan.made(order)
-    rationed = bool((made < order.need).any())
-    if rationed:
-        tier = first_short_tier(order, made)
-        weight, extra = tier_weights(order, tier, 300.0)
-        typical = float(weight[order.tier == tier].mean() if tier <= order.tier[-1] else extra.mean())
+    scarce = bool((made < order.need).any())
+    if scarce:
+        precedence = first_short_precedence(order, made)
+        weight, extra = precedence_weights(order, precedence, PARTS.precedence_factor)
+        typical = float(
+            weight[order.precedence == precedence].mean() if precedence <= order.precedence[-1] else extra.mean()
+        )
     else:
-        weight = (lane.board.prices + lane.board.job.prices_by_size) / (2 * order.price[0])
+        weight = (thread.board.prices + thread.board.task.prices_by_size) / (2 * order.price[0])
         extra, typical = order.value, float(np.average(weight, weights=order.need + 1e-9))
-    spare = 4 + min(int(plan.count.sum()) - len(plan), 20 + len(plan) // 2) + 40 * rationed
-    draft, best, backup = (new_draft(order, plan, min(spare, slots_that_fit(order))) for _ in range(3))
-    draft.layouts[0] = best.layouts[0] = len(draft.run)
-    # One part more or less on a layout changes what is missing by that layout's count. Exact quantities are
-    # hard to restore once they are lost, so they get less heat.
+    spare = PARTS.spare_layouts + min(int(plan.count.sum()) - len(plan), PARTS.spare_for_splits + len(plan) // 2)
+    if scarce:
+        spare += PARTS.spare_when_scarce
+    draft, best, backup = (new_draft(order, plan, min(spare, layouts_that_fit(order))) for _ in range(3))
+    draft.in_use[0] = best.in_use[0] = len(draft.run)
+    # One part more or less on a layout changes what is missing by that layout's count.
     run = float(plan.count.mean()) if len(plan) and setups_matter(order) else 1.0
-    hottest = 0.0 if polish else 0.1 * typical * run ** (0.9 if surplus_is_free(order) else 0.5)
-    gather = 0.0 if rationed else 0.5 * (weight.min() if polish else typical)
-    saving = 0.0 if polish else 0.9 * max(1e-3, 1 / lane.board.job.money_scale)
+    power = PARTS.run_power_with_surplus if surplus_is_free(order) else PARTS.run_power
+    hottest = 0.0 if polish else PARTS.of_part * typical * run**power
+    gather = 0.0 if scarce else PARTS.gather * (weight.min() if polish else typical)
+    saving = 0.0 if polish else PARTS.saving_share * max(PARTS.least_saving, 1 / thread.board.task.money_scale)
 
     memory = new_refit(order, best, backup, weight, extra)
     cost = float(plan.count @ order.price[plan.stock]) + order.setup * len(plan)
     missing = weight @ np.maximum(0, order.required - made) + extra @ np.maximum(0, order.need - made)
-    goal = np.inf if rationed else cost - saving + 1e-9
+    goal = np.inf if scarce else cost - saving + 1e-9
     memory.figures[[GOAL, COST, PATTERNS, LEAST_MISSING]] = goal, cost, len(plan), missing
     if polish:
         order = order._replace(max_patterns=len(plan))
     for steps in slices(budget, REFIT_STEPS_PER_ITERATION):
-        if refit(order, draft, memory, lane.dice, steps, hottest * 0.1**budget.progress, gather, saving):
+        if refit(order, draft, memory, thread.rng, steps, hottest * PARTS.cooled**budget.progress, gather, saving):
             found(plan_of(best))

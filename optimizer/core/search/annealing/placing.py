@@ -1,66 +1,83 @@
 """The second half of a step of `refit`: missing parts go into gaps, or onto new stock."""
 
 from math import inf
+from typing import NamedTuple
 
 from ...chance import below, uniform
 from ...kernels import Ints, inner
 from ...layout import sort_descending
-from ..model.draft import Draft
-from ..model.order import Order, fits, some_stock
+from ..model.draft import GridDraft
+from ..model.order import GridOrder, fits, some_stock
 from .gaps import AT, GAP_LEVEL, LINE_ACROSS, LINE_ALONG, ROOM_ACROSS, ROOM_ALONG, find_gaps, insert_part
-from .refit_memory import COST, GOAL, PATTERNS, SAVED, Refit, any_slot, harm_of_missing, recount, touch
+from .refit_memory import COST, GOAL, PATTERNS, SAVED, Refit, any_layout, penalty_of_missing, recount, touch
 
-LAYOUTS_SCANNED = 32
-MOST_PARTS_TRIED = 80
+
+class PlacingTuning(NamedTuple):
+    """The best place for each part against quick and varied steps."""
+
+    layouts_scanned: int = 32  # besides those that the step has changed
+    parts_tried: int = 80  # of more missing parts than this, a sample
+    stock_tried: int = 20  # for a new layout, before the most economical
+    blur: int = 8  # how far chance may move a part up the queue
+    skip_part: float = 0.02  # the chance that a part is left out, so that others get its place
+    skip_gap: float = 0.03  # the chance that a better gap is overlooked
+    raised_room: float = 0.3  # raising a line is taken to waste this share of what it gains beyond the part
+    count_mismatch: int = 2  # in sizes of the part, for a layout whose count is far from what is missing
+    longest_run: float = 0.5  # the chance that a new layout gets the longest run that can be paid for
+
+
+TUNING = PlacingTuning()
 
 
 @inner
-def recreate(order: Order, draft: Draft, memory: Refit, dice: Ints, allowance: float) -> float:
-    """Place the missing parts, weightiest first. Gives the harm of those left out, or stops past the allowance."""
-    queued, blur, parts = 0, 8 * uniform(dice) ** 3, len(order.need)
+def recreate(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints, allowance: float) -> float:
+    """Place the missing parts, weightiest first. Gives the penalty of those left out, or stops past the allowance."""
+    queued, blur, parts = 0, TUNING.blur * uniform(rng) ** 3, len(order.need)
     for part in range(parts):
         # A part queues once for its required pieces, and once more, as `parts + part`, for its value.
         if draft.made[part] < order.required[part]:
-            memory.queue[queued], memory.keys[queued] = part, memory.weight[part] * (1 + blur * uniform(dice))
+            memory.queue[queued], memory.keys[queued] = part, memory.weight[part] * (1 + blur * uniform(rng))
             queued += 1
         if draft.made[part] < order.need[part] and memory.extra[part] > 0:
-            memory.queue[queued], memory.keys[queued] = parts + part, memory.extra[part] * (1 + blur * uniform(dice))
+            memory.queue[queued], memory.keys[queued] = parts + part, memory.extra[part] * (1 + blur * uniform(rng))
             queued += 1
     sort_descending(memory.keys, memory.queue, queued)
-    harm, slack_weight, first = 0.0, uniform(dice) ** 2, below(dice, draft.layouts[0])
+    penalty, slack_weight, first = 0.0, uniform(rng) ** 2, below(rng, draft.in_use[0])
     for index in range(queued):
         part, for_value = memory.queue[index] % parts, memory.queue[index] >= parts
         wanted = order.need[part] if for_value else order.required[part]
-        skipped = uniform(dice) < 0.02 or uniform(dice) * queued > MOST_PARTS_TRIED
+        skipped = uniform(rng) < TUNING.skip_part or uniform(rng) * queued > TUNING.parts_tried
         while draft.made[part] < wanted and not skipped:
-            if not _place(order, draft, memory, part, first, slack_weight, dice):
-                skipped = not _open_layout(order, draft, memory, part, dice)
-        harm += (memory.extra[part] if for_value else memory.weight[part]) * max(0, wanted - draft.made[part])
-        if harm > allowance:
+            if not _place(order, draft, memory, part, first, slack_weight, rng):
+                skipped = not _open_layout(order, draft, memory, part, rng)
+        penalty += (memory.extra[part] if for_value else memory.weight[part]) * max(0, wanted - draft.made[part])
+        if penalty > allowance:
             return inf
     for index in range(int(memory.figures[SAVED])):
-        slot = memory.saved_at[index]
-        if draft.parts_on[slot] == 0:
-            recount(order, draft, memory, slot, -draft.run[slot])
-    return harm_of_missing(order, draft, memory) if harm > 0 else 0.0
+        layout = memory.saved_at[index]
+        if draft.parts_on[layout] == 0:
+            recount(order, draft, memory, layout, -draft.run[layout])
+    return penalty_of_missing(order, draft, memory) if penalty > 0 else 0.0
 
 
 @inner
-def _place(order: Order, draft: Draft, memory: Refit, part: int, first: int, slack_weight: float, dice: Ints) -> bool:
+def _place(
+    order: GridOrder, draft: GridDraft, memory: Refit, part: int, first: int, slack_weight: float, rng: Ints
+) -> bool:
     """Put one copy where it matches its line's height, leaves little slack, and its count suits what is missing."""
-    gaps, slots, saved = memory.gaps, draft.layouts[0], int(memory.figures[SAVED])
+    gaps, layouts, saved = memory.gaps, draft.in_use[0], int(memory.figures[SAVED])
     short, room = order.need[part] - draft.made[part], order.most[part] - draft.made[part]
-    least, best_slot, best_gap, best_turn = inf, -1, 0, 0
-    for index in range(saved + min(slots, LAYOUTS_SCANNED)):
-        slot = memory.saved_at[index] if index < saved else first + index - saved
-        slot -= slots if slot >= slots else 0
-        count = draft.run[slot]
-        if count == 0 or count > room or (index >= saved and memory.is_saved[slot]):
+    least, best_layout, best_gap, best_turn = inf, -1, 0, 0
+    for index in range(saved + min(layouts, TUNING.layouts_scanned)):
+        layout = memory.saved_at[index] if index < saved else first + index - saved
+        layout -= layouts if layout >= layouts else 0
+        count = draft.run[layout]
+        if count == 0 or count > room or (index >= saved and memory.is_saved[layout]):
             continue
-        if gaps.found[slot] < 0:
-            find_gaps(order, draft, slot, gaps)
-        for number in range(gaps.found[slot]):
-            gap = gaps.table[slot, number]
+        if gaps.found[layout] < 0:
+            find_gaps(order, draft, layout, gaps)
+        for number in range(gaps.found[layout]):
+            gap = gaps.table[layout, number]
             for turn in range(1 + order.turns[part]):
                 long, high = order.length[part], order.width[part]
                 if turn == gap[GAP_LEVEL] % 2:
@@ -68,36 +85,40 @@ def _place(order: Order, draft: Draft, memory: Refit, part: int, first: int, sla
                 if long > gap[ROOM_ALONG] or high > gap[ROOM_ACROSS]:
                     continue
                 rise = float(high - gap[LINE_ACROSS])
-                loss = -rise * long if rise <= 0 else rise * (gap[LINE_ALONG] + 0.3 * (gap[ROOM_ALONG] - long))
+                loss = (
+                    -rise * long
+                    if rise <= 0
+                    else rise * (gap[LINE_ALONG] + TUNING.raised_room * (gap[ROOM_ALONG] - long))
+                )
                 loss += slack_weight * (gap[ROOM_ALONG] - long) * max(high, gap[LINE_ACROSS])
-                loss += 2 * order.size[part] * abs(count - short) / max(count, short) * uniform(dice)
-                if loss < least and uniform(dice) > 0.03:
-                    least, best_slot, best_gap, best_turn = loss, slot, number, turn
-    if best_slot < 0:
+                loss += TUNING.count_mismatch * order.size[part] * abs(count - short) / max(count, short) * uniform(rng)
+                if loss < least and uniform(rng) > TUNING.skip_gap:
+                    least, best_layout, best_gap, best_turn = loss, layout, number, turn
+    if best_layout < 0:
         return False
-    touch(draft, memory, best_slot)
-    gap = gaps.table[best_slot, best_gap]
-    insert_part(draft, best_slot, gap[AT], gap[GAP_LEVEL], part, best_turn)
+    touch(draft, memory, best_layout)
+    gap = gaps.table[best_layout, best_gap]
+    insert_part(draft, best_layout, gap[AT], gap[GAP_LEVEL], part, best_turn)
     return True
 
 
 @inner
-def _open_layout(order: Order, draft: Draft, memory: Refit, part: int, dice: Ints) -> bool:
+def _open_layout(order: GridOrder, draft: GridDraft, memory: Refit, part: int, rng: Ints) -> bool:
     """Start an empty layout for the part, if the goal leaves money for one."""
     money, kinds = memory.figures[GOAL] - memory.figures[COST] - order.setup, len(order.supply)
     if memory.figures[PATTERNS] >= order.max_patterns:
         return False
-    first = some_stock(order, dice)
-    for step in range(min(kinds, 20) + 1):
-        stock = (first + step) % kinds if step < 20 else 0
+    first = some_stock(order, rng)
+    for step in range(min(kinds, TUNING.stock_tried) + 1):
+        stock = (first + step) % kinds if step < TUNING.stock_tried else 0
         affordable = min(order.supply[stock] - draft.used[stock], int(min(1e15, money / order.price[stock])))
         if affordable > 0 and fits(order, part, stock):
-            slot = any_slot(draft, False, dice)
-            if slot < 0:
+            layout = any_layout(draft, False, rng)
+            if layout < 0:
                 return False
-            touch(draft, memory, slot)
-            draft.stock[slot] = stock
+            touch(draft, memory, layout)
+            draft.stock[layout] = stock
             count = min(affordable, order.most[part] - draft.made[part], 2 * order.need[part])
-            recount(order, draft, memory, slot, count if uniform(dice) < 0.5 else 1 + below(dice, count))
+            recount(order, draft, memory, layout, count if uniform(rng) < TUNING.longest_run else 1 + below(rng, count))
             return True
     return False

@@ -6,12 +6,13 @@ is left out the plan is a new best, and the goal drops.
 """
 
 from math import inf, log
+from typing import NamedTuple
 
 from ...chance import below, uniform
 from ...kernels import Ints, inner, kernel
 from ...layout import PART
-from ..model.draft import Draft, copy_layout, fullness
-from ..model.order import Order
+from ..model.draft import GridDraft, copy_layout, fullness
+from ..model.order import SLIGHT_SETUP, GridOrder
 from .gaps import remove_part
 from .placing import recreate
 from .refit_memory import (
@@ -21,17 +22,43 @@ from .refit_memory import (
     PATTERNS,
     SAVED,
     Refit,
-    any_slot,
+    any_layout,
     end_step,
-    harm_of_missing,
+    penalty_of_missing,
     recount,
     touch,
 )
 
+# Less than this share of the dearest stock is no money worth steering by.
+TRIFLE = 1e-4
+
+
+class RuinTuning(NamedTuple):
+    """Larger steps reach further, and fewer of them succeed."""
+
+    layouts: int = 3  # the most that lose parts in one step
+    stretch: int = 6  # the most parts that each loses,
+    any_stretch: float = 0.15  # except with this chance
+    drop_layout: float = 0.03  # a roll below this takes a layout out whole,
+    move_pieces: float = 0.2  # one below this gives it pieces of another's stock,
+    split_run: float = 0.7  # and where setups are free, one below this gives a piece a layout of its own
+    moved_share: float = 0.3  # the most pieces that move, as a share of the run
+    only_move: float = 0.5  # the chance that the step ends with that move
+
+
+TUNING = RuinTuning()
+
 
 @kernel
 def refit(
-    order: Order, draft: Draft, memory: Refit, dice: Ints, steps: int, temperature: float, gather: float, saving: float
+    order: GridOrder,
+    draft: GridDraft,
+    memory: Refit,
+    rng: Ints,
+    steps: int,
+    temperature: float,
+    gather: float,
+    saving: float,
 ) -> bool:
     """Take this many steps, and say whether `memory.best` improved.
 
@@ -41,17 +68,17 @@ def refit(
     Between steps every layout can be cut, no limit is passed, and the figures and the draft's totals are true.
     """
     figures, improved = memory.figures, False
-    missing = harm_of_missing(order, draft, memory)
+    missing = penalty_of_missing(order, draft, memory)
     for _ in range(steps):
         cost, patterns, forced = figures[COST], figures[PATTERNS], figures[COST] > figures[GOAL]
         if not forced:
-            _ruin(order, draft, memory, dice)
+            _ruin(order, draft, memory, rng)
         while figures[COST] > figures[GOAL] and figures[PATTERNS] > 0:
-            recount(order, draft, memory, _least_useful(order, draft, memory, dice), -1)
-        allowance = missing - temperature * log(uniform(dice)) + gather
-        now = recreate(order, draft, memory, dice, inf if forced else allowance)
+            recount(order, draft, memory, _least_useful(order, draft, memory, rng), -1)
+        allowance = missing - temperature * log(uniform(rng)) + gather
+        now = recreate(order, draft, memory, rng, inf if forced else allowance)
         gathered = _gathering(order, draft, memory)
-        cheaper = now == 0 and figures[COST] < cost - 1e-4
+        cheaper = now == 0 and figures[COST] < cost - TRIFLE
         accept = forced or cheaper or now - gather * gathered <= allowance - gather
         end_step(draft, memory, accept)
         if not accept:
@@ -60,85 +87,88 @@ def refit(
         missing = now
         if missing == 0 or missing < figures[LEAST_MISSING] * (1 - 1e-12):
             figures[LEAST_MISSING], improved = missing, True
-            for slot in range(draft.layouts[0]):
-                copy_layout(draft, slot, memory.best, slot)
+            for layout in range(draft.in_use[0]):
+                copy_layout(draft, layout, memory.best, layout)
             if missing == 0:
                 figures[GOAL] = figures[COST] - saving + 1e-9
     return improved
 
 
 @inner
-def _gathering(order: Order, draft: Draft, memory: Refit) -> float:
+def _gathering(order: GridOrder, draft: GridDraft, memory: Refit) -> float:
     """By how much the step raised the sum of squared waste, which grows as waste collects on few pieces."""
     change = 0.0
     for index in range(int(memory.figures[SAVED])):
-        slot = memory.saved_at[index]
-        change += draft.run[slot] * (1 - fullness(order, draft, slot)) ** 2
+        layout = memory.saved_at[index]
+        change += draft.run[layout] * (1 - fullness(order, draft, layout)) ** 2
         change -= memory.backup.run[index] * (1 - fullness(order, memory.backup, index)) ** 2
     return min(1.0, change)
 
 
 @inner
-def _least_useful(order: Order, draft: Draft, memory: Refit, dice: Ints) -> int:
+def _least_useful(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints) -> int:
     """Among a few layouts, the one whose last piece of stock would be missed least for its price."""
     chosen, least = -1, inf
-    for _ in range(1 + below(dice, int(memory.figures[PATTERNS]) + 1)):
-        slot, loss = any_slot(draft, True, dice), 0.0
-        for row in range(draft.parts_on[slot]):
-            part = draft.rows[slot, row, PART]
+    for _ in range(1 + below(rng, int(memory.figures[PATTERNS]) + 1)):
+        layout, loss = any_layout(draft, True, rng), 0.0
+        for row in range(draft.parts_on[layout]):
+            part = draft.rows[layout, row, PART]
             loss += memory.weight[part] if draft.made[part] <= order.need[part] else 0.0
-        loss /= order.price[draft.stock[slot]] + order.setup * (draft.run[slot] == 1)
+        loss /= order.price[draft.stock[layout]] + order.setup * (draft.run[layout] == 1)
         if loss < least:
-            chosen, least = slot, loss
+            chosen, least = layout, loss
     return chosen
 
 
 @inner
-def _ruin(order: Order, draft: Draft, memory: Refit, dice: Ints) -> None:
-    """Take a stretch of neighbouring parts off each of up to three layouts.
+def _ruin(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints) -> None:
+    """Take a stretch of neighbouring parts off each of a few layouts.
 
     Now and then a layout goes whole, gives up one piece to a layout of its own, or takes pieces from another.
     """
     figures = memory.figures
-    for _ in range(1 + below(dice, 3) if figures[PATTERNS] else 0):
-        slot, roll = any_slot(draft, True, dice), uniform(dice)
-        if slot < 0:
+    if figures[PATTERNS] == 0:
+        return
+    for _ in range(1 + below(rng, TUNING.layouts)):
+        layout, roll = any_layout(draft, True, rng), uniform(rng)
+        if layout < 0:
             return
-        count, stock = draft.run[slot], draft.stock[slot]
+        count, stock = draft.run[layout], draft.stock[layout]
         spare = order.supply[stock] - draft.used[stock]
-        change = 1 + int(0.3 * count * uniform(dice) ** 3)
-        if roll < 0.03:
-            recount(order, draft, memory, slot, -count)
-        elif count > 1 and order.setup < 1e-4 and figures[PATTERNS] < order.max_patterns - 1 and roll < 0.7:
-            slot = _split_one_off(order, draft, memory, slot, dice)
-        elif count + order.setup > 1.001 and roll < 0.2:
-            other = any_slot(draft, True, dice)
-            if other != slot and (draft.stock[other] == stock or spare >= change):
+        change = 1 + int(TUNING.moved_share * count * uniform(rng) ** 3)
+        may_split = count > 1 and order.setup < TRIFLE and figures[PATTERNS] < order.max_patterns - 1
+        if roll < TUNING.drop_layout:
+            recount(order, draft, memory, layout, -count)
+        elif may_split and roll < TUNING.split_run:
+            layout = _split_one_off(order, draft, memory, layout, rng)
+        elif (count > 1 or order.setup > SLIGHT_SETUP) and roll < TUNING.move_pieces:
+            other = any_layout(draft, True, rng)
+            if other != layout and (draft.stock[other] == stock or spare >= change):
                 change = min(change, draft.run[other])
                 if figures[COST] + change * order.price[stock] > figures[GOAL] or spare < change:
                     recount(order, draft, memory, other, -change)
-                recount(order, draft, memory, slot, change)
-                if uniform(dice) < 0.5:
+                recount(order, draft, memory, layout, change)
+                if uniform(rng) < TUNING.only_move:
                     return
-        parts = draft.parts_on[slot]
+        parts = draft.parts_on[layout]
         if parts:
-            touch(draft, memory, slot)
-            taken = 1 + below(dice, parts if uniform(dice) < 0.15 else min(parts, 6))
-            first = below(dice, parts + taken - 1) - taken + 1
+            touch(draft, memory, layout)
+            taken = 1 + below(rng, parts if uniform(rng) < TUNING.any_stretch else min(parts, TUNING.stretch))
+            first = below(rng, parts + taken - 1) - taken + 1
             for row in range(min(parts, first + taken) - 1, max(0, first) - 1, -1):
-                remove_part(draft, slot, row)
+                remove_part(draft, layout, row)
 
 
 @inner
-def _split_one_off(order: Order, draft: Draft, memory: Refit, slot: int, dice: Ints) -> int:
-    """Where setups are free, give one piece of stock a layout of its own. Gives the slot to work on."""
-    free = any_slot(draft, False, dice)
+def _split_one_off(order: GridOrder, draft: GridDraft, memory: Refit, layout: int, rng: Ints) -> int:
+    """Where setups are free, give one piece of stock a layout of its own. Gives the layout to work on."""
+    free = any_layout(draft, False, rng)
     if free < 0:
-        return slot
-    touch(draft, memory, slot)
+        return layout
+    touch(draft, memory, layout)
     touch(draft, memory, free)
-    copy_layout(draft, slot, draft, free)
-    draft.run[slot], draft.run[free] = draft.run[slot] - 1, 1
+    copy_layout(draft, layout, draft, free)
+    draft.run[layout], draft.run[free] = draft.run[layout] - 1, 1
     memory.figures[COST] += order.setup
     memory.figures[PATTERNS] += 1
     return free

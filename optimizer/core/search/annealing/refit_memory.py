@@ -7,92 +7,98 @@ import numpy as np
 from ...chance import below
 from ...kernels import Floats, Ints, inner
 from ...layout import PART
-from ..model.draft import Draft, book, copy_layout
-from ..model.order import Order
+from ..model.draft import GridDraft, add_to_totals, copy_layout
+from ..model.order import GridOrder
 from .gaps import Gaps, new_gaps, remove_part
 
-GOAL, COST, PATTERNS, SAVED, LEAST_MISSING = range(5)
+# The figures: the cost to stay under, the draft's cost and patterns, how many layouts the step has backed up, and the
+# lowest penalty so far.
+GOAL, COST, PATTERNS, SAVED, LEAST_MISSING, FIGURES = range(6)
+# Random draws for a layout, before all are tried in turn.
+DRAWS = 8
 
 
 class Refit(NamedTuple):
-    """The search's memory between calls. A slot whose count is 0 is free."""
+    """The search's memory between calls. A layout whose count is 0 is free."""
 
-    best: Draft
-    backup: Draft  # the layouts that this step has changed, as they were
-    saved_at: Ints  # by backup slot, the slot it came from
+    best: GridDraft
+    backup: GridDraft  # the layouts that this step has changed, as they were
+    saved_at: Ints  # by backup, the layout it came from
     is_saved: Ints
     gaps: Gaps
-    weight: Floats  # by part: the harm of leaving out a required piece
-    extra: Floats  # by part: the harm of leaving out any piece, under max_value
+    weight: Floats  # by part: the penalty of leaving out a required piece
+    extra: Floats  # by part: the penalty of leaving out any piece, under max_value
     queue: Ints
     keys: Floats
     figures: Floats
 
 
-def new_refit(order: Order, best: Draft, backup: Draft, weight: Floats, extra: Floats) -> Refit:
-    slots, parts = len(best.run), len(order.need)
-    saved_at, is_saved = np.zeros((2, slots), np.int64)
+def new_refit(order: GridOrder, best: GridDraft, backup: GridDraft, weight: Floats, extra: Floats) -> Refit:
+    capacity, parts = len(best.run), len(order.need)
+    saved_at, is_saved = np.zeros((2, capacity), np.int64)
     queue, keys = np.zeros(2 * parts, np.int64), np.zeros(2 * parts)
-    return Refit(best, backup, saved_at, is_saved, new_gaps(order, slots), weight, extra, queue, keys, np.zeros(5))
+    return Refit(
+        best, backup, saved_at, is_saved, new_gaps(order, capacity), weight, extra, queue, keys, np.zeros(FIGURES)
+    )
 
 
 @inner
-def harm_of_missing(order: Order, draft: Draft, memory: Refit) -> float:
-    """The harm of all the pieces that the draft leaves out, which is what the annealing lowers."""
-    harm = 0.0
+def penalty_of_missing(order: GridOrder, draft: GridDraft, memory: Refit) -> float:
+    """The penalty of all the pieces that the draft leaves out, which is what the annealing lowers."""
+    penalty = 0.0
     for part in range(len(order.need)):
-        harm += memory.weight[part] * max(0, order.required[part] - draft.made[part])
-        harm += memory.extra[part] * max(0, order.need[part] - draft.made[part])
-    return harm
+        penalty += memory.weight[part] * max(0, order.required[part] - draft.made[part])
+        penalty += memory.extra[part] * max(0, order.need[part] - draft.made[part])
+    return penalty
 
 
 @inner
-def touch(draft: Draft, memory: Refit, slot: int) -> None:
+def touch(draft: GridDraft, memory: Refit, layout: int) -> None:
     """Call before changing a layout."""
-    memory.gaps.found[slot] = -1
-    if not memory.is_saved[slot]:
+    memory.gaps.found[layout] = -1
+    if not memory.is_saved[layout]:
         index = int(memory.figures[SAVED])
-        copy_layout(draft, slot, memory.backup, index)
-        memory.saved_at[index], memory.is_saved[slot] = slot, 1
+        copy_layout(draft, layout, memory.backup, index)
+        memory.saved_at[index], memory.is_saved[layout] = layout, 1
         memory.figures[SAVED] += 1
 
 
 @inner
-def end_step(draft: Draft, memory: Refit, accept: bool) -> None:
+def end_step(draft: GridDraft, memory: Refit, accept: bool) -> None:
     """Forget the backups, after putting them back if the step is refused. Cost and patterns are the caller's."""
     for index in range(int(memory.figures[SAVED])):
-        slot = memory.saved_at[index]
-        memory.is_saved[slot] = 0
+        layout = memory.saved_at[index]
+        memory.is_saved[layout] = 0
         if not accept:
-            book(draft, slot, -draft.run[slot])
-            copy_layout(memory.backup, index, draft, slot)
-            book(draft, slot, draft.run[slot])
-            memory.gaps.found[slot] = -1
+            add_to_totals(draft, layout, -draft.run[layout])
+            copy_layout(memory.backup, index, draft, layout)
+            add_to_totals(draft, layout, draft.run[layout])
+            memory.gaps.found[layout] = -1
     memory.figures[SAVED] = 0
 
 
 @inner
-def recount(order: Order, draft: Draft, memory: Refit, slot: int, change: int) -> None:
-    """Cut the layout more or less often. Parts that would pass their limit come off it; at 0 the slot is free."""
-    touch(draft, memory, slot)
-    opened = int(draft.run[slot] + change > 0) - int(draft.run[slot] > 0)
-    book(draft, slot, change)
-    draft.run[slot] += change
-    memory.figures[COST] += change * order.price[draft.stock[slot]] + opened * order.setup
+def recount(order: GridOrder, draft: GridDraft, memory: Refit, layout: int, change: int) -> None:
+    """Cut the layout more or less often. Parts that would pass their limit come off it; at 0 the layout is free."""
+    touch(draft, memory, layout)
+    opened = int(draft.run[layout] + change > 0) - int(draft.run[layout] > 0)
+    add_to_totals(draft, layout, change)
+    draft.run[layout] += change
+    memory.figures[COST] += change * order.price[draft.stock[layout]] + opened * order.setup
     memory.figures[PATTERNS] += opened
-    for row in range(draft.parts_on[slot] - 1, -1, -1):
-        part = draft.rows[slot, row, PART]
-        useless = draft.made[part] - draft.run[slot] >= order.need[part]
-        if useless or draft.run[slot] == 0 or draft.made[part] > order.most[part]:
-            remove_part(draft, slot, row)
+    for row in range(draft.parts_on[layout] - 1, -1, -1):
+        part = draft.rows[layout, row, PART]
+        useless = draft.made[part] - draft.run[layout] >= order.need[part]
+        if useless or draft.run[layout] == 0 or draft.made[part] > order.most[part]:
+            remove_part(draft, layout, row)
 
 
 @inner
-def any_slot(draft: Draft, in_use: bool, dice: Ints) -> int:
-    """A random slot that is in use, or free; -1 if there is none."""
-    slots = draft.layouts[0]
-    for attempt in range(slots + 8):
-        slot = below(dice, slots) if attempt < 8 else attempt - 8
-        if (draft.run[slot] > 0) == in_use:
-            return slot
+def any_layout(draft: GridDraft, in_use: bool, rng: Ints) -> int:
+    """A random layout that is in use, or free; -1 if there is none."""
+    capacity = draft.in_use[0]
+    for attempt in range(capacity + DRAWS):
+        layout = below(rng, capacity) if attempt < DRAWS else attempt - DRAWS
+        if (draft.run[layout] > 0) == in_use:
+            return layout
     return -1

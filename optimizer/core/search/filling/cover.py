@@ -1,33 +1,44 @@
 """Builds layouts one after another until the wanted parts are covered."""
 
 from math import inf
+from typing import NamedTuple
 
 from ...chance import uniform
-from ...kernels import inner
-from ...layout import Offer
-from ..model.draft import Draft, book, fullness
-from ..model.order import Order
+from ...kernels import inner, kernel
+from ...layout import PartOffer
+from ..model.draft import GridDraft, add_to_totals, fullness
+from ..model.order import GridOrder
 from .closing import close
-from .lots import Generator
+from .offering import Generator
 from .runs import next_layout, stock_for
 from .wanted import Style, Wanted
 
-WORKING_SLOTS = 3  # past the last layout: the best candidate, the trial, and a list of the trial's parts
+WORKING_LAYOUTS = 3  # past the last layout: the best candidate, the trial, and a list of the trial's parts
+
+
+class CoverTuning(NamedTuple):
+    """Finishing with one layout saves setups, and may waste stock."""
+
+    wary: float = 0.5  # the chance that finishing must compete with what further layouts would cost
+    usual_waste: float = 1.03  # further layouts are taken to cost this many times the least
+
+
+TUNING = CoverTuning()
 
 
 @inner
-def energy(order: Order, draft: Draft, slot: int, spread: float) -> float:
+def energy(order: GridOrder, draft: GridDraft, layout: int, spread: float) -> float:
     """The layout's cost, plus a little for being neither full nor nearly empty, which points the way to a saving."""
-    share = fullness(order, draft, slot)
-    return order.setup + draft.run[slot] * order.price[draft.stock[slot]] * (1 + spread * share * (1 - share))
+    share = fullness(order, draft, layout)
+    return order.setup + draft.run[layout] * order.price[draft.stock[layout]] * (1 + spread * share * (1 - share))
 
 
-@inner
+@kernel
 def cover(
     fill: Generator,
-    order: Order,
-    draft: Draft,
-    offer: Offer,
+    order: GridOrder,
+    draft: GridDraft,
+    offer: PartOffer,
     wanted: Wanted,
     listed: int,
     style: Style,
@@ -49,31 +60,31 @@ def cover(
                 wanted.parts[kept] = part
                 kept, least = kept + 1, least + need * wanted.floor[part]
                 load, one_of_each = load + need * order.size[part], one_of_each + order.size[part]
-        listed, slot = kept, draft.layouts[0]
+        listed, layout = kept, draft.in_use[0]
         if listed == 0:
             return spent
         if spent + least + order.setup > ceiling or (layouts_allowed <= 0 and ceiling < inf):
             return inf
-        if layouts_allowed <= 0 or slot + WORKING_SLOTS > len(draft.run):
+        if layouts_allowed <= 0 or layout + WORKING_LAYOUTS > len(draft.run):
             return spent
 
         limit = ceiling - spent - order.setup
-        if layouts_allowed > 1 and (ceiling == inf or uniform(offer.dice) < 0.5):
+        if layouts_allowed > 1 and (ceiling == inf or uniform(offer.rng) < TUNING.wary):
             # Finishing now must compete with what further layouts would cost.
-            limit = min(limit, 1.03 * least + style.setup + order.price[0] * uniform(offer.dice))
+            limit = min(limit, TUNING.usual_waste * least + style.setup + order.price[0] * uniform(offer.rng))
         if not close(fill, order, draft, offer, wanted, listed, style.effort, load, one_of_each, limit):
             if layouts_allowed == 1 and ceiling < inf:
                 return inf
             if not next_layout(fill, order, draft, offer, wanted, listed, style, load, layouts_allowed):
                 listed = _drop_homeless(order, draft, wanted, listed)
                 continue
-        book(draft, slot, draft.run[slot])
-        spent += energy(order, draft, slot, style.spread)
-        draft.layouts[0], layouts_allowed = slot + 1, layouts_allowed - 1
+        add_to_totals(draft, layout, draft.run[layout])
+        spent += energy(order, draft, layout, style.spread)
+        draft.in_use[0], layouts_allowed = layout + 1, layouts_allowed - 1
 
 
 @inner
-def _drop_homeless(order: Order, draft: Draft, wanted: Wanted, listed: int) -> int:
+def _drop_homeless(order: GridOrder, draft: GridDraft, wanted: Wanted, listed: int) -> int:
     """Take the parts off the list for which no stock is left. Gives how many stay."""
     kept = 0
     for index in range(listed):

@@ -5,18 +5,41 @@ is still wanted of each part, and earns a bonus for every part that it finishes.
 """
 
 from math import ceil
+from typing import NamedTuple
 
 from ...chance import below, uniform
 from ...kernels import Ints, inner
-from ...layout import PART, Offer
-from ..model.draft import Draft, copy_layout
-from ..model.order import Order, fits, some_stock
-from .lots import Generator, finishing_bonus, generate, offer_for_run
-from .wanted import Style, Wanted
+from ...layout import PART, PartOffer
+from ..model.draft import GridDraft, copy_layout
+from ..model.order import GridOrder, fits, some_stock
+from .offering import OFFERING, Generator, finishing_bonus, generate, offer_for_run
+from .wanted import SAME_RUN, Style, Wanted
+
+# The columns of the list of a layout's different parts.
+HELD_PART, HELD_COPIES = range(2)
+
+
+class RunTuning(NamedTuple):
+    """Long runs save setups, and short ones leave more parts to fill the stock with."""
+
+    thrifty: float = 0.7  # the chance that a single try takes the most economical stock
+    long_without_setups: float = 0.4  # the chance that a later try is a long run although setups are free
+    least_offered: float = 0.8  # a run is shortened until the parts on offer would fill this much of the stock,
+    more_offered: float = 1.2  # and at random up to this much more,
+    enough_of_load: float = 0.5  # or until it could cut this share of all that is wanted
+    shortening: float = 0.8
+    hinted: float = 0.15  # a roll below this takes a run length that served before,
+    by_load: float = 0.35  # and one below this a share of the stock that is still needed; the others finish a part
+    more_copies: int = 3  # of that part on the layout, beyond twice the fewest
+    recount: float = 0.8  # with setups, the chance that other counts are tried for a finished layout
+    parts_recounted: int = 12  # each gives two counts: just short of its need, and just enough
+
+
+TUNING = RunTuning()
 
 
 @inner
-def stock_for(order: Order, draft: Draft, part: int, first: int) -> int:
+def stock_for(order: GridOrder, draft: GridDraft, part: int, first: int) -> int:
     """The next stock from `first` on that is still there and takes the part, or -1."""
     for step in range(len(order.supply)):
         stock = (first + step) % len(order.supply)
@@ -28,9 +51,9 @@ def stock_for(order: Order, draft: Draft, part: int, first: int) -> int:
 @inner
 def next_layout(
     fill: Generator,
-    order: Order,
-    draft: Draft,
-    offer: Offer,
+    order: GridOrder,
+    draft: GridDraft,
+    offer: PartOffer,
     wanted: Wanted,
     listed: int,
     style: Style,
@@ -39,58 +62,58 @@ def next_layout(
 ) -> bool:
     """Try a few stock sizes and run lengths, and keep the layout that gains most for its cost.
 
-    It lies in the draft's first free slot, not booked. False if a part that was drawn has no stock left.
+    It lies in the draft's first free place, not yet in the totals. False if a part that was drawn has no stock left.
     """
-    slot, dice, best = draft.layouts[0], offer.dice, 0.0
+    layout, rng, best = draft.in_use[0], offer.rng, 0.0
     for attempt in range(style.tries):
-        lead = wanted.parts[below(dice, min(listed, style.window // 4))]
-        thrifty = attempt == 0 and (style.tries > 1 or uniform(dice) < 0.7)
-        stock = stock_for(order, draft, lead, 0 if thrifty else some_stock(order, dice))
+        lead = wanted.parts[below(rng, min(listed, style.window // OFFERING.head_one_in))]
+        thrifty = attempt == 0 and (style.tries > 1 or uniform(rng) < TUNING.thrifty)
+        stock = stock_for(order, draft, lead, 0 if thrifty else some_stock(order, rng))
         if stock < 0:
             return best > 0
         run = 1
-        if style.setup > 0 or (attempt > 0 and uniform(dice) < 0.4):
-            run = _run_length(order, draft, wanted, lead, stock, load, layouts_allowed, dice)
-        enough = order.stock_size[stock] * (0.8 + 1.2 * uniform(dice))
+        if style.setup > 0 or (attempt > 0 and uniform(rng) < TUNING.long_without_setups):
+            run = _run_length(order, draft, wanted, lead, stock, load, layouts_allowed, rng)
+        enough = order.stock_size[stock] * (TUNING.least_offered + TUNING.more_offered * uniform(rng))
         while True:
             # A long run can use few parts, perhaps too few to fill the stock.
-            lots, offered = offer_for_run(order, draft, offer, wanted, listed, style, stock, run)
-            if run == 1 or offered >= enough or offered * run >= 0.5 * load:
+            items, offered = offer_for_run(order, draft, offer, wanted, listed, style, stock, run)
+            if run == 1 or offered >= enough or offered * run >= TUNING.enough_of_load * load:
                 break
             need = order.need[lead] - draft.made[lead]
-            run = max(1, min(int(run * 0.8), need // (need // run + 1)))
-        if generate(fill, order, draft, slot + 1, stock, offer, lots, style.effort) > 0:
-            merit = _settle_count(order, draft, slot + 1, wanted, style, run, dice)
+            run = max(1, min(int(run * TUNING.shortening), need // (need // run + 1)))
+        if generate(fill, order, draft, layout + 1, stock, offer, items, style.effort) > 0:
+            merit = _settle_count(order, draft, layout + 1, wanted, style, run, rng)
             if merit > best:
                 best = merit
-                copy_layout(draft, slot + 1, draft, slot)
+                copy_layout(draft, layout + 1, draft, layout)
     return best > 0
 
 
 @inner
 def _run_length(
-    order: Order,
-    draft: Draft,
+    order: GridOrder,
+    draft: GridDraft,
     wanted: Wanted,
     lead: int,
     stock: int,
     load: float,
     layouts_allowed: int,
-    dice: Ints,
+    rng: Ints,
 ) -> int:
     """A run length at which the lead part can still be cut: mostly one that finishes it."""
     need, room = order.need[lead] - draft.made[lead], order.most[lead] - draft.made[lead]
     pieces_left = load / order.stock_size[stock]
-    roll = uniform(dice)
-    if roll < 0.15 and wanted.hints[0] > 0:
-        run = wanted.hints[below(dice, len(wanted.hints))]
-    elif roll < 0.35:
+    roll = uniform(rng)
+    if roll < TUNING.hinted and wanted.hints[SAME_RUN] > 0:
+        run = wanted.hints[below(rng, len(wanted.hints))]
+    elif roll < TUNING.by_load:
         least_share = 1 / layouts_allowed
-        run = ceil(pieces_left * (least_share + (1 - least_share) * uniform(dice) ** 2))
+        run = ceil(pieces_left * (least_share + (1 - least_share) * uniform(rng) ** 2))
     else:
         fewest = max(1, int(need / (pieces_left + 1)))
-        most = max(fewest, min(need, order.knives, int(order.stock_size[stock] / order.size[lead])))
-        copies = fewest + int((min(most - fewest, 3 + fewest) + 1) * uniform(dice) ** 2)
+        most = max(fewest, min(need, order.rules.knives, int(order.stock_size[stock] / order.size[lead])))
+        copies = fewest + int((min(most - fewest, TUNING.more_copies + fewest) + 1) * uniform(rng) ** 2)
         run = (need + copies - 1) // copies
         if run * copies > room:
             run = need // copies
@@ -98,33 +121,38 @@ def _run_length(
 
 
 @inner
-def _settle_count(order: Order, draft: Draft, slot: int, wanted: Wanted, style: Style, run: int, dice: Ints) -> float:
+def _settle_count(
+    order: GridOrder, draft: GridDraft, layout: int, wanted: Wanted, style: Style, run: int, rng: Ints
+) -> float:
     """Give the layout the count, among those that use up one of its parts, that gains most for its cost."""
-    rows, tally, stock = draft.rows[slot], wanted.tally, draft.stock[slot]
-    # The next slot's rows are free to hold each different part and its copies.
-    contents = draft.rows[slot + 1]
+    rows, tally, stock = draft.rows[layout], wanted.tally, draft.stock[layout]
+    # The next layout's rows are free to hold each different part and its copies.
+    contents = draft.rows[layout + 1]
     distinct, longest = 0, order.supply[stock] - draft.used[stock]
-    for row in range(draft.parts_on[slot]):
+    for row in range(draft.parts_on[layout]):
         tally[rows[row, PART]] += 1
-    for row in range(draft.parts_on[slot]):
+    for row in range(draft.parts_on[layout]):
         part = rows[row, PART]
         if tally[part]:
-            contents[distinct, 0], contents[distinct, 1] = part, tally[part]
+            contents[distinct, HELD_PART], contents[distinct, HELD_COPIES] = part, tally[part]
             longest = min(longest, (order.most[part] - draft.made[part]) // tally[part])
             distinct, tally[part] = distinct + 1, 0
-    best, price = 0.0, order.stock_size[stock] if style.rationed else order.price[stock]
-    for candidate in range(2 * min(distinct, 12) if style.setup == 0 or uniform(dice) < 0.8 else 1):
-        need, copies = order.need[contents[candidate // 2, 0]], contents[candidate // 2, 1]
-        need -= draft.made[contents[candidate // 2, 0]]
+    best, price = 0.0, order.stock_size[stock] if style.scarce else order.price[stock]
+    candidates = 1
+    if style.setup == 0 or uniform(rng) < TUNING.recount:
+        candidates = 2 * min(distinct, TUNING.parts_recounted)
+    for candidate in range(candidates):
+        need, copies = order.need[contents[candidate // 2, HELD_PART]], contents[candidate // 2, HELD_COPIES]
+        need -= draft.made[contents[candidate // 2, HELD_PART]]
         count = max(1, min(longest, (need + (copies - 1) * (candidate % 2)) // copies if candidate else run))
         gain = 0.0
         for index in range(distinct):
-            part = contents[index, 0]
-            need, cut = order.need[part] - draft.made[part], count * contents[index, 1]
+            part = contents[index, HELD_PART]
+            need, cut = order.need[part] - draft.made[part], count * contents[index, HELD_COPIES]
             gain += min(need, cut) * wanted.extra[part]
             gain += max(0, min(order.required[part] - draft.made[part], cut)) * wanted.guide[part]
             gain += finishing_bonus(order, style, part, stock) if cut >= need else 0.0
         merit = gain / (count * price + style.setup + 1e-9 * price)
         if merit > best:
-            best, draft.run[slot] = merit, count
+            best, draft.run[layout] = merit, count
     return best

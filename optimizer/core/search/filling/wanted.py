@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Floats, Ints
-from ..model.order import Order
+from ..model.order import GridOrder
+
+# The hints: two run lengths of the layouts that were taken out, one that may be the sum of two, and one a little off.
+SAME_RUN, OTHER_RUN, JOINED_RUN, NEARBY_RUN, HINTS = range(5)
 
 
 class Wanted(NamedTuple):
@@ -28,10 +31,10 @@ class Style(NamedTuple):
     tries: int  # layouts generated for each one kept
     effort: int
     window: int  # most parts offered to the generator at once
-    rationed: bool  # stock runs out, so material comes before money
+    scarce: bool  # stock runs out, so material comes before money
 
 
-def new_wanted(order: Order, floor: Floats) -> Wanted:
+def new_wanted(order: GridOrder, floor: Floats) -> Wanted:
     parts = len(order.need)
     return Wanted(
         np.zeros(parts, np.int64),
@@ -39,5 +42,5 @@ def new_wanted(order: Order, floor: Floats) -> Wanted:
         np.zeros(parts),
         floor,
         np.zeros(parts, np.int64),
-        np.zeros(4, np.int64),
+        np.zeros(HINTS, np.int64),
     )

@@ -10,13 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...kernels import Floats, Ints, kernel
-from ...layout import COLUMNS, LEVEL
+from ...layout import COLUMNS, LEVEL, PART, TURNED
 
 # Longer sides are scaled to this, parts rounding up. It divides by 1 to 10, so equal parts that fit exactly still do.
 CELLS = 2520
 EXACT_CELLS = 3200
 MOST_BLOCKS = 150_000
 MOST_MEMBERS = 1_500_000
+# A shape is a part lying one way. Its first two columns are those of a layout's row.
+SHAPE_LENGTH, SHAPE_WIDTH = TURNED + 1, TURNED + 2
 
 
 @dataclass(frozen=True)
@@ -40,22 +42,23 @@ class Staged:
 
 def best_layout(shapes: Ints, values: Floats, length: int, width: int, stages: int, top: int) -> Staged:
     """`shapes` has rows of part, turned, length and width. `top` is the level of the first cuts."""
-    fits = (shapes[:, 2] <= length) & (shapes[:, 3] <= width) & (values > 0)
+    fits = (shapes[:, SHAPE_LENGTH] <= length) & (shapes[:, SHAPE_WIDTH] <= width) & (values > 0)
     shapes, values = shapes[fits], values[fits]
     exact = max(length, width) <= EXACT_CELLS
-    sides = [_cells(shapes[:, 2], length), _cells(shapes[:, 3], width)]
+    sizes, rooms = zip(_cells(shapes[:, SHAPE_LENGTH], length), _cells(shapes[:, SHAPE_WIDTH], width), strict=True)
     axis = (top + stages) % 2
     # A stage reads its predecessor's `across` as its own direction.
-    built = [_Stage(sides[1 - axis][0], sides[axis][0], values, shapes[:0, 0], shapes[:0, 0])]
+    no_members = np.zeros(0, np.int64)
+    built = [_Stage(sizes[1 - axis], sizes[axis], values, no_members, no_members)]
     for remaining in range(stages, 0, -1):
-        stage, whole = _next_stage(built[-1], sides[axis][1], only_longest=remaining <= 2)
+        stage, whole = _next_stage(built[-1], rooms[axis], only_longest=remaining <= 2)
         built.append(stage)
         exact, axis = exact and whole, 1 - axis
     if not len(built[-1].value):
         return Staged(np.zeros((0, COLUMNS), np.int64), 0.0, exact, True)
-    leaves = np.array(list(_leaves(built, len(built[-1].value) - 1, top, top)))
-    rows = np.zeros((len(leaves), COLUMNS), np.int64)
-    rows[:, :2], rows[:, LEVEL] = shapes[leaves[:, 0], :2], leaves[:, 1]
+    shape, level = np.array(list(_leaves(built, len(built[-1].value) - 1, top, top))).T
+    rows = np.zeros((len(shape), COLUMNS), np.int64)
+    rows[:, PART], rows[:, TURNED], rows[:, LEVEL] = shapes[shape, PART], shapes[shape, TURNED], level
     return Staged(rows, float(built[-1].value[-1]), exact, stages >= 5 and _same_blocks(built[-3], built[-5]))
 
 
@@ -75,7 +78,7 @@ def _next_stage(blocks: _Stage, room: int, only_longest: bool) -> tuple[_Stage, 
     order = np.lexsort((blocks.across, blocks.along))
     along, across, start = np.empty((3, MOST_BLOCKS + 1), np.int64)
     value, members = np.empty(MOST_BLOCKS), np.empty(MOST_MEMBERS, np.int64)
-    tables = np.zeros((2, room + 1)), np.zeros(room + 1, np.int64)
+    tables = np.zeros(room + 1), np.zeros(room + 1), np.zeros(room + 1, np.int64)
     made, whole = line_up(
         order, blocks.across, blocks.along, blocks.value, only_longest, *tables, along, across, value, start, members
     )
@@ -99,7 +102,8 @@ def line_up(
     height: Ints,
     worth: Floats,
     only_longest: bool,
-    tables: Floats,
+    best: Floats,
+    emitted: Floats,
     last: Ints,
     along: Ints,
     across: Ints,
@@ -112,7 +116,7 @@ def line_up(
     `best[c]` is always the optimum for length c over the blocks admitted so far, and `last[c]` ends that line.
     Gives the number of lines, and False if there was no room for them all.
     """
-    best, emitted, room = tables[0], tables[1], len(last) - 1
+    room = len(last) - 1
     made, changed_from = 0, room + 1
     start[0] = 0
     for index in range(len(order)):

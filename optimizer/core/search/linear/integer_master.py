@@ -8,11 +8,13 @@ import pulp
 from ...budget import Budget
 from ...kernels import Floats, Ints
 from ...programs import Answer, solve_program
-from ..model.order import PLENTY, Order
+from ..model.order import PLENTY, GridOrder
 
 # Past this, HiGHS overruns its time, and its tolerances could make its bound untrue.
 MOST_QUANTITY = 100_000
 MATTERS = 1e-5
+# Costs are whole units of money, so a plan that is nearer than this to the bound is the best.
+UNDER_ONE_UNIT = 0.9
 BRANCH_EARLY: dict[str, Any] = {
     "presolve": "off",
     "mip_allow_restart": False,
@@ -25,7 +27,7 @@ BRANCH_EARLY: dict[str, Any] = {
 class IntegerMaster:
     """Layout k takes one piece of `stock[k]` and yields `copies[k]` of each part."""
 
-    def __init__(self, order: Order, stock: Ints, copies: Ints, allow_short: bool = False) -> None:
+    def __init__(self, order: GridOrder, stock: Ints, copies: Ints, allow_short: bool = False) -> None:
         self._program = program = pulp.LpProblem("plan", pulp.LpMinimize)
         cuts = np.maximum(copies, 1)
         useful = np.where(copies > 0, -(-order.need // cuts), 0).max(axis=1, initial=0)
@@ -52,7 +54,7 @@ class IntegerMaster:
         for part in range(len(order.need)):
             self._add_part(order, part, copies[:, part], allow_short)
 
-    def _add_part(self, order: Order, part: int, copies: Ints, allow_short: bool) -> None:
+    def _add_part(self, order: GridOrder, part: int, copies: Ints, allow_short: bool) -> None:
         holders = np.flatnonzero(copies).tolist()
         made = pulp.LpAffineExpression((self._counts[k], int(copies[k])) for k in holders)
         for name, wanted in (("required", int(order.required[part])), ("wanted", int(order.need[part]))):

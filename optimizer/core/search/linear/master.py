@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 
 from ...kernels import Floats, Ints
-from ..model.order import PLENTY, Order
-from ..model.plan import Plan
+from ..model.order import PLENTY, GridOrder
+from ..model.plan import GridPlan
 
 PRIMAL_SIMPLEX = 4
 OPTIONS: dict[str, Any] = {
@@ -32,9 +32,9 @@ class Relaxation:
 class Master:
     """One HiGHS model, solved again from its last basis as layouts arrive or parts are fixed."""
 
-    def __init__(self, order: Order, fines: Floats, values: Floats) -> None:
+    def __init__(self, order: GridOrder, fines: Floats, values: Floats) -> None:
         """By part: leaving a piece uncut forgoes its value, and costs the fine too if the piece is required."""
-        self.order, self.pool = order, Plan.of()
+        self.order, self.pool = order, GridPlan.of()
         self._known: set[int] = set()
         self._limited = np.flatnonzero(order.supply < PLENTY // 2)
         self._parts = len(order.need)
@@ -51,7 +51,7 @@ class Master:
             self._add_columns(values[optional], uncut[optional], (order.need - order.required)[optional])
         self._first_layout = self._parts + int(optional.sum())
 
-    def add(self, layouts: Plan) -> int:
+    def add(self, layouts: GridPlan) -> int:
         """Gives how many of them were new."""
         if not len(layouts):
             return 0

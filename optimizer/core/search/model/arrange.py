@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...grid import Spot
 from ...kernels import Ints
 from ...layout import COLUMNS, FREE, LEVEL, MAX_LEVEL, PART, TURNED, X, Y
-
-# Part, x, y and whether it is turned.
-Position = tuple[int, int, int, bool]
 
 
 class Piece(NamedTuple):
@@ -16,17 +14,17 @@ class Piece(NamedTuple):
 
     length: int
     width: int
-    spots: tuple[Position, ...]
+    spots: tuple[Spot, ...]
 
 
-def arrange(rows: Ints, sizes: list[tuple[int, int]]) -> tuple[Position, ...]:
+def arrange(rows: Ints, sizes: list[tuple[int, int]]) -> tuple[Spot, ...]:
     """Positions for the rows. In every line the highest pieces go first and like pieces together.
 
     The operator then resets the fence least often, and the waste collects in the far corner.
     """
     table = rows.tolist()
     if table[0][LEVEL] == FREE:
-        return tuple((row[PART], row[X], row[Y], bool(row[TURNED])) for row in table)
+        return tuple(Spot(row[PART], row[X], row[Y], bool(row[TURNED])) for row in table)
     return _piece(table, table[0][LEVEL], sizes).spots
 
 
@@ -34,14 +32,16 @@ def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]]) -> 
     if len(table) == 1:
         item, turned = table[0][PART], bool(table[0][TURNED])
         length, width = sizes[item]
-        return Piece(width, length, ((item, 0, 0, True),)) if turned else Piece(length, width, ((item, 0, 0, False),))
+        if turned:
+            length, width = width, length
+        return Piece(length, width, (Spot(item, 0, 0, turned),))
     starts = [0, *(row for row in range(1, len(table)) if table[row][LEVEL] == level)]
     pieces = [_piece(table[a:b], level + 1, sizes) for a, b in zip(starts, [*starts[1:], len(table)], strict=True)]
-    spots: list[Position] = []
+    spots: list[Spot] = []
     reach, along_x = 0, level % 2 == 1
     for piece in sorted(pieces, key=lambda piece: (-piece.width, -piece.length, piece.spots)):
         shift_x, shift_y = (reach, 0) if along_x else (0, reach)
-        spots += [(item, x + shift_x, y + shift_y, turned) for item, x, y, turned in piece.spots]
+        spots += [Spot(item, x + shift_x, y + shift_y, turned) for item, x, y, turned in piece.spots]
         reach += piece.length if along_x else piece.width
     if along_x:
         return Piece(reach, max(piece.width for piece in pieces), tuple(spots))
@@ -56,7 +56,7 @@ def as_guillotine(rows: Ints, sizes: list[tuple[int, int]]) -> Ints:
     return rows if tree is None else tree
 
 
-def rows_from(spots: list[Position], sizes: list[tuple[int, int]], stages: int) -> Ints | None:
+def rows_from(spots: list[Spot], sizes: list[tuple[int, int]], stages: int) -> Ints | None:
     """The guillotine layout that has these positions' cut tree, or None if they have none within the stages."""
     for top in (1, 2):
         table = _leaves(spots, sizes, top, top, min(top + stages - 1, MAX_LEVEL))
@@ -68,20 +68,22 @@ def rows_from(spots: list[Position], sizes: list[tuple[int, int]], stages: int) 
 
 
 def _leaves(
-    spots: list[Position], sizes: list[tuple[int, int]], level: int, lead: int, deepest: int
+    spots: list[Spot], sizes: list[tuple[int, int]], level: int, lead: int, deepest: int
 ) -> list[tuple[int, int, int]] | None:
     """(part, turned, level) for each leaf of the cut tree. `lead` is the level of the cut before the first."""
     if len(spots) == 1:
-        return [(spots[0][0], spots[0][3], lead)]
+        return [(spots[0].part, spots[0].rotated, lead)]
     if level > deepest:
         return None
-    axis, reach = 1 - level % 2, 0
-    groups: list[list[Position]] = []
-    for spot in sorted(spots, key=lambda spot: spot[1 + axis]):
-        if not groups or spot[1 + axis] >= reach:
+    along_x, reach = level % 2 == 1, 0
+    groups: list[list[Spot]] = []
+    for spot in sorted(spots, key=lambda spot: spot.x if along_x else spot.y):
+        length, width = reversed(sizes[spot.part]) if spot.rotated else sizes[spot.part]
+        start, extent = (spot.x, length) if along_x else (spot.y, width)
+        if not groups or start >= reach:
             groups.append([])
         groups[-1].append(spot)
-        reach = max(reach, spot[1 + axis] + sizes[spot[0]][axis ^ spot[3]])
+        reach = max(reach, start + extent)
     table: list[tuple[int, int, int]] = []
     for group in groups:
         leaves = _leaves(group, sizes, level + 1, level if table else lead, deepest)

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...kernels import Floats, Ints
 from ...layout import COLUMNS, LEVEL, PART
-from .order import Order, remaining
+from .order import GridOrder, remaining
 
 
 @dataclass(frozen=True)
-class Plan:
+class GridPlan:
     """Layout k is cut `count[k]` times from `stock[k]`, and owns the next `parts_on[k]` of the rows."""
 
     stock: Ints
@@ -23,12 +23,12 @@ class Plan:
     rows: Ints
 
     @staticmethod
-    def of(layouts: Sequence[tuple[int, int, Ints]] = ()) -> Plan:
+    def of(layouts: Sequence[tuple[int, int, Ints]] = ()) -> GridPlan:
         """From (stock, count, rows) triples. Empty layouts are left out."""
         layouts = [layout for layout in layouts if layout[1] and len(layout[2])]
         stock, count, parts_on = np.array([(s, c, len(r)) for s, c, r in layouts], np.int64).reshape(-1, 3).T
         rows = np.concatenate([np.zeros((0, COLUMNS), np.int64), *(layout[2] for layout in layouts)])
-        return Plan(stock, count, parts_on, rows)
+        return GridPlan(stock, count, parts_on, rows)
 
     def __len__(self) -> int:
         return len(self.stock)
@@ -38,11 +38,11 @@ class Plan:
         for stock, count, start, parts_on in zip(*columns, strict=True):
             yield stock, count, self.rows[start : start + parts_on]
 
-    def __add__(self, other: Plan) -> Plan:
+    def __add__(self, other: GridPlan) -> GridPlan:
         if not len(self) or not len(other):
             return self if len(self) else other
         names = ("stock", "count", "parts_on", "rows")
-        return Plan(*(np.concatenate((getattr(self, name), getattr(other, name))) for name in names))
+        return GridPlan(*(np.concatenate((getattr(self, name), getattr(other, name))) for name in names))
 
     @cached_property
     def start(self) -> Ints:
@@ -53,21 +53,21 @@ class Plan:
         """For each row, its layout."""
         return np.arange(len(self)).repeat(self.parts_on)
 
-    def only(self, keep: np.ndarray) -> Plan:
+    def only(self, keep: np.ndarray) -> GridPlan:
         """The layouts where the mask is true."""
-        return Plan(self.stock[keep], self.count[keep], self.parts_on[keep], self.rows[keep[self.owner]])
+        return GridPlan(self.stock[keep], self.count[keep], self.parts_on[keep], self.rows[keep[self.owner]])
 
-    def cut(self, count: Ints) -> Plan:
+    def cut(self, count: Ints) -> GridPlan:
         """The same layouts with other counts, less those that are not cut at all."""
         return replace(self, count=count).only(count > 0)
 
-    def made(self, order: Order) -> Ints:
+    def made(self, order: GridOrder) -> Ints:
         return np.bincount(self.rows[:, PART], self.count[self.owner], len(order.need)).astype(np.int64)
 
-    def used(self, order: Order) -> Ints:
+    def used(self, order: GridOrder) -> Ints:
         return np.bincount(self.stock, self.count, len(order.supply)).astype(np.int64)
 
-    def leaves(self, order: Order) -> Order:
+    def leaves(self, order: GridOrder) -> GridOrder:
         """What remains of the order once this plan is cut."""
         return remaining(order, self.made(order), self.used(order), len(self))
 
@@ -75,7 +75,7 @@ class Plan:
         """For each layout, the sum over its parts."""
         return np.bincount(self.owner, per_part[self.rows[:, PART]], len(self)).astype(float)
 
-    def matrix(self, order: Order) -> Ints:
+    def matrix(self, order: GridOrder) -> Ints:
         """Copies by layout and part."""
         parts = len(order.need)
         return np.bincount(self.owner * parts + self.rows[:, PART], minlength=len(self) * parts).reshape(-1, parts)
@@ -84,7 +84,7 @@ class Plan:
         """Equal for layouts that cut the same parts from the same stock."""
         return np.add.reduceat(_scatter(self.rows[:, PART]), self.start) + _scatter(-1 - self.stock)
 
-    def merged(self) -> Plan:
+    def merged(self) -> GridPlan:
         """Layouts that cut the same parts from the same stock become one setup."""
         if len(self) < 2:
             return self

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...kernels import Ints
 from ...layout import PART
-from .order import Order
-from .plan import Plan, without_rows
+from .order import GridOrder
+from .plan import GridPlan, without_rows
 
 
-def within_limits(order: Order, plan: Plan) -> Plan:
+def within_limits(order: GridOrder, plan: GridPlan) -> GridPlan:
     """No part past its most. Where only some of a run must lose a part, the layout is split in two."""
     made = plan.made(order)
     if (made <= order.most).all():
@@ -30,12 +30,13 @@ def within_limits(order: Order, plan: Plan) -> Plan:
             if excess[parts[row]] >= run:
                 excess[parts[row]] -= run
                 drop.append(row)
-        waiting += [(stock, count - run, rows)] if count > run else []
+        if count > run:
+            waiting.append((stock, count - run, rows))
         waiting.append((stock, run, without_rows(rows, drop)))
-    return Plan.of(done).merged()
+    return GridPlan.of(done).merged()
 
 
-def without_needless_parts(order: Order, plan: Plan, among: np.ndarray | bool = True) -> Plan:
+def without_needless_parts(order: GridOrder, plan: GridPlan, among: np.ndarray | bool = True) -> GridPlan:
     """Take off every copy that a whole run can do without. That adds no setup."""
     surplus = np.where(among, plan.made(order) - order.need, 0)
     if not (surplus[plan.rows[:, PART]] >= plan.count[plan.owner]).any():
@@ -48,7 +49,7 @@ def without_needless_parts(order: Order, plan: Plan, among: np.ndarray | bool = 
                 spare[part] -= count
                 drop.append(row)
         layouts.append((stock, count, without_rows(rows, drop) if drop else rows))
-    return Plan.of(layouts).merged()
+    return GridPlan.of(layouts).merged()
 
 
 def within_need(rows: Ints, need: list[int], knives: int) -> Ints:
