@@ -120,10 +120,12 @@ class Fields:
         declared = self.shape.fields[name]
         if changes:
             declared = replace(declared, **changes)
-        if not self._is_given(name, declared):
-            return None if declared.required else declared.left_out()
+        self._read.add(name)
+        value = self._data.get(name)
+        if value is None:
+            return self._left_out(name, declared)
         try:
-            value = declared.read(self._data[name], self, name)
+            value = declared.read(value, self, name)
             if declared.check:
                 declared.check(value)
         except ValueError as error:
@@ -139,16 +141,19 @@ class Fields:
         """The readers of a list of objects. Each is finished when the caller moves on to the next."""
         declared = self.shape.fields[name]
         assert isinstance(declared, Objects)
-        if self._is_given(name, declared):
-            try:
-                items = _as_list(self._data[name], declared.least)
-            except ValueError as error:
-                self.fault(name, str(error))
-                return
-            for index, item in enumerate(items):
-                entry = self.inside(item, declared.shape, name, index)
-                yield entry
-                entry.finish()
+        self._read.add(name)
+        if not self.has(name):
+            self._left_out(name, declared)
+            return
+        try:
+            items = _as_list(self._data[name], declared.least)
+        except ValueError as error:
+            self.fault(name, str(error))
+            return
+        for index, item in enumerate(items):
+            entry = self.inside(item, declared.shape, name, index)
+            yield entry
+            entry.finish()
 
     def inside(self, data: Any, shape: Shape, *steps: str | int) -> "Fields":
         return Fields(data, shape, (*self.path, *steps), self.faults, self.unit)
@@ -173,13 +178,12 @@ class Fields:
         if self.faults:
             raise Invalid(self.faults)
 
-    def _is_given(self, name: str, declared: Field) -> bool:
-        self._read.add(name)
-        if self.has(name):
-            return True
-        if declared.required and self._is_object:
+    def _left_out(self, name: str, declared: Field) -> Any:
+        if declared.default is not REQUIRED:
+            return declared.left_out()
+        if self._is_object:
             self.fault(name, "is required")
-        return False
+        return None
 
 
 def read_body(body: Any, shape: Shape) -> dict[str, Any]:

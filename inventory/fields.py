@@ -8,7 +8,7 @@ from typing import Any
 from cutlists.vocabulary import UNIT_WORDS
 from eventlog.fields import NUMERAL, Choice, Number, is_number
 from eventlog.inputs import Fields, Schema
-from optimizer.core.notation import UNIT_NAMES, size_in
+from optimizer.core.notation import UNIT_NAMES, has_notation, size_in
 
 MAX_SIZE = 10**7
 
@@ -37,7 +37,7 @@ class Length(Number):
     round_up: bool = True
 
     def read(self, value: Any, fields: Fields, name: str) -> Decimal:
-        if isinstance(value, str) and not is_number(value):
+        if isinstance(value, str) and not is_number(value) and has_notation(value):
             unit = self.unit or fields.unit
             if unit is None and not fields.faults:
                 raise ValueError("must be a plain number, since its unit is not known")

@@ -20,7 +20,7 @@ from django.utils.translation.trans_real import parse_accept_lang_header
 from backoffice.links import url
 from inventory.fields import Length
 from optimizer.core.exact import plain
-from optimizer.core.notation import AmbiguousNumeralError, NotationError, numerals, written
+from optimizer.core.notation import AmbiguousNumeralError, NotationError, has_notation, numerals, written
 from optimizer.core.notation.reading import LONGEST_TEXT
 
 _point_is_decimal: ContextVar[bool] = ContextVar("point_is_decimal", default=True)
@@ -130,8 +130,8 @@ class LengthField(NumberField):
         if self.unit:
             return read_length(self.declared, text, self.unit)
         # The command knows the unit, or says that the material is missing. Only the form knows the browser.
-        read_length(self.declared, text, "in")
-        return text
+        size = read_length(self.declared, text, "in")
+        return text if has_notation(text) else size
 
     def validate(self, value: Any) -> None:
         forms.Field.validate(self, value)

@@ -27,7 +27,8 @@ LONGEST_NAME_SHOWN = 60
 class Form:
     """What a value looks like. A single value has `read`, a record has `record`, and a list has `entry`.
 
-    `least` and `most` bound a number, or the length of a text or a list.
+    `least` and `most` bound a number, or the length of a text or a list. A size that is given in another unit may have
+    to be rounded: up, so that a part is never short, or for stock down.
     """
 
     name: Literal["size", "margin", "money", "share", "whole", "flag", "text", "choice", "record", "list"]
@@ -37,6 +38,7 @@ class Form:
     choices: tuple[str, ...] = ()
     record: type | None = None
     entry: "Form | None" = None
+    round_up: bool = True
 
 
 def _share(value: Any) -> Any:
@@ -47,6 +49,7 @@ def _share(value: Any) -> Any:
 
 
 SIZE = Form("size", fields.size, 0, limits.MAX_SIZE)
+STOCK_SIZE = dataclasses.replace(SIZE, round_up=False)
 MARGIN = Form("margin", fields.margin, 0, limits.MAX_SIZE)
 MONEY = Form("money", fields.money, 0, limits.MAX_MONEY)
 SHARE = Form("share", _share, 0, 1)
@@ -119,43 +122,45 @@ def declarations_of(record: type) -> Mapping[str, Declaration]:
     return declarations
 
 
-def read_fields(record: type, given: Mapping[str, Any], prefix: str, faults: list[Fault]) -> dict[str, Any]:
+def read_fields(record: type, given: Mapping[str, Any], prefix: str, faults: list[Fault], unit: str) -> dict[str, Any]:
     """The given fields of a record in their proper types, without the nulls. What is wrong is added to `faults`."""
     declarations, clean = declarations_of(record), {}
     for name, value in given.items():
         if name not in declarations:
             faults.append(unknown_field(prefix, name, list(declarations)))
         elif value is not None:
-            clean[name] = _read(declarations[name].form, value, prefix + name, faults)
+            clean[name] = _read(declarations[name].form, value, prefix + name, faults, unit)
     for name, declaration in declarations.items():
         if declaration.required and name not in clean:
             faults.append((prefix + name, "is required"))
     return clean
 
 
-def _read(form: Form, value: Any, path: str, faults: list[Fault]) -> Any:
+def _read(form: Form, value: Any, path: str, faults: list[Fault], unit: str) -> Any:
     if form.record is not None:
-        return _read_record(form.record, value, path, faults)
+        return _read_record(form.record, value, path, faults, unit)
     if form.entry is not None:
-        return _read_list(form, form.entry, value, path, faults)
+        return _read_list(form, form.entry, value, path, faults, unit)
     assert form.read is not None
     try:
+        if isinstance(value, str) and form.name in ("size", "margin"):
+            value = fields.in_unit(value, unit, round_up=form.round_up, may_be_tiny=form.name == "margin")
         return form.read(value)
     except ValueError as error:
         faults.append((path, str(error)))
         return None
 
 
-def _read_record(record: type, value: Any, path: str, faults: list[Fault]) -> Any:
+def _read_record(record: type, value: Any, path: str, faults: list[Fault], unit: str) -> Any:
     given = vars(value) if isinstance(value, record) else value
     if not isinstance(given, Mapping):
         faults.append((path, "must be a JSON object"))
         return None
-    clean = read_fields(record, given, path + ".", faults)
+    clean = read_fields(record, given, path + ".", faults, unit)
     return None if faults else record(**clean)
 
 
-def _read_list(form: Form, entry: Form, value: Any, path: str, faults: list[Fault]) -> tuple[Any, ...]:
+def _read_list(form: Form, entry: Form, value: Any, path: str, faults: list[Fault], unit: str) -> tuple[Any, ...]:
     if not isinstance(value, list | tuple):
         faults.append((path, "must be a list"))
     elif form.most is not None and len(value) > form.most:
@@ -163,7 +168,7 @@ def _read_list(form: Form, entry: Form, value: Any, path: str, faults: list[Faul
     elif form.least and len(value) < form.least:
         faults.append((path, f"must have at least {form.least} of them"))
     else:
-        return tuple([_read(entry, one, f"{path}[{index}]", faults) for index, one in enumerate(value)])
+        return tuple([_read(entry, one, f"{path}[{index}]", faults, unit) for index, one in enumerate(value)])
     return ()
 
 

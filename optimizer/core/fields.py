@@ -6,7 +6,7 @@ from typing import Any
 
 from . import limits
 from .exact import ZERO, decimal_places
-from .notation import size_in
+from .notation import has_notation, size_in
 
 Reader = Callable[[Any], Any]
 
@@ -46,10 +46,10 @@ def size(value: Any) -> Decimal:
 
 def in_unit(value: Any, unit: str, *, round_up: bool = True, may_be_tiny: bool = False) -> Any:
     """A size with a fraction or a unit, as a number in `unit`. Anything else is left for `size` or `margin`."""
-    if not isinstance(value, str):
+    if not isinstance(value, str) or not has_notation(value):
         return value
     try:
-        return Decimal(value)
+        return Decimal(value)  # such as 1_000, which Python takes
     except InvalidOperation:
         return size_in(value, unit, round_up=round_up, may_be_tiny=may_be_tiny)
 

@@ -13,6 +13,7 @@ from .declarations import Fault, declarations_of, read_fields, stated, unknown_f
 from .errors import ProblemError
 from .exact import ZERO
 from .problem_format import Group, Kind, Part, ProblemFields, Stock, Trims
+from .units import UNITS
 from .validation import check_together
 
 __all__ = ["Kind", "Margins", "Part", "Problem", "Stock"]
@@ -40,7 +41,9 @@ class Problem(ProblemFields):
 
     def __post_init__(self) -> None:
         faults: list[Fault] = []
-        clean = read_fields(ProblemFields, vars(self), "", faults)
+        # A unit that is not known is a fault of its own.
+        unit = self.unit if self.unit in UNITS else ProblemFields.unit
+        clean = read_fields(ProblemFields, vars(self), "", faults, unit)
         if faults:
             raise ProblemError(faults)
         for name, declaration in declarations_of(ProblemFields).items():

@@ -14,6 +14,7 @@ from .declarations import (
     MONEY,
     SHARE,
     SIZE,
+    STOCK_SIZE,
     TEXT,
     choice,
     declarations_of,
@@ -82,8 +83,8 @@ class Stock:
     """
 
     id: str = declared(TEXT, "What patterns call it")
-    length: Decimal = declared(SIZE, "Its size along x")
-    width: Decimal | None = declared(SIZE, "Required for sheets", default=None, applies_to="sheets")
+    length: Decimal = declared(STOCK_SIZE, "Its size along x")
+    width: Decimal | None = declared(STOCK_SIZE, "Required for sheets", default=None, applies_to="sheets")
     cost: Decimal | None = declared(MONEY, "The price of one piece; by default its length or area", default=None)
     quantity: int | None = declared(whole(0), "Pieces available; by default there is no limit", default=None)
     trim: Decimal | None = declared(MARGIN, "Its own trim at every edge", default=None)

@@ -4,7 +4,8 @@ from collections import Counter
 from decimal import Decimal
 from typing import NamedTuple
 
-from .exact import ONE, ZERO, exactly, plain
+from .exact import ONE, ZERO, exactly
+from .notation import sides_with_unit
 from .problem import Margins, Part, Problem, Stock
 from .rectangles import clear_of_defects
 from .solution import Shortage
@@ -51,12 +52,12 @@ def _reason(problem: Problem, part: Part, used: Counter[str]) -> str:
 def _held_back(problem: Problem, spare: Stock) -> str:
     """Why a part is short although there is stock that holds it."""
     if problem.max_waste is not None:
-        most = f"{plain(problem.max_waste)} {problem.unit}"
+        most = sides_with_unit([problem.max_waste], problem.unit)
         return f"no pattern was found for it that leaves at most max_waste of {most} on {spare.id}"
     if problem.max_patterns:
         return f"max_patterns of {problem.max_patterns} leaves no setup to cut it from {spare.id}"
     if problem.min_strip and spare.width is not None and problem.min_strip > min(spare.length, spare.width):
-        return f"{spare.id} is narrower than min_strip of {plain(problem.min_strip)} {problem.unit}"
+        return f"{spare.id} is narrower than min_strip of {sides_with_unit([problem.min_strip], problem.unit)}"
     return f"the search stopped before it was placed; {spare.id} is still there"
 
 
@@ -107,7 +108,7 @@ def _misfit(problem: Problem, blank: _Blank) -> str:
 
     def sentence(stock: Stock) -> str:
         sides = zip(excess(stock), ("long", "wide"), strict=True)
-        amounts = " and ".join(f"{plain(over)} {problem.unit} too {side}" for over, side in sides if over)
+        amounts = " and ".join(f"{sides_with_unit([over], problem.unit)} too {side}" for over, side in sides if over)
         return f"fits no stock: {'its group' if blank.in_group else 'it'} is {amounts} for {stock.id}"
 
     nearest_first = sorted(problem.stock, key=lambda stock: sum(excess(stock)))
@@ -126,6 +127,6 @@ def _trim_in_words(problem: Problem, stock: Stock, margins: Margins) -> str:
     if stock.width is None:
         del sides["bottom"], sides["top"]
     if len(set(sides.values())) == 1:
-        return f"the trim takes {plain(margins.left)} {problem.unit} from each edge"
-    taken = [f"{plain(trim)} {problem.unit} at the {side}" for side, trim in sides.items() if trim]
+        return f"the trim takes {sides_with_unit([margins.left], problem.unit)} from each edge"
+    taken = [f"{sides_with_unit([trim], problem.unit)} at the {side}" for side, trim in sides.items() if trim]
     return f"the trim takes {', '.join(taken)}"

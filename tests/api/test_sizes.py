@@ -30,7 +30,8 @@ def test_a_plain_numeral_keeps_its_exact_value(api, shop, text):
 @pytest.mark.parametrize(
     ("change", "field", "cause"),
     [
-        ({"length": "1,200"}, "length", "could be 1200 or 1.2"),
+        ({"length": "1,200 mm"}, "length", "could be 1200 or 1.2"),
+        ({"length": "12,5"}, "length", "must be a number such as 12.5"),
         ({"length": "-3 in"}, "length", "must be more than 0"),
         ({"length": "300 km"}, "length", "is not a size"),
         ({"length": "3 1/4", "material": "ash"}, "material", "there is no material"),

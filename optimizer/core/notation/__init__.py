@@ -1,7 +1,16 @@
 """Sizes as people write them. Cut lists, problem files, flags, REST and the admin all read and show them with this."""
 
 from .numerals import AmbiguousNumeralError, NotationError
-from .reading import size_in
+from .reading import has_notation, size_in
 from .writing import UNIT_NAMES, sides, sides_with_unit, written
 
-__all__ = ["UNIT_NAMES", "AmbiguousNumeralError", "NotationError", "sides", "sides_with_unit", "size_in", "written"]
+__all__ = [
+    "UNIT_NAMES",
+    "AmbiguousNumeralError",
+    "NotationError",
+    "has_notation",
+    "sides",
+    "sides_with_unit",
+    "size_in",
+    "written",
+]

@@ -31,6 +31,7 @@ _SMALL_FRACTION = re.compile("[¼-¾⅐-⅟]|[⁰¹²³⁴-⁹]+")
 _INCHES = r"(?:(?P<whole>\d+)[ +-]+)?(?P<top>\d+) ?/ ?(?P<bottom>\d+)"
 _SIZE = re.compile(rf"(?:{_INCHES}|(?P<number>{NUMBER})) ?(?P<unit>\"|'|[^\W\d]*)\.?")
 _FEET_AND_INCHES = re.compile(r"(?P<feet>\d+) ?(?:'|ft\.?|feet|foot)[ -]*(?P<inches>\d.*)")
+_BARE_NUMERAL = re.compile(rf"[+-]?{NUMBER}")
 _SWISS_THOUSANDS = re.compile(r"\d{1,2}'\d{3}(?![\d/])")
 
 # Given a numeral and the unit that is written with it, if any: its decimal mark, or None if that is not known.
@@ -73,6 +74,14 @@ def _normalised(typed: str) -> str:
         text = _SMALL_FRACTION.sub(r" \g<0>", text)
         text = unicodedata.normalize("NFKC", text).translate(_MARKS)
     return " ".join(text.split()).lower().replace("''", '"').lstrip("~≈+' ")
+
+
+def has_notation(text: str) -> bool:
+    """Whether there is more than a numeral, such as a fraction or a unit.
+
+    Programs write bare numerals in one way only, so REST and problem files leave those to their stricter readers.
+    """
+    return any(character.isnumeric() for character in text) and not _BARE_NUMERAL.fullmatch(text.strip())
 
 
 def size_in(

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from optimizer.core import Problem, ProblemError
 from optimizer.core.notation import NotationError, sides_with_unit, size_in, written
 
 
@@ -82,3 +83,16 @@ def test_what_is_written_reads_back_and_is_marked_if_it_was_rounded():
         text = written(size, unit)
         error = abs(size_in(text, unit, may_be_tiny=True) - size) * inches_in_unit
         assert error <= (Decimal("0.008") if text.startswith("≈") else Decimal("0.00001")), (size, text)
+
+
+def test_every_size_of_a_problem_takes_fractions_and_units():
+    bar = {"id": "bar", "length": "600 mm", "defects": [{"x": "1'", "length": "1/2"}]}
+    parts = [{"id": str(n), "length": size, "quantity": 1} for n, size in enumerate(["3 1/4", "60 cm", "1.200", "1_0"])]
+    data = {"kind": "bars", "unit": "in", "kerf": "1/8", "trims": {"left": "¾"}, "stock": [bar], "parts": parts}
+    problem = Problem.from_dict(data)
+    (stock,) = problem.stock
+    assert (problem.kerf, problem.trims.left, stock.defects[0].x, stock.defects[0].length) == (0.125, 0.75, 12, 0.5)
+    assert stock.length == Decimal("23.6220472")
+    assert [part.length for part in problem.parts] == [3.25, Decimal("23.6220473"), Decimal("1.2"), 10]
+    with pytest.raises(ProblemError, match="kerf: a fraction needs its unit"):
+        Problem.from_dict({**data, "unit": None})
