@@ -15,12 +15,28 @@ _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u
 # Such as #REF!, #BEZUG!, #¿NOMBRE?, #DIV/0!, #N/A and LibreOffice's Err:502.
 _ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]{2,}[!?]|#N/?[ADV]|Err:\d{3}")
 _WORD = re.compile(r"[^\W_]+|#")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+# Where words meet without a space: in CutLength, and between Chinese and Latin letters.
+_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[\u4e00-\u9fff])(?=[A-Za-z])")
+# Letters whose mark Unicode does not count as an accent.
+_PLAIN_LETTERS = str.maketrans("ıłđ", "ild")
 
 
 class Row(NamedTuple):
+    """`merged` holds the places of the cells that only continue a cell of the row above."""
+
     number: int
     cells: list[Cell]
+    hidden: bool = False
+    merged: frozenset[int] = frozenset()
+
+    def cell(self, at: int) -> Cell:
+        return self.cells[at] if at < len(self.cells) else ""
+
+
+class FormattedNumber(Decimal):
+    """A workbook's number with the digits that its format shows, such as 000123 or 1.10."""
+
+    text: str
 
 
 def cleaned(text: str) -> str:
@@ -32,6 +48,11 @@ def cleaned(text: str) -> str:
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else plain(cell)
+
+
+def label_of(cell: Cell) -> str:
+    """The cell as a name or a code, in which every digit counts."""
+    return cell.text if isinstance(cell, FormattedNumber) else text_of(cell)
 
 
 def is_error(cell: Cell) -> bool:
@@ -47,8 +68,10 @@ def shown(cell: Cell) -> str:
 
 @lru_cache(maxsize=4096)
 def _folded(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", _CAMEL_HUMP.sub(" ", text).replace("º", "°")).casefold()
-    return " ".join(_WORD.findall("".join(letter for letter in letters if not unicodedata.combining(letter))))
+    letters = unicodedata.normalize("NFKD", _JOINT.sub(" ", text).replace("º", "°")).casefold()
+    if not letters.isascii():
+        letters = "".join(letter for letter in letters if not unicodedata.combining(letter)).translate(_PLAIN_LETTERS)
+    return " ".join(_WORD.findall(letters))
 
 
 def folded(cell: Cell) -> str:

@@ -2,38 +2,71 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from .cells import Cell, Row, column_letter, folded, shown, text_of
+from .contents import Contents
 from .errors import CutListError, Fault
-from .headers import heading, stage_rank, unit_in
-from .options import ReadOptions, chosen_columns
-from .vocabulary import COUNT_IF_NUMBERS, NUMBER_WORDS, UNIT_WORDS
+from .headers import CUT, FINAL, heading, phrase_of, stage_rank, unit_in
+from .options import ROLES_WITH_UNITS, ReadOptions, chosen_columns, chosen_meanings
+from .vocabulary import COUNT_IF_NUMBERS, EDGE_ROLES, LATER_WORDS, MATERIAL_IF_TEXT, UNIT_WORDS
 
 SIZE_ROLES = ("length", "width", "height", "depth", "thickness", "size")
 # A table needs one of these.
 LEADING_ROLES = ("length", "size", "width", "product")
+ANGLE_ROLES = ("angle_left", "angle_right")
+ROLL_ROLES = ("rolls", "metres", "kg", "under", "over", "tolerance")
+# Where two columns could play one of these, the first is as good as the other.
+_ANY_WILL_DO = ("name", "line", "kind", "depth", "note", "assembly", "lot", "grain_group", *ROLL_ROLES, *ANGLE_ROLES)
+_ABBREVIATION = 3
 
 
 @dataclass
 class Columns:
-    """`names` are the headings as messages show them. `index` and `units` go by role."""
+    """`index` and `units` go by role. `settled` holds the columns that need no further question."""
 
-    names: list[str]
+    headings: list[str]
     index: dict[str, int] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     conventions: list[str] = field(default_factory=list)
+    questions: list[Fault] = field(default_factory=list)
+    settled: set[int] = field(default_factory=set)
     # Whether the sizes were called width and height, so that "vertical" means across the length.
     upright: bool = False
+    # Whether the file says that its sizes are those as cut.
+    as_cut: bool = False
+
+    def __post_init__(self) -> None:
+        # As messages show them.
+        self.names = [text or f"column {column_letter(at)}" for at, text in enumerate(self.headings)]
 
     def name(self, role: str) -> str:
         return self.names[self.index[role]] if role in self.index else role
+
+    def find(self, key: str) -> int | None:
+        """The column with that heading, or else with that letter or number."""
+        places = range(len(self.headings))
+        found = (
+            [at for at in places if self.headings[at] == key]
+            or [at for at in places if _is_named(self.headings[at], key)]
+            or [at for at in places if key.upper() in (column_letter(at), str(at + 1))]
+        )
+        return found[0] if found else None
+
+    def key(self, at: int) -> str:
+        """What to call the column in the `column` option, so that it is this one that is found."""
+        unique = self.headings[at] and self.headings.count(self.headings[at]) == 1
+        if unique:
+            return self.headings[at]
+        return column_letter(at) if self.find(column_letter(at)) == at else str(at + 1)
+
+    def ask(self, at: int, message: str, choices: Sequence[str]) -> None:
+        self.questions.append(Fault(message, None, self.names[at], "column", tuple(choices)))
 
 
 def header_strength(cells: Sequence[Cell], roles: Collection[str], options: ReadOptions) -> int:
     """How many roles the row names, or 0 if it cannot be a header."""
     texts = [cell for cell in cells if isinstance(cell, str) and cell]
-    known = [ranks for text in texts if (ranks := heading(text).ranks.keys() & roles)]
+    known = [ranks for text in texts if (ranks := _roles_named(text).intersection(roles))]
     chosen = [{role} for role, header in chosen_columns(options) if any(_is_named(text, header) for text in texts)]
     named = set().union(*known, *chosen)
     numbers = sum(text_of(cell)[:1].isdigit() for cell in cells)
@@ -42,11 +75,16 @@ def header_strength(cells: Sequence[Cell], roles: Collection[str], options: Read
     return strength if leads and strength > numbers else 0
 
 
+def _roles_named(text: str) -> set[str]:
+    found = heading(text)
+    return {found.qualified[0]} if found.qualified else set(found.ranks)
+
+
 def _is_named(text: str, header: str) -> bool:
-    return folded(text) == folded(header)
+    return text == header or (folded(text) == folded(header) and folded(text) != "")
 
 
-def find_columns(
+def match_headings(
     header: list[Cell], above: list[Cell], body: list[Row], roles: Collection[str], options: ReadOptions
 ) -> Columns:
     """`above` is the row over the header, which may group its columns or hold some of its headings."""
@@ -55,31 +93,47 @@ def find_columns(
     for at, cell in enumerate(above[: len(texts)]):
         if not texts[at] and heading(cell).ranks:
             texts[at] = text_of(cell)
-    columns = Columns([text or f"column {column_letter(at)}" for at, text in enumerate(texts)])
-    taken = _take_chosen(columns, texts, options)
+    columns = Columns(texts)
+    _take_chosen(columns, roles, options)
+    taken = columns.settled | _chance_words(texts)
     for role in roles:
         if role in columns.index or (role == "size" and "length" in columns.index):
             continue
         ranked = sorted(
-            (heading(text).ranks[role], stage_rank(folded(groups[at]).split()) if role in SIZE_ROLES else 0, at)
+            (*_rank(role, text, groups[at]), at)
             for at, text in enumerate(texts)
-            if at not in taken and role in heading(text).ranks and _suits(role, text, _values(body, at))
+            if at not in taken and role in heading(text).ranks and _suits(role, text, Contents(body, at))
         )
-        if ranked:
-            best = [at for *rank, at in ranked if tuple(rank) == ranked[0][:2]]
-            columns.index[role] = _only_one(columns, role, best, body)
-            taken.add(columns.index[role])
-            if role in ("length", "width") and len(folded(texts[columns.index[role]])) == 1:
-                columns.conventions.append(f"The column {shown(columns.name(role))} is the {role}.")
-            elif role in ("length", "width") and len(ranked) > len(best):
-                columns.conventions.append(f"Of several columns for the {role}, {shown(columns.name(role))} is cut.")
-    _settle_sizes(columns)
-    _check_numbering(columns, texts, body, options)
-    _settle_material(columns, texts, taken, options)
-    for role, at in columns.index.items():
-        if role in SIZE_ROLES and (unit := heading(texts[at]).unit or _group_unit(groups[at])):
-            columns.units[role] = unit
+        if not ranked:
+            continue
+        best = [at for *rank, at in ranked if tuple(rank) == ranked[0][:-1]]
+        columns.index[role] = at = _only_one(columns, role, best, body)
+        taken.update(columns.index.values())
+        if role in ("length", "width") and len(folded(texts[at])) == 1:
+            columns.conventions.append(f"The column {shown(columns.name(role))} is the {role}.")
+        elif role in ("length", "width") and len(ranked) > len(best):
+            columns.conventions.append(f"Of several columns for the {role}, {shown(columns.name(role))} is cut.")
+        if role in ("length", "width", "height", "size"):
+            columns.settled.update(rival for *_, rival in ranked if rival != at)
     return columns
+
+
+def note_units(columns: Columns, above: list[Cell], options: ReadOptions) -> None:
+    """Once the sizes have their columns: the unit of each, and whether they are the sizes as cut."""
+    groups, meanings = _spread(above, len(columns.headings)), chosen_meanings(options)
+    for role, at in columns.index.items():
+        if role in ROLES_WITH_UNITS:
+            unit = meanings.get((role, None)) or heading(columns.headings[at]).unit or _group_unit(groups[at])
+            if unit := unit or columns.units.get(role):
+                columns.units[role] = unit
+    stages = {}
+    for at, text in enumerate(columns.headings):
+        ranks = [rank for role, rank in heading(text).ranks.items() if role in ("length", "width", "size")]
+        if ranks:
+            stages[at] = ranks[0] if ranks[0] in (CUT, FINAL) else stage_rank(folded(groups[at]).split())
+    own = stages.get(columns.index.get("length", columns.index.get("size", -1)))
+    # Beside a finished size, a size that says nothing is the one as cut.
+    columns.as_cut = own == CUT or (own != FINAL and FINAL in stages.values())
 
 
 def _spread(above: list[Cell], width: int) -> list[str]:
@@ -95,97 +149,69 @@ def _group_unit(group: str) -> str | None:
     return heading(group).unit if heading(group).ranks.keys() & set(SIZE_ROLES) else None
 
 
-def _values(body: list[Row], at: int) -> list[str]:
-    return [text_of(row.cells[at]) if at < len(row.cells) else "" for row in body]
-
-
-def _take_chosen(columns: Columns, texts: list[str], options: ReadOptions) -> set[int]:
-    taken = set()
-    for role, header in chosen_columns(options):
-        places = range(len(texts))
-        found = (
-            [at for at in places if texts[at] == header]
-            or [at for at in places if _is_named(texts[at], header)]
-            or [at for at in places if header.upper() in (column_letter(at), str(at + 1))]
-        )
-        if not found:
+def _take_chosen(columns: Columns, roles: Collection[str], options: ReadOptions) -> None:
+    for role, key in chosen_columns(options):
+        at = columns.find(key)
+        if at is None:
             listed = ", ".join(columns.names[:30])
-            raise CutListError(Fault(f"no column is called {shown(header)}; there are {listed}", option="column"))
-        taken.add(found[0])
-        if role != "ignore":
-            columns.index[role] = found[0]
-    return taken
+            raise CutListError(Fault(f"no column is called {shown(key)}; there are {listed}", option="column"))
+        columns.settled.add(at)
+        if role != "ignore" and (role in roles or role not in EDGE_ROLES):
+            columns.index[role] = at
 
 
-def _suits(role: str, text: str, values: list[str]) -> bool:
-    filled = [value for value in values if value]
+def _chance_words(texts: list[str]) -> set[int]:
+    """A header's only word of some language, if it is as short as "EN" or "Kom", is there by chance."""
+    later = [
+        at for at, text in enumerate(texts) if not LATER_WORDS.isdisjoint([phrase_of(text), *folded(text).split()])
+    ]
+    if len(later) == 1 and texts[later[0]].isascii() and len(phrase_of(texts[later[0]])) <= _ABBREVIATION:
+        return set(later)
+    return set()
+
+
+def _rank(role: str, text: str, group: str) -> tuple[int, int, bool]:
+    """The lowest wins. Beside "Breedte", a "BR" is something else."""
+    rank = heading(text).ranks[role]
+    if role not in SIZE_ROLES:
+        return rank, 0, False
+    return rank, stage_rank(folded(group).split()), text.isascii() and len(phrase_of(text)) < _ABBREVIATION
+
+
+def _suits(role: str, text: str, contents: Contents) -> bool:
     if role == "quantity" and folded(text) in COUNT_IF_NUMBERS:
-        return 2 * sum(value.isdigit() for value in filled) > len(filled)
+        return 2 * sum(value.isdigit() for value in contents.texts) > len(contents.texts)
+    if role == "material" and phrase_of(text) in MATERIAL_IF_TEXT:
+        return contents.wordy and not contents.answers
     if role == "unit":
-        return any(folded(value) in UNIT_WORDS or (len(value) == 1 and unit_in(value)) for value in filled)
+        return any(folded(value) in UNIT_WORDS or (len(value) == 1 and unit_in(value)) for value in contents.texts)
     return True
 
 
 def _only_one(columns: Columns, role: str, rivals: list[int], body: list[Row]) -> int:
     """Columns that tie are settled by the user, unless they agree or it does not matter what is cut."""
+    if len(rivals) == 1:
+        return rivals[0]
     names = [columns.names[at] for at in rivals]
     # French drawings write L for the length and l for the width.
     if role == "length" and [name[0] for name in names] == ["L", "l"] and folded(names[1]).split()[0] == "l":
         columns.index["width"] = rivals[1]
         return rivals[0]
-    filled = [at for at in rivals if any(_values(body, at))] or rivals
-    if role in ("name", "line", "kind", "depth") or len({tuple(_values(body, at)) for at in filled}) == 1:
+    if role == "width" and "length" not in columns.index and [phrase_of(name) for name in names] == ["a", "b"]:
+        columns.index["length"] = rivals[0]
+        columns.conventions.append(f"The column {shown(names[0])} is the length.")
+        return rivals[1]
+    # Portuguese has C1 and C2 along the length (comprimento), and so L1 and L2 along the width (largura).
+    if role in ("edge_l1", "edge_l2") and len(rivals) == 2:
+        by_letter = {folded(columns.names[at]).split()[-1][0]: at for at in rivals}
+        if by_letter.keys() == {"c", "l"}:
+            columns.index[role.replace("_l", "_w")] = by_letter["l"]
+            return by_letter["c"]
+    values = {at: tuple(text_of(row.cell(at)) for row in body) for at in rivals}
+    filled = [at for at in rivals if any(values[at])] or rivals
+    if role in _ANY_WILL_DO or role in EDGE_ROLES or len({values[at] for at in filled}) == 1:
         return filled[0]
-    spelled = names if len(set(names)) == len(names) else map(column_letter, rivals)
-    choices = tuple(f"{role if role != 'height' else 'width'}={name}" for name in spelled)
-    message = f"more than one column could be the {role}: {' and '.join(map(shown, names))}"
-    raise CutListError(Fault(message, column=names[0], option="column", choices=choices))
-
-
-def _settle_sizes(columns: Columns) -> None:
-    index = columns.index
-    height, depth = index.pop("height", None), index.pop("depth", None)
-    if "length" not in index and "width" in index and height is not None:
-        index["length"], index["width"], columns.upright = index["width"], height, True
-        index.pop("size", None)
-        names = shown(columns.name("length")), shown(columns.name("width"))
-        columns.conventions.append(
-            "The sizes are a width and a height: {} is the length and {} the width.".format(*names)
-        )
-    elif "length" in index and "width" in index:
-        if height is not None and index.setdefault("thickness", height) == height:
-            columns.conventions.append(f"Beside a length and a width, {shown(columns.names[height])} is the thickness.")
-    elif "length" in index and (other := depth if height is None else height) is not None:
-        name = columns.names[other]
-        choices = (f"width={name}", f"thickness={name}", f"ignore={name}")
-        message = "beside a length alone, this could be the width or the thickness"
-        raise CutListError(Fault(message, column=name, option="column", choices=choices))
-    elif not index.keys() & {"length", "size", "product"}:
-        message = f"no column gives the length; there are {', '.join(columns.names[:30])}"
-        raise CutListError(Fault(message, option="column", choices=("length=HEADER",)))
-
-
-def _check_numbering(columns: Columns, texts: list[str], body: list[Row], options: ReadOptions) -> None:
-    """Before one of each is assumed: numbers under "No." that do not count the rows may well be quantities."""
-    if "quantity" in columns.index:
-        return
-    for at, text in enumerate(texts):
-        if folded(text) in NUMBER_WORDS and not any(_is_named(text, header) for _, header in chosen_columns(options)):
-            numbers = [int(value) for value in _values(body, at) if value.isdecimal() and len(value) < 10]
-            if any(later <= earlier for earlier, later in pairwise(numbers)):
-                choices = (f"quantity={text}", f"ignore={text}")
-                raise CutListError(Fault("this could be the quantity", column=text, option="column", choices=choices))
-
-
-def _settle_material(columns: Columns, texts: list[str], taken: set[int], options: ReadOptions) -> None:
-    """A bar's material is its profile and its grade. On a panel, a profile is only the shape of its edge."""
-    index, chosen = columns.index, dict(chosen_columns(options))
-    if "width" in index and "material" in index and "profile" not in chosen:
-        index.pop("profile", None)
-    if "length" in index and "width" not in index and "profile" not in index:
-        sizes = [at for at, text in enumerate(texts) if at not in taken and "size" in heading(text).ranks]
-        if sizes:
-            index["profile"] = sizes[0]
-    joined = [shown(columns.name(role)) for role in ("profile", "material", "grade") if role in index]
-    if len(joined) > 1:
-        columns.conventions.append(f"The material is {' and '.join(joined)} together.")
+    choices = [f"{role if role != 'height' else 'width'}={columns.key(at)}" for at in filled]
+    columns.ask(rivals[0], f"more than one column could be the {role}: {' and '.join(map(shown, names))}", choices)
+    columns.settled.update(rivals)
+    return filled[0]

@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from functools import cache
 
 from .errors import CutListError, Fault
+from .vocabulary import LANGUAGES, lists_in
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +27,8 @@ SIGNS = "\xa0°ºª×øµ€£½¼¾²–—‘’“”«»…·•®™§±´�
 OTHER_PAGES = {"cp1251": "оеаинтсрвлкпд", "cp1253": "αοειτνςσρπλάόίέ"}
 EAST_ASIAN_PAGES = ["cp932", "gb18030", "cp949", "cp950"]
 SAMPLE_BYTES = 100_000
+WORD_SAMPLE_BYTES = 4000
+_CHINESE = re.compile("[\u4e00-\u9fff]+")
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None]:
@@ -37,12 +41,14 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str | None
         return content.decode(), None
     except UnicodeDecodeError:
         pass
+    likely = _code_page(content[:SAMPLE_BYTES])
+    page = _page_by_words(content[:WORD_SAMPLE_BYTES], likely)
     text = content.decode(errors="surrogateescape")
     stray = len(re.findall("[\udc80-\udcff]", text))
-    if len(re.findall("[\x80-\u024f\u0370-\u04ff]", text)) >= stray:
+    if page not in EAST_ASIAN_PAGES and len(re.findall("[\x80-\u024f\u0370-\u04ff]", text)) >= stray:
         mended = re.sub("[\udc80-\udcff]", lambda found: _as_cp1252(found[0]), text)
         return mended, "The file is UTF-8 with stray bytes, which were read as the Windows code page cp1252."
-    page = _code_page(content[:SAMPLE_BYTES])
+    page = page or likely
     return _decoded(content, page), f"The file is not UTF-8. It was read as {page}; if letters are wrong, set encoding."
 
 
@@ -69,6 +75,40 @@ def _decoded(content: bytes, encoding: str) -> str:
         raise CutListError(Fault(f"{encoding!r} is not an encoding", option="encoding", choices=choices)) from None
 
 
+def _page_by_words(sample: bytes, likely: str) -> str | None:
+    """The code page that gives the most words of the trade. Among equals it is the one that the letters suggest."""
+    found = {page: _count_words(sample.decode(page, errors="replace"), known) for page, known in _words().items()}
+    best = max(found, key=lambda page: (found[page], page == likely))
+    return best if found[best] else None
+
+
+def _count_words(text: str, known: set[str]) -> int:
+    count = len(known.intersection(re.findall(r"[^\W\d_]{2,}", text.lower())))
+    # Chinese has no spaces between its words.
+    chinese = " ".join(_CHINESE.findall(text))
+    return count + sum(word in chinese for word in known if len(word) > 1) if chinese else count
+
+
+@cache
+def _words() -> dict[str, set[str]]:
+    """For each code page, its languages' words with letters outside ASCII, accents and all."""
+    by_page: dict[str, set[str]] = {}
+    for language in LANGUAGES.values():
+        sections = [section for section in language.values() if isinstance(section, dict)]
+        text = " ".join(line for section in sections for value in section.values() for line in lists_in(value))
+        accented = {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
+        for page in language["encodings"]:
+            by_page.setdefault(page, set()).update(accented)
+    return by_page
+
+
+def _is_everyday_chinese(sample: bytes) -> bool:
+    """Korean and Chinese share their byte pairs, but Korean syllables end where the commonest Chinese goes on."""
+    pairs = re.findall(rb"(?s)[\x80-\xff].", sample)
+    everyday = all(0xA1 <= first <= 0xD7 and second >= 0xA1 for first, second in pairs)
+    return everyday and any(first > 0xC8 for first, _ in pairs)
+
+
 def _code_page(sample: bytes) -> str:
     high = bytes(byte for byte in sample if byte > 127)
 
@@ -79,6 +119,8 @@ def _code_page(sample: bytes) -> str:
     if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) <= len(high):
         return max(LATIN_PAGES, key=lambda page: max(share(page, letters + SIGNS) for letters in LATIN_PAGES[page]))
     if 8 * sum(byte < 0xC0 for byte in high) > len(high):
+        if _is_everyday_chinese(sample):
+            return "gb18030"
         from charset_normalizer import from_bytes
 
         if match := from_bytes(sample, cp_isolation=EAST_ASIAN_PAGES).best():

@@ -15,9 +15,15 @@ SEPARATORS = "\t;,|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
+def comma_separated(text: str) -> list[Row]:
+    _check_widths(text)
+    return list(_rows(text.rstrip("\x1a"), ","))
+
+
 def rows_of_text(text: str, header_strength: Callable[[list[Cell]], int]) -> list[Row]:
     """The rows that hold anything. The separator is the one that gives the best header."""
     text = text.rstrip("\x1a")
+    _check_widths(text)
     if named := _SEPARATOR_LINE.match(text):
         return list(_rows(text[named.end() :], named[1]))
 
@@ -33,6 +39,15 @@ def rows_of_text(text: str, header_strength: Callable[[list[Cell]], int]) -> lis
     return list(_rows(text, max(SEPARATORS, key=merit)))
 
 
+def _check_widths(text: str) -> None:
+    """Before any cell is made, for a line may hold millions."""
+    for number, line in enumerate(io.StringIO(text, newline=None), 1):
+        if len(line) >= limits.MAX_COLUMNS and max(map(line.count, SEPARATORS)) >= limits.MAX_COLUMNS:
+            raise TooLargeError(Fault(f"the row is past the limit of {limits.MAX_COLUMNS:,} columns", number))
+        if number > limits.MAX_CELLS:
+            return
+
+
 def _rows(text: str, separator: str, *, checked: bool = True) -> Iterator[Row]:
     number = filled = cells_read = 0
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=separator != " ")
@@ -41,6 +56,8 @@ def _rows(text: str, separator: str, *, checked: bool = True) -> Iterator[Row]:
             cells_read += len(cells) or 1
             if filled > limits.MAX_ROWS or cells_read > limits.MAX_CELLS:
                 raise TooLargeError(Fault(f"the limit is {limits.MAX_ROWS:,} rows and {limits.MAX_CELLS:,} cells"))
+            if len(cells) > limits.MAX_COLUMNS:
+                raise TooLargeError(Fault(f"the row is past the limit of {limits.MAX_COLUMNS:,} columns", number))
             if checked and any(_swallowed_rows(cell, separator) for cell in cells if "\n" in cell):
                 raise CutListError(Fault('a quote (") opens a cell and is not closed in this row', number))
             row = Row(number, [cleaned(cell) for cell in cells])

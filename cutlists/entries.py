@@ -12,19 +12,23 @@ from optimizer.core import limits as solver_limits
 from optimizer.core.exact import decimal_places
 
 from . import dates, limits, numerals
-from .cells import Cell, Row, folded, is_error, shown, text_of
+from .cells import Cell, Row, folded, is_error, label_of, shown, text_of
+from .contents import TICKS, is_blank, is_nothing
 from .errors import CellError, CutListError, Fault
-from .options import ReadOptions
+from .options import MEANINGS, ReadOptions, chosen_meanings
+from .shapes import ANGLE
 from .tables import Table
-from .vocabulary import GRAIN_WORDS, NO, NOTHING, YES
+from .vocabulary import GRAIN_WORDS, HEADER_WORDS, NO, NOTHING, PIECE_WORDS, YES
 
 Value = TypeVar("Value")
 
-NUMERIC_ROLES = ("length", "width", "thickness", "size", "quantity", "max_quantity", "cost")
+NUMERIC_ROLES = ("length", "width", "thickness", "size", "quantity", "max_quantity", "cost", "metres", "kg")
+SIZES = ("length", "width", "size")
 MONEY_PLACES = 6
-_COUNT = re.compile(rf"(?:[x×] ?)?(-?)({numerals.NUMBER}) ?(?:[x×]|pcs?|pieces?|ea|off|stk|st|stck|stück|uds?|u)?\.?")
+_COUNT = re.compile(rf"(?:[x×] ?)?(-?)({numerals.NUMBER}) ?(?:×|(?P<word>[^\W\d]+))?\.?")
+_COUNT_WORDS = frozenset(("x", *PIECE_WORDS, *HEADER_WORDS["rolls"]))
+_AMOUNT = re.compile(rf"[-+±]?()({numerals.NUMBER}) ?(?:%|m|kg|м|кг)?")
 _MONEY = re.compile(rf"(?:[$€£¥]|[a-z]{{3}}|fr\.)? ?(-?)({numerals.NUMBER})(?:[.,]?-+)? ?(?:[$€£¥]|[a-z]{{3}})?")
-_TICKS = ("✓", "✔", "☑", "✅")
 
 
 class SkipRow(Exception):
@@ -34,8 +38,12 @@ class SkipRow(Exception):
 class Habits:
     """How one table writes things, as its own cells prove or the user says."""
 
-    def __init__(self, table: Table, options: ReadOptions, conventions: dict[str, None]) -> None:
+    def __init__(self, table: Table, options: ReadOptions, conventions: dict[str, None], *, for_orders: bool) -> None:
+        self.for_orders = for_orders
         self.table, self.options, self._conventions = table, options, conventions
+        self.meanings = chosen_meanings(options)
+        # The roles that a row needed and that no column plays.
+        self.lacking: dict[str, None] = {}
 
     def say(self, convention: str) -> None:
         self._conventions[convention] = None
@@ -62,6 +70,11 @@ class Habits:
         return order
 
     @cached_property
+    def angles(self) -> set[Decimal]:
+        found = (ANGLE.fullmatch(text_of(cell)) for cell in set(self.column("angle_left", "angle_right")))
+        return {Decimal(angle[1].replace(",", ".")) for angle in found if angle}
+
+    @cached_property
     def grain_directions(self) -> set[str | None]:
         return {GRAIN_WORDS.get(folded(cell)) for cell in self.column("grain")}
 
@@ -82,8 +95,7 @@ class Entry:
         return "" if at is None or at >= len(self.cells) else self.cells[at]
 
     def blank(self, role: str) -> bool:
-        cell = self.cell(role)
-        return isinstance(cell, str) and not cell.strip("-–—/")
+        return is_nothing(self.cell(role)) if role in SIZES else is_blank(self.cell(role))
 
     def error(self, role: str, message: str, option: str | None = None, *choices: str) -> CutListError:
         column = self.columns.name(role) if self.has(role) else None
@@ -103,14 +115,35 @@ class Entry:
         except CellError as error:
             raise self.error(role, str(error), error.option, *error.choices) from None
 
+    def word(self, role: str, understand: Callable[[Cell], str | None]) -> str | None:
+        """What the cell means, as one of the role's MEANINGS: by the user's word, or else by `understand`."""
+        if not self.has(role):
+            return None
+        text = text_of(self.cell(role))
+        if meaning := self.habits.meanings.get((role, text)):
+            return meaning
+        if self.blank(role):
+            return None
+        try:
+            return understand(self.sound(role))
+        except CellError as error:
+            if error.option:
+                raise self.error(role, str(error), error.option, *error.choices) from None
+            choices = [f"{role}:{text}={meaning}" for meaning in MEANINGS[role]]
+            raise self.error(role, str(error), "meaning", *choices) from None
+
     def text(self, role: str) -> str | None:
-        text = text_of(self.sound(role))
+        text = label_of(self.sound(role))
         if len(text) > limits.MAX_TEXT_LENGTH:
             raise self.error(role, f"the text is past the limit of {limits.MAX_TEXT_LENGTH} characters")
         return text or None
 
     @cached_property
     def material(self) -> str | None:
+        return self.habits.meanings.get(("material", self.written_material or ""), self.written_material)
+
+    @cached_property
+    def written_material(self) -> str | None:
         named = " ".join(filter(None, map(self.text, ("profile", "material", "grade"))))
         if not named and (heading := self.habits.table.materials.get(self.number)):
             self.habits.say("A heading such as “Material: …” holds for the rows under it.")
@@ -123,13 +156,17 @@ class Entry:
     def money(self, role: str) -> Decimal | None:
         return self.read(role, self._money)
 
+    def amount(self, role: str) -> Decimal | None:
+        """Metres, kilograms or per cent."""
+        return self.read(role, lambda cell: self._number(cell, _AMOUNT, "a number", solver_limits.MAX_MONEY))
+
     def day(self, role: str) -> date | None:
         return self.read(role, lambda cell: dates.parse_date(cell, self.habits.date_order))
 
     def _number(self, cell: Cell, form: re.Pattern[str], what: str, most: int) -> Decimal:
         if isinstance(cell, Decimal):
             number = cell
-        elif (found := form.fullmatch(unicodedata.normalize("NFKC", cell[:60]).lower())) and found[2]:
+        elif (found := form.fullmatch(unicodedata.normalize("NFKC", cell[:60]).lower())) and _is_counted(found):
             number = numerals.value(found[2], self.habits.decimal_mark) * (-1 if found[1] else 1)
         else:
             raise CellError(f"{shown(cell)} is not {what}")
@@ -150,12 +187,18 @@ class Entry:
         return round(number, MONEY_PLACES) if decimal_places(number) > MONEY_PLACES else number
 
 
-def yes_or_no(cell: Cell) -> bool | None:
+def _is_counted(found: re.Match[str]) -> bool:
+    """Whether a word after the number, if there is one, means pieces."""
+    word = found.groupdict().get("word")
+    return not word or folded(word) in _COUNT_WORDS
+
+
+def yes_or_no(cell: Cell) -> str | None:
     word = re.sub(r"^([01]) 0+$", r"\1", folded(cell))
-    if word in YES or cell in _TICKS:
-        return True
+    if word in YES or cell in TICKS:
+        return "yes"
     if word in NO:
-        return False
+        return "no"
     if word in NOTHING:
         return None
     raise CellError(f"{shown(cell)} is neither yes nor no")

@@ -1,5 +1,6 @@
 """A row's length, width and thickness, each in the unit that the file or the user gives it."""
 
+import re
 from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
@@ -11,6 +12,7 @@ from optimizer.core.limits import MAX_SIZE
 from optimizer.core.units import MILLIMETRES, to_mm
 
 from .cells import Cell, shown, text_of
+from .contents import is_nothing
 from .entries import Entry, Habits, SkipRow
 from .errors import CellError
 from .headers import unit_in
@@ -25,17 +27,32 @@ class Measures(NamedTuple):
     thickness: str | None
 
 
+def _split(cell: Cell) -> list[Cell]:
+    """A Cyrillic keyboard has a letter of its own that looks like an x."""
+    return split_sizes(re.sub("(?<=[\\d ])[хХ](?=[\\d ])", "x", cell) if isinstance(cell, str) else cell)
+
+
 class Tape:
     """Measures the rows of one table."""
 
     def __init__(self, habits: Habits) -> None:
         self._habits = habits
         self._measured: dict[tuple[Cell, str | None], Decimal] = {}
+        self._units_named = False
+        self._taken_for_mm: set[Decimal] = set()
+        # The unit in which the last length was written.
+        self.unit = "mm"
+        self._units: dict[tuple[Cell, str | None], str] = {}
+
+    @property
+    def assumed_sizes(self) -> set[Decimal]:
+        """The sizes, if all of them were taken for mm though neither the file nor the user says so."""
+        return set() if self._units_named else self._taken_for_mm
 
     def measure(self, entry: Entry) -> Measures:
         thickness = entry.cell("thickness")
         if entry.has("size"):
-            sizes = entry.read("size", split_sizes) or []
+            sizes = entry.read("size", _split) or []
             if len(sizes) > 3:
                 raise entry.error("size", f"{shown(entry.cell('size'))} is not length × width × thickness")
             planar = entry.read("size", lambda _: [self._size(entry, "size", cell) for cell in sizes[:2]]) or []
@@ -52,7 +69,8 @@ class Tape:
         return Measures(length, width or None, self._thickness(entry, thickness))
 
     def _size(self, entry: Entry, role: str, cell: Cell) -> Decimal:
-        unit = self._stated_unit(entry, role)
+        stated = self._stated_unit(entry, role)
+        unit = stated or self._material_unit(entry)
         if (cell, unit) not in self._measured:
             size = self._parsed(cell, unit)
             final_unit = size.unit or unit or self._unstated_unit(cell, size)
@@ -64,6 +82,13 @@ class Tape:
             if isinstance(cell, str) and "~" in cell:
                 self._habits.say("A size marked ~ is taken as written.")
             self._measured[cell, unit] = millimetres(size.amount, final_unit)
+            self._units[cell, unit] = final_unit
+            if size.unit or stated or final_unit != "mm":
+                self._units_named = True
+            elif size.amount:
+                self._taken_for_mm.add(size.amount)
+        if role != "width":
+            self.unit = self._units[cell, unit]
         return self._measured[cell, unit]
 
     def _parsed(self, cell: Cell, unit: str | None) -> Size:
@@ -84,6 +109,10 @@ class Tape:
         if (unit := units.get("length") or units.get("width")) in ("mm", "cm", "in") and role in PLANAR_ROLES:
             habits.say(f"The {role} is in {unit}, like the size beside it.")
             return unit
+        return None
+
+    def _material_unit(self, entry: Entry) -> str | None:
+        habits = self._habits
         if unit := habits.options.material_units.get(entry.material or ""):
             habits.say("Sizes without a unit are in their material's unit.")
         return unit
@@ -119,13 +148,14 @@ class Tape:
 
     def _thickness(self, entry: Entry, cell: Cell) -> str | None:
         """Only a label that keeps boards apart, so a gauge or a lumber size such as 4/4 stays as it is."""
-        if not text_of(cell).strip("-–—0"):
+        if not text_of(cell).strip("-–—0") or is_nothing(cell):
             return None
         try:
             size = parse_size(cell, "," if "," in text_of(cell) else ".", mark_is_stated=True)
         except CellError:
             return text_of(cell)[:40]
         unit = size.unit or entry.columns.units.get("thickness") or self._stated_unit(entry, "length")
+        unit = unit or self._material_unit(entry)
         # Beside lengths in metres or centimetres, a bare thickness may still be in mm; it is shown as written.
         known = unit if size.unit or "thickness" in entry.columns.units or unit == "in" else None
         return f"{plain(millimetres(size.amount, 'mm'))} {known or ('mm' if unit in (None, 'mm') else '')}".strip()

@@ -7,8 +7,9 @@ from datetime import date
 from typing import Any
 
 from .cells import shown
+from .details import given_details
 from .entries import Entry, SkipRow
-from .errors import CutListError, Fault
+from .errors import Fault
 from .measuring import Tape
 from .options import ReadOptions
 from .parts import PART_ROLES, missing_widths, part_of, quantity_of
@@ -25,10 +26,14 @@ def read_orders(content: bytes, file_name: str = "", options: ReadOptions | None
     """Order lines, each with its order, due date and line id. The same file always gives the same ids."""
     walk: Walk[OrderRow] = Walk(content, file_name, options or ReadOptions(), ORDER_ROLES)
     walk.read(_line_of)
+    if not walk.options.order and not walk.column_name("order"):
+        walk.refuse(Fault("no column gives the order", option="order"))
+    if not walk.options.due and not walk.column_name("due"):
+        walk.refuse(Fault("no column gives the due date", option="due"))
     parts = [line.part for line in walk.records if line.part]
     faults = [
         *missing_widths(parts, walk.column_name("width")),
-        *mixed_thicknesses(parts, walk.column_name("thickness")),
+        *mixed_thicknesses(parts, walk),
     ]
     orders = defaultdict(list)
     for line in walk.without(faults):
@@ -41,7 +46,7 @@ def order_bodies(lines: Iterable[OrderRow], material_units: Mapping[str, str]) -
     """The body of `PUT orders/{key}/` for each key, with sizes in their material's unit."""
     bodies: dict[str, dict[str, Any]] = {}
     for line in lines:
-        fields: dict[str, Any] = {"id": line.line, "quantity": line.quantity, "product": line.product}
+        fields: dict[str, Any] = {"id": line.line, "quantity": line.quantity or None, "product": line.product}
         if part := line.part:
             unit = material_units.get(part.material or "", "mm")
             fields |= {
@@ -51,14 +56,18 @@ def order_bodies(lines: Iterable[OrderRow], material_units: Mapping[str, str]) -
                 "width": part.width and in_unit(part.width, unit),
                 "rotate": part.rotate if part.width else None,
                 "max_quantity": part.max_quantity,
+                **given_details(part),
             }
         body = bodies.setdefault(line.order, {"due": line.due, "lines": []})
         body["lines"].append({name: value for name, value in fields.items() if value is not None})
     return bodies
 
 
-def mixed_thicknesses(records: Sequence[PartRow | StockRow], column: str | None) -> Iterator[Fault]:
+def mixed_thicknesses(records: Sequence[PartRow | StockRow], walk: Walk[Any]) -> Iterator[Fault]:
     """A material has one thickness. Two under one name would be planned on the same board."""
+    column, key = walk.column_name("thickness"), walk.column_key("thickness")
+    # As a grade, the thickness joins the material's name.
+    joining = (f"grade={key}",) if key and not walk.column_name("grade") else ()
     first: dict[str | None, PartRow | StockRow] = {}
     for record in records:
         if record.thickness and (other := first.setdefault(record.material, record)).thickness != record.thickness:
@@ -66,7 +75,7 @@ def mixed_thicknesses(records: Sequence[PartRow | StockRow], column: str | None)
                 f"{shown(record.material or '')} is {record.thickness} thick here and {other.thickness} in row "
                 f"{other.row}; give each thickness a material of its own"
             )
-            yield Fault(message, record.row, column, *(("column", (f"ignore={column}",)) if column else (None, ())))
+            yield Fault(message, record.row, column, "column" if joining else None, joining)
 
 
 def required(entry: Entry, role: str, value: str | None) -> str:
@@ -75,7 +84,8 @@ def required(entry: Entry, role: str, value: str | None) -> str:
         return value
     if entry.has(role):
         raise entry.error(role, f"the {role} is missing", role)
-    raise CutListError(Fault(f"no column gives the {role}", option=role))
+    entry.habits.lacking[role] = None
+    return ""
 
 
 def _line_of(entry: Entry, tape: Tape) -> OrderRow:
@@ -105,9 +115,8 @@ def _completed(lines: list[OrderRow], walk: Walk[OrderRow]) -> list[OrderRow]:
     dues = {line.due for line in lines} - {NO_DUE}
     due = min(dues, default=walk.options.due)
     if due is None:
-        column = walk.column_name("due")
-        cause = f"the order {shown(lines[0].order)} has no due date" if column else "no column gives the due date"
-        walk.refuse(Fault(cause, lines[0].row if column else None, column, "due"))
+        if column := walk.column_name("due"):
+            walk.refuse(Fault(f"the order {shown(lines[0].order)} has no due date", lines[0].row, column, "due"))
         return []
     if len(dues) > 1:
         walk.say(f"The order {shown(lines[0].order)} has several due dates; the earliest, {due}, holds for all of it.")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import PurePath
 
-from . import limits
+from . import limits, ptx
 from .cells import Cell, Row, folded, shown
 from .decoding import decode
 from .delimited import rows_of_text
@@ -35,7 +35,13 @@ def rows_of_file(
     if text.lstrip()[:9].lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
         named = f", though named {suffix}" if (suffix := PurePath(file_name).suffix) in (".xls", ".csv") else ""
         raise CutListError(Fault(f"the file is HTML or XML{named}; open it in a spreadsheet and {ADVICE}"))
-    return rows_of_text(text, header_strength), [convention] if convention else []
+    conventions = [convention] if convention else []
+    if ptx.is_ptx(text):
+        return ptx.rows_of_ptx(text, stock=stock), [
+            *conventions,
+            "The file is a PTX file, whose sizes are those as cut.",
+        ]
+    return rows_of_text(text, header_strength), conventions
 
 
 def _rows_of_workbook(

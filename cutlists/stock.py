@@ -15,13 +15,13 @@ from .parts import missing_widths
 from .reading import COMMON_ROLES, Walk
 from .records import Reading, StockRow
 
-STOCK_ROLES = (*COMMON_ROLES, "sku", "cost", "reference")
+STOCK_ROLES = (*COMMON_ROLES, "sku", "cost", "reference", "lot", "rolls")
 
 
 def read_stock(
     content: bytes, file_name: str = "", options: ReadOptions | None = None, *, for_import: bool = True
 ) -> Reading[StockRow]:
-    """Stock items. A SKU may repeat, as for two deliveries, if its material, size and cost stay the same.
+    """Stock items. A SKU may repeat, as for two deliveries, if its material and size stay the same.
 
     An import needs a material in every row, and one thickness for each; a list only to plan with does not.
     """
@@ -29,7 +29,7 @@ def read_stock(
     walk.read(partial(_item_of, for_import=for_import))
     faults = list(missing_widths(walk.records, walk.column_name("width")))
     if for_import:
-        faults += mixed_thicknesses(walk.records, walk.column_name("thickness"))
+        faults += mixed_thicknesses(walk.records, walk)
         faults += _clashes(walk.records, walk.column_name("sku"))
     return walk.finish(walk.without(faults), "stock")
 
@@ -50,6 +50,7 @@ def _item_of(entry: Entry, tape: Tape, for_import: bool) -> StockRow:
         quantity=entry.count("quantity"),
         cost=entry.money("cost"),
         reference=entry.text("reference"),
+        lot=entry.text("lot"),
     )
 
 
@@ -57,7 +58,9 @@ def _clashes(items: Sequence[StockRow], column: str | None) -> Iterator[Fault]:
     first: dict[str, StockRow] = {}
     for item in items:
         other = first.setdefault(item.sku, item)
-        for name in ("material", "length", "width", "cost"):
+        # Each delivery has a price of its own.
+        delivered = (item.reference, item.lot) != (other.reference, other.lot)
+        for name in ("material", "length", "width") if delivered else ("material", "length", "width", "cost"):
             if getattr(item, name) != getattr(other, name):
                 yield Fault(f"{shown(item.sku)} has another {name} in row {other.row}", item.row, column)
                 break

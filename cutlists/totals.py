@@ -1,9 +1,9 @@
 """Tells a subtotal from an entry."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 
 from .cells import folded
 from .entries import Entry
@@ -15,10 +15,7 @@ DESCRIBING_ROLES = frozenset(("name", "sku", "product", "material", "profile", "
 SIZED_ROLES = frozenset(("length", "size", "product"))
 WATCHED_ROLES = DESCRIBING_ROLES | SIZED_ROLES | {"width", "quantity"}
 
-_TOTAL = "|".join(TOTAL_WORDS)
-_LABEL = re.compile(rf"^(?:{_TOTAL})\b|\b(?:{_TOTAL})$")
-# Part of every such word. Few rows hold one, and the others are spared the closer look.
-_HINT = re.compile("tota|sum|somme|gesamt|ergebnis|bertrag")
+_TOTALS = frozenset(TOTAL_WORDS)
 
 
 @dataclass
@@ -64,17 +61,23 @@ class Totals:
         return total
 
     def _looks_like_total(self, entry: Entry, filled: frozenset[str]) -> bool:
-        texts = [cell for cell in entry.cells if isinstance(cell, str)]
-        labels = list(map(folded, texts)) if _HINT.search(" ".join(texts).lower()) else []
+        labels = [folded(cell) for cell in entry.cells if isinstance(cell, str) and cell and not cell.isdigit()]
         described, lacking = filled & DESCRIBING_ROLES, bool(self._usual - filled or not filled & SIZED_ROLES)
-        if any(label in TOTAL_WORDS for label in labels):
+        if not _TOTALS.isdisjoint(labels):
             return lacking or len(described) < 2 or self._adds_up(entry, 1)
-        if any(map(_LABEL.search, labels)):
+        if any(map(_speaks_of_a_total, labels)):
             return lacking or self._adds_up(entry, 2 if "width" in filled else 1)
         return not described and bool(self._usual & DESCRIBING_ROLES) and self._adds_up(entry, 2)
 
     def _adds_up(self, entry: Entry, fewest_rows: int) -> bool:
         return any(sums.match(entry) and sums.rows >= fewest_rows for sums in (self._group, self._all))
+
+
+@lru_cache(maxsize=4096)
+def _speaks_of_a_total(label: str) -> bool:
+    """Whether it begins or ends with such a word or pair of words."""
+    tokens = label.split()
+    return any(" ".join(end) in _TOTALS for end in (tokens[:1], tokens[:2], tokens[-1:], tokens[-2:]))
 
 
 def _figures(entry: Entry) -> tuple[int | None, Decimal | None]:

@@ -1,15 +1,18 @@
 """A script that turns the workbook on standard input into JSON: `unpacking.py MEMORY_BYTES MOST_CELLS`.
 
 It runs in a process of its own because a small workbook can ask for any amount of memory, by one cell in the far
-corner or a row repeated a million times, and the library then aborts its process. It imports nothing of ours.
+corner or a row repeated a million times, and the library then aborts its process. It imports nothing of ours,
+and loads `appearance.py` by its path.
 """
 
 import io
 import json
 import re
+import runpy
 import sys
 import zipfile
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -76,16 +79,26 @@ def _open(content: bytes) -> tuple[CalamineWorkbook, CalamineWorkbook | None]:
     return workbook, None if edited == content else CalamineWorkbook.from_filelike(io.BytesIO(edited))
 
 
-def _rows(sheet: CalamineSheet, twin: CalamineSheet | None) -> list[tuple[int, list[Any]]]:
+def _rows(sheet: CalamineSheet, twin: CalamineSheet | None, look: Any) -> list[tuple[int, list[Any], bool, list[int]]]:
+    """Each filled row's number and cells, whether it is hidden, and which cells continue those above.
+
+    A number whose format shows more digits becomes a pair of the number and that text.
+    """
     rows = sheet.to_python(skip_empty_area=False)
     for row, other in zip(rows, twin.to_python(skip_empty_area=False) if twin else (), strict=False):
         row[:] = ["#ERROR!" if cell == "" and mark is False else cell for cell, mark in zip(row, other, strict=True)]
+    rows = [list(map(_cell, row)) if row.count("") < len(row) else row for row in rows]
+    for down, across, text in look.texts(rows):
+        rows[down][across] = [rows[down][across], text]
     # A cell merged downwards, such as a material beside its parts, holds for each of its rows.
+    merged: dict[int, list[int]] = {}
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in rows[top + 1 : bottom + 1]:
+        for down, row in enumerate(rows[top + 1 : bottom + 1], top + 1):
             if left < len(row):
                 row[left] = rows[top][left]
-    return [(number, list(map(_cell, row))) for number, row in enumerate(rows, 1) if row.count("") < len(row)]
+                merged.setdefault(down, []).append(left)
+    filled = [(down, row) for down, row in enumerate(rows) if row.count("") < len(row)]
+    return [(down + 1, row, down in look.hidden, merged.get(down, [])) for down, row in filled]
 
 
 def main(memory_bytes: int, most_cells: int) -> int:
@@ -96,7 +109,9 @@ def main(memory_bytes: int, most_cells: int) -> int:
         resource.setrlimit(resource.RLIMIT_AS, (memory_bytes, memory_bytes))
     sheets = []
     try:
-        workbook, twin = _open(sys.stdin.buffer.read())
+        content = sys.stdin.buffer.read()
+        workbook, twin = _open(content)
+        looks = runpy.run_path(str(Path(__file__).with_name("appearance.py")))["looks_of"](content)
         for about in workbook.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
                 sheet = workbook.get_sheet_by_name(about.name)
@@ -104,7 +119,7 @@ def main(memory_bytes: int, most_cells: int) -> int:
                 most_cells -= (last_row + 1) * (last_column + 1)
                 if most_cells < 0:
                     return TOO_LARGE
-                rows = _rows(sheet, twin.get_sheet_by_name(about.name) if twin else None)
+                rows = _rows(sheet, twin.get_sheet_by_name(about.name) if twin else None, looks[about.name])
                 sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, rows))
         sys.stdout.write(json.dumps(sheets))
     except MemoryError:

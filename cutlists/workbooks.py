@@ -6,10 +6,10 @@ import subprocess
 import sys
 import zipfile
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import limits, unpacking
-from .cells import Row, cleaned
+from .cells import Cell, FormattedNumber, Row, cleaned
 from .errors import CutListError, Fault, TooLargeError
 
 DAMAGED = Fault("the workbook is damaged, or it is no XLSX, XLS or ODS file; open it and save it again")
@@ -30,9 +30,20 @@ def worksheets(content: bytes) -> list[Worksheet]:
     return [Worksheet(cleaned(name), visible, _cleaned_rows(rows)) for name, visible, rows in sheets]
 
 
-def _cleaned_rows(stored: list[tuple[Decimal, list[str | Decimal]]]) -> list[Row]:
-    rows = (Row(int(number), [cleaned(c) if isinstance(c, str) else c for c in cells]) for number, cells in stored)
+def _cleaned_rows(stored: list[tuple[Decimal, list[Any], bool, list[Decimal]]]) -> list[Row]:
+    rows = [
+        Row(int(number), list(map(_cleaned_cell, cells)), hidden, frozenset(map(int, merged)))
+        for number, cells, hidden, merged in stored
+    ]
     return [row for row in rows if row.cells.count("") < len(row.cells)]
+
+
+def _cleaned_cell(stored: Any) -> Cell:
+    if isinstance(stored, list):
+        number = FormattedNumber(stored[0])
+        number.text = cleaned(stored[1])
+        return number
+    return cleaned(stored) if isinstance(stored, str) else stored
 
 
 def _check_unpacked_size(content: bytes) -> None:

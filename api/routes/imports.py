@@ -13,6 +13,7 @@ from api.replies import Reply
 from cutlists import ReadOptions
 from cutlists.options import CHOICES
 from planning import imports
+from planning.imports.bulk import BULK
 
 FILE_OPTIONS = [
     Parameter("dry_run", FLAG, "Shows what would happen, and changes nothing"),
@@ -25,10 +26,16 @@ FILE_OPTIONS = [
     Parameter("sheet", KEY, "The sheet of a workbook"),
     Parameter("column", TEXT, "ROLE=HEADER, ROLE=LETTER or ignore=HEADER", many=True),
     Parameter("skip_bad_rows", FLAG, "Lists bad rows as skipped instead of refusing the file"),
+    Parameter("skip_hidden_rows", FLAG, "Leaves out the rows that a workbook hides"),
+    Parameter("table", KEY, "The number of the table to read, or all"),
+    Parameter("meaning", TEXT, "ROLE:VALUE=MEANING, such as material:oak 18=OAK-18, or ROLE=UNIT", many=True),
+    Parameter("new_material", TEXT, "NAME=UNIT or NAME=UNIT,grain: makes a material that is not known", many=True),
 ]
 ORDER_OPTIONS = [
     Parameter("order", KEY, "For rows that name none"),
     Parameter("due", DAY, "For orders that have none"),
+    Parameter("sizes", choice(CHOICES["sizes"]), "Whether the sizes of banded parts are finished or as cut"),
+    Parameter("square", choice(CHOICES["square"]), "What the file calls a square cut"),
     *FILE_OPTIONS,
 ]
 STOCK_OPTIONS = [
@@ -48,8 +55,9 @@ def bulk(call: Call) -> Reply:
 
 def upload(run: Callable[..., imports.ImportReport], call: Call) -> Reply:
     options = dict(call.query)
-    own = {name: options.pop(name) for name in ("dry_run", "quantities", "cost") if name in options}
-    options["column"] = tuple(options.get("column", ()))
+    own = {name: options.pop(name) for name in ("dry_run", "quantities", "cost", "new_material") if name in options}
+    for name in ("column", "meaning"):
+        options[name] = tuple(options.get(name, ()))
     report = run(call.origin, call.body["content"], call.body["file_name"], ReadOptions(**options), **own)
     understood = {
         name: getattr(report.reading, name) for name in ("skipped", "ignored_columns", "conventions", "columns")
@@ -60,7 +68,7 @@ def upload(run: Callable[..., imports.ImportReport], call: Call) -> Reply:
 
 
 OPERATIONS = [
-    Operation("POST", "bulk/", "saveBulk", "Save many records, all or nothing", bulk, ref("Outcomes"), "erp", "Bulk"),
+    Operation("POST", "bulk/", "saveBulk", "Save many records, all or nothing", bulk, ref("Outcomes"), "erp", BULK),
     Operation(
         "POST",
         "imports/orders/",

@@ -21,10 +21,13 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--material", metavar="NAME", help="of rows that name none")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, for numbers such as 1.200")
     add("--column", action="append", default=[], metavar="ROLE=HEADER", help="such as length=Maß1 or ignore=Height")
+    add("--meaning", action="append", default=[], metavar="ROLE:VALUE=MEANING", help="such as grain:0=free or width=cm")
+    add("--table", metavar="NUMBER", help="of a file with several tables, or all")
     add("--sheet", metavar="NAME", help="of a workbook with several lists")
     add("--encoding", metavar="NAME", help="of a text file that is not UTF-8, such as cp1250")
     add("--along-length", choices=("vertical", "horizontal"), help="the grain word that means along the length")
     add("--skip-bad-rows", action="store_true", help="list rows that cannot be read as skipped, and go on")
+    add("--skip-hidden-rows", action="store_true", help="leave out the rows that a workbook hides")
 
 
 def read_with(
@@ -33,7 +36,7 @@ def read_with(
     from cutlists import CutListError, ReadOptions
 
     given = {field.name: getattr(flags, field.name) for field in fields(ReadOptions) if hasattr(flags, field.name)}
-    given |= {"column": tuple(flags.column), **changes}
+    given |= {"column": tuple(flags.column), "meaning": tuple(flags.meaning), **changes}
     try:
         return reader(content, file, ReadOptions(**given))
     except CutListError as error:

@@ -22,6 +22,7 @@ from .read import account_of
 from .terminal import BadInputError, note
 
 _STOCK = re.compile(r"(?:(?P<material>.+)=)?(?P<size>[^:@]+)(?::(?P<quantity>\d{1,9}))?(?:@(?P<cost>.+))?")
+SMALL_STOCK = 500
 STOCK_FORM = "[MATERIAL=]LENGTH[xWIDTH][:QUANTITY][@COST], such as 2800x2070, 6000:12 or Oak=2440x1220@54.90"
 
 
@@ -41,8 +42,12 @@ class Batch(NamedTuple):
 
 def read_jobs(file: str, content: bytes, flags: Namespace) -> list[SourcedProblem]:
     started = perf_counter()
-    reading = read_with(read_parts, file, content, flags)
     stock = _stock(flags)
+    reading = read_with(read_parts, file, content, flags, any_scale=_is_small(stock, flags), edges=False)
+    if not stock:
+        raise BadInputError(
+            "a cut list needs stock to cut from: add --stock 2800x2070 for sheets, --stock 6000 for bars"
+        )
     for line in account_of(reading):
         note(line)
     materials = {(part.material or "").casefold() for part in reading.rows}
@@ -69,18 +74,24 @@ def _label(batch: Batch, batches: Iterable[Batch]) -> str | None:
     return batch.material if alone and batch.material else batch.name or None
 
 
+def _is_small(stock: list[StockRow], flags: Namespace) -> bool:
+    """Parts of 33 from bars of 96 give the same plan in any unit, so there is no need to ask for it."""
+    bare = all(re.fullmatch(r"(?:.+=)?[\d.,x× ]+(?:[:@].*)?", text) for text in flags.stock)
+    return bare and all(item.length <= SMALL_STOCK for item in stock)
+
+
 def _stock(flags: Namespace) -> list[StockRow]:
     stock = [_stock_of_flag(text, flags.unit or "mm") for text in flags.stock]
     if flags.stock_file:
         reader, content = partial(read_stock, for_import=False), read_bytes(flags.stock_file)
-        reading = read_with(reader, flags.stock_file, content, flags, column=(), sheet=None, material=None)
+        own = {"column": tuple(flags.stock_column), "meaning": (), "sheet": None, "table": None, "material": None}
+        try:
+            reading = read_with(reader, flags.stock_file, content, flags, any_scale=True, **own)
+        except BadInputError as error:
+            raise BadInputError(*(line.replace("--column ", "--stock-column ") for line in error.args)) from None
         for skip in reading.skipped:
             note(f"{flags.stock_file}: skipped row {skip.row}: {skip.reason}")
         stock += reading.rows
-    if not stock:
-        raise BadInputError(
-            "a cut list needs stock to cut from: add --stock 2800x2070 for sheets, --stock 6000 for bars"
-        )
     return stock
 
 

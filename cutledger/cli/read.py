@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from cutlists import OrderRow, PartRow, Reading, StockRow, read_orders, read_parts, read_stock
+from cutlists.details import DETAILS, given_details
 from cutlists.options import CHOICES
 from optimizer.core import jsontext
 from optimizer.core.exact import plain
@@ -36,6 +37,9 @@ def main(argv: list[str]) -> int:
     add("--order", metavar="KEY", help="of rows that name none")
     add("--due", type=date.fromisoformat, metavar="YYYY-MM-DD", help="of orders that name none")
     add("--date-order", choices=CHOICES["date_order"], help="for dates such as 03/04/2027")
+    add = parser.add_argument_group("edge bands and angles").add_argument
+    add("--sizes", choices=CHOICES["sizes"], help="whether the sizes of banded parts are finished or as cut")
+    add("--square", choices=CHOICES["square"], help="what the file calls a square cut")
     flags = parser.parse_args(argv)
     if flags.kind != "orders" and (flags.order or flags.due or flags.date_order):
         parser.error("--order, --due and --date-order go with --as orders")
@@ -47,7 +51,9 @@ def _show(flags: Namespace) -> int:
     reading = read_with(reader, flags.file, read_bytes(flags.file), flags)
     rows = [fields_of(row) for row in reading.rows]
     if flags.json:
-        account = {"ignored_columns": reading.ignored_columns, "conventions": reading.conventions}
+        account: Fields = {"ignored_columns": reading.ignored_columns, "conventions": reading.conventions}
+        if details := [{"row": row.row, **found} for row in reading.rows if (found := _details(row))]:
+            account["details"] = details
         print(jsontext.dumps({flags.kind: rows, "skipped": [vars(skip) for skip in reading.skipped], **account}))
     else:
         print("\n".join([*_listing(reading, rows), "", *account_of(reading)]))
@@ -64,17 +70,30 @@ def account_of(reading: Reading[Any]) -> list[str]:
 
 def _listing(reading: Reading[Any], rows: list[Fields]) -> list[str]:
     rows = [
-        {"row": record.row, **row, "thickness": getattr(record, "thickness", None)}
+        {"row": record.row, **row, "thickness": getattr(record, "thickness", None), **_details(record)}
         for record, row in zip(reading.rows, rows, strict=True)
     ]
-    names = [name for name in rows[0] if any(row[name] is not None for row in rows)]
+    names = [
+        name for name in dict.fromkeys([*rows[0], *DETAILS, "lot"]) if any(row.get(name) is not None for row in rows)
+    ]
     align = "".join(">" if name in ("row", "length", "width", "quantity", "cost") else "<" for name in names)
-    lines = table([[name.capitalize() for name in names], *([_shown(row[n]) for n in names] for row in rows)], align)
+    headings = [name.capitalize().replace("_", " ") for name in names]
+    lines = table([headings, *([_shown(row.get(name)) for name in names] for row in rows)], align)
     pieces = sum(row["quantity"] or 0 for row in rows)
     return [*lines, "", f"{counted(len(rows), 'row')} with {counted(pieces, 'piece')}; sizes in mm"]
 
 
+def _details(record: PartRow | OrderRow | StockRow) -> Fields:
+    """What only some rows have."""
+    if isinstance(record, StockRow):
+        return {"lot": record.lot} if record.lot else {}
+    part = record.part if isinstance(record, OrderRow) else record
+    return given_details(part) if part else {}
+
+
 def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{side} {band}" for side, band in value.items())
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "" if value is None else plain(value) if isinstance(value, Decimal) else str(value)
@@ -87,11 +106,11 @@ def _part(part: PartRow | None) -> Fields:
 
 def _order_line(line: OrderRow) -> Fields:
     about = {"order": line.order, "due": line.due.isoformat(), "line": line.line, "product": line.product}
-    return {**about, **_part(line.part), "quantity": line.quantity}
+    return {**about, **_part(line.part), "quantity": line.quantity or None}
 
 
 def _stock_item(item: StockRow) -> Fields:
-    return {name: value for name, value in vars(item).items() if name not in ("row", "thickness")}
+    return {name: value for name, value in vars(item).items() if name not in ("row", "thickness", "lot")}
 
 
 KINDS: dict[str, tuple[Callable[..., Reading[Any]], Callable[[Any], Fields]]] = {

@@ -17,6 +17,7 @@ MOST_THREADS_BY_DEFAULT = 4
 CUT_LIST_ONLY = (
     *("stock", "stock_file", "kerf", "trim", "grain", "cuts", "max_stages", "setup_cost", "max_patterns", "unit"),
     *("material", "decimal", "column", "sheet", "along_length", "skip_bad_rows"),
+    *("meaning", "table", "skip_hidden_rows", "stock_column"),
 )
 
 
@@ -81,6 +82,7 @@ def _add_stock(add: Callable[..., Any]) -> None:
         help="2800x2070 or 6000; in full [MATERIAL=]LENGTH[xWIDTH][:QUANTITY][@COST]; repeatable",
     )
     add("--stock-file", metavar="FILE", help="a spreadsheet of stock")
+    add("--stock-column", action="append", default=[], metavar="ROLE=HEADER", help="as --column, for --stock-file")
     add("--kerf", metavar="SIZE", help="the width of a cut, such as 4 or 1/8in (default: 0)")
     add("--trim", metavar="SIZE", help="the unusable margin at every edge (default: 0)")
     add("--grain", action="store_true", help="do not turn parts, unless the list allows it")

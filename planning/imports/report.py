@@ -1,16 +1,16 @@
 """What both imports share: the report, the rehearsal, and telling a command's faults by the file's rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import transaction
 
-from cutlists import CutListError, Fault, Reading, ReadOptions
+from cutlists import CutListError, Fault, Reading
+from cutlists.outline import Outline
 from eventlog.errors import Invalid, Path
 from eventlog.log import Origin, writing
-from inventory.models import Material
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,8 @@ class ImportReport:
     dry_run: bool
     reading: Reading[Any]
     results: list[dict[str, Any]]
-
-
-def with_material_units(options: ReadOptions | None) -> ReadOptions:
-    return replace(options or ReadOptions(), material_units=dict(Material.objects.values_list("code", "unit")))
+    # The unit of each material, those that the import makes included.
+    units: dict[str, str] = field(default_factory=dict)
 
 
 @contextmanager
@@ -42,7 +40,13 @@ def faults_by_row(reading: Reading[Any], row_of: Callable[[Path], int]) -> Itera
     except Invalid as error:
         faults = []
         for path, message in error.faults:
-            field = str(path[-1]) if len(path) > 1 else ""
-            column = reading.columns.get(field)
-            faults.append(Fault(message if column or not field else f"{field}: {message}", row_of(path), column))
-        raise CutListError(*sorted(faults, key=lambda fault: fault.row or 0)) from None
+            name = str(path[-1]) if len(path) > 1 else ""
+            column = reading.columns.get(name)
+            faults.append(Fault(message if column or not name else f"{name}: {message}", row_of(path), column))
+        raise refusal(sorted(faults, key=lambda fault: fault.row or 0), reading.outline) from None
+
+
+def refusal(faults: Iterable[Fault], outline: Outline | None) -> CutListError:
+    error = CutListError(*faults)
+    error.outline = outline
+    return error

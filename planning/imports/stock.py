@@ -3,18 +3,21 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.db.models.functions import Left
 
 from cutlists import CutListError, Fault, Reading, ReadOptions, StockRow, in_unit, read_stock
+from cutlists.outline import Outline
 from eventlog import exactjson, records
 from eventlog.fields import MAX_COUNT
 from eventlog.log import Origin
 from inventory import commands
 from inventory.events import StockReceived
 from inventory.models import NOTE_INDEXED, StockItem, StockMovement
-from planning.imports.report import ImportReport, faults_by_row, importing, with_material_units
+from planning.imports.names import KnownNames
+from planning.imports.report import ImportReport, faults_by_row, importing, refusal
 
 # What a file's quantities can mean, and the sentence that tells the user.
 QUANTITIES = {
@@ -23,6 +26,7 @@ QUANTITIES = {
     "receipts": "Quantities are deliveries: each is added, unless the ledger has it already under the same reference. "
     "To set the shelves instead, set quantities to counts.",
 }
+NO_COST = Fault("no column gives the cost of a piece, which new stock needs", option="cost")
 
 
 def import_stock(
@@ -34,6 +38,7 @@ def import_stock(
     dry_run: bool = False,
     quantities: str | None = None,
     cost: Decimal | None = None,
+    new_material: Sequence[str] = (),
 ) -> ImportReport:
     """Saves the items and books their quantities. Raises CutListError, or a command's Conflict.
 
@@ -43,22 +48,24 @@ def import_stock(
     """
     if quantities and quantities not in QUANTITIES:
         raise CutListError(Fault(f"{quantities!r} is not known", option="quantities", choices=tuple(QUANTITIES)))
-    options = with_material_units(options)
-    reading = read_stock(content, file_name, options)
+    names = KnownNames(new_material)
+    reading = names.read(read_stock, content, file_name, options, foresee=partial(_foresee_cost, cost))
     quantities = quantities or ("receipts" if any(row.reference for row in reading.rows) else "counts")
     firsts: dict[str, StockRow] = {}
     for row in reading.rows:
         firsts.setdefault(row.sku, row)
 
     with importing(origin, dry_run):
+        reading = names.make_materials(origin, reading)
         known = records.existing(StockItem, firsts)
-        bodies = {sku: _body(row, known.get(sku), options.material_units, cost) for sku, row in firsts.items()}
+        bodies = {sku: _body(row, known.get(sku), names.units, cost) for sku, row in firsts.items()}
         unpriced = [firsts[sku] for sku, body in bodies.items() if body["cost"] is None]
         if unpriced and "cost" not in reading.columns:
-            raise CutListError(Fault("no column gives the cost of a piece, which new stock needs", option="cost"))
+            raise refusal([NO_COST], reading.outline)
         if unpriced:
             column = reading.columns["cost"]
-            raise CutListError(*(Fault("new stock needs a cost", row.row, column, "cost") for row in unpriced))
+            faults = [Fault("new stock needs a cost", row.row, column, "cost") for row in unpriced]
+            raise refusal(faults, reading.outline)
         with faults_by_row(reading, lambda path: firsts[str(path[0])].row):
             outcomes = commands.save_stock_items(origin, bodies)
         before = {sku: known[sku].shelf if sku in known else 0 for sku in firsts}
@@ -76,7 +83,13 @@ def import_stock(
     ]
     if any(row.quantity is not None for row in reading.rows):
         reading = replace(reading, conventions=(*reading.conventions, QUANTITIES[quantities]))
-    return ImportReport(dry_run, reading, results)
+    return ImportReport(dry_run, reading, results, names.units)
+
+
+def _foresee_cost(cost: Decimal | None, outline: Outline, has_new_material: bool) -> list[Fault]:
+    """Stock of a new material is new, so its cost is asked for along with the material."""
+    priced = cost is not None or any(column.role == "cost" for column in outline.columns)
+    return [NO_COST] if has_new_material and not priced else []
 
 
 def _body(row: StockRow, item: StockItem | None, units: Mapping[str, str], cost: Decimal | None) -> dict[str, Any]:
@@ -122,10 +135,13 @@ def _receive(origin: Origin, reading: Reading[StockRow]) -> Counter[str]:
             new.append(row)
             changes[row.sku] += row.quantity or 0
     with faults_by_row(reading, lambda path: new[int(path[0])].row):
-        commands.receive_many(
-            origin, [{"sku": row.sku, "quantity": row.quantity, "reference": row.reference or unnamed} for row in new]
-        )
+        commands.receive_many(origin, [_receipt(row, unnamed) for row in new])
     return changes
+
+
+def _receipt(row: StockRow, unnamed: str) -> dict[str, Any]:
+    given = {"sku": row.sku, "quantity": row.quantity, "unit_cost": row.cost, "lot": row.lot}
+    return {"reference": row.reference or unnamed, **{name: one for name, one in given.items() if one is not None}}
 
 
 def _reference_of(rows: Sequence[StockRow]) -> str:

@@ -29,9 +29,9 @@ def confirm(client, page, **changes):
 
 def test_a_preview_saves_nothing_and_a_repeat_doubles_nothing(planner, shop):
     shop.bars()
-    text, events = "Part,Length,Qty,Note\npost,1200,4,x\nTotal,,4,\n", shop.events()
+    text, events = "Part,Length,Qty,Weight\npost,1200,4,x\nTotal,,4,\n", shop.events()
     page = upload(planner, "order", text, **ORDER)
-    assert all(told in page.text for told in ("1200 mm", "Ignored columns: Note", "Row 3 is skipped", "is new"))
+    assert all(told in page.text for told in ("1200 mm", "Ignored columns: Weight", "Row 3 is skipped", "is new"))
     assert shop.events() == events
     assert confirm(planner, page).url == url("order", "A")
     assert not Upload.objects.exists()

@@ -50,10 +50,9 @@ def test_an_ambiguous_date_is_settled_by_the_file_or_the_user():
     assert faults(read_orders, due_on("03/04/2027", "25/04/2027", "04/26/2027"))[0].option == "date_order"
 
 
-def test_options_stand_in_for_missing_columns_and_each_is_asked_for_once():
+def test_options_stand_in_for_missing_columns_and_all_are_asked_for_at_once():
     text = "Name,Length\nLeg,700\nRail,400\n"
-    assert [fault.option for fault in faults(read_orders, text)] == ["material"]
-    assert [fault.option for fault in faults(read_orders, text, material="Ash")] == ["order"]
+    assert [fault.option for fault in faults(read_orders, text)] == ["material", "order", "due"]
     assert [fault.option for fault in faults(read_orders, text, material="Ash", order="A")] == ["due"]
     lines = orders(text, material="Ash", order="A", due=MARCH_25)
     assert [(line.order, line.line, line.due, line.part.material) for line in lines] == [
@@ -87,8 +86,9 @@ def test_an_order_may_list_products_only():
 def test_one_material_in_two_thicknesses_is_not_imported_as_one():
     text = "Material,Length,Width,Thickness\nOak,700,400,18\nOak,700,400,8\n"
     (fault,) = faults(read_orders, text, order="A", due=MARCH_25)
-    assert (fault.row, fault.choices) == (3, ("ignore=Thickness",))
-    assert len(orders(text, order="A", due=MARCH_25, column=fault.choices)) == 2
+    assert (fault.row, fault.choices) == (3, ("grade=Thickness",))
+    lines = orders(text, order="A", due=MARCH_25, column=fault.choices)
+    assert [line.part.material for line in lines] == ["Oak 18", "Oak 8"]
 
 
 def test_a_stock_list():

@@ -195,19 +195,19 @@ def test_columns_can_be_named_in_a_file_without_a_known_header():
 def test_every_row_that_is_no_part_is_listed_with_its_reason():
     reading = read(
         "Wardrobe for flat 3\n\n"
-        "Name,Length,Width,Qty,Material,Enabled,Notes\n"
+        "Name,Length,Width,Qty,Material,Enabled,Weight\n"
         "Carcass\n"
         "Total height rail,870,55,2,Ash,true,\n"
         "Gable,870,555,2,Ash,true,\n"
         "Ash Total,1740,610,4,Ash,,\n"
-        "Name,Length,Width,Qty,Material,Enabled,Notes\n"
+        "Name,Length,Width,Qty,Material,Enabled,Weight\n"
         "Hinge,,,8,,true,\n"
         "Spare,100,100,1,Ash,FALSE,\n"
         "Later,100,100,0,Ash,true,\n"
     )
     assert [part.name for part in reading.rows] == ["Total height rail", "Gable"]
     assert [skip.row for skip in reading.skipped] == [1, 4, 7, 8, 9, 10, 11]
-    assert reading.ignored_columns == ("Notes",)
+    assert reading.ignored_columns == ("Weight",)
 
 
 def test_a_subtotal_without_a_label_is_no_part():

@@ -1,0 +1,148 @@
+"""What a column holds, going by its values alone."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from statistics import median
+
+from .cells import Cell, Row, folded, text_of
+from .errors import CellError
+from .sizes import Size, parse_size
+from .vocabulary import GRAIN_WORDS, NO, NOTHING, PIECE_WORDS, SUBSTANCES, YES
+
+ROWS_JUDGED = 500
+# A column is what this share of its cells is, for a few may be totals or slips.
+MOST = 0.75
+LARGEST_USUAL_COUNT = 500
+TICKS = ("✓", "✔", "☑", "✅")
+
+_COUNT = re.compile(r"(?:x )?x?(\d{1,6})(?: 0+)? ?(\D*)")
+# Such as 40x5, IPE 200, Ø12 and DB16.
+_SECTION = re.compile(
+    r"\d ?[x×*х] ?\d|[ø⌀φ] ?\d|^#\d\d?$|^[ytrnhd](?:6|8|10|12|14|16|20|25|28|32|40)$"
+    r"|\b(?:ipe|ipn|he[abm]|up[ne]|unp|ub|uc|pfc|[src]hs|hss|db|rb|dn|flat|round|pipe|tube) ?-?\d",
+    re.IGNORECASE,
+)
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip("-–—/")
+
+
+def is_nothing(cell: Cell) -> bool:
+    """Whether the cell is empty, or says so with a dash or with "n/a"."""
+    if not isinstance(cell, str) or cell[:1].isdigit():
+        return False
+    return is_blank(cell) or (folded(cell) in NOTHING and not cell.startswith("#"))
+
+
+def has_numbers(row: Row) -> bool:
+    return any(not isinstance(cell, str) or cell.lstrip("~ ")[:1].isdigit() for cell in row.cells)
+
+
+def size_in(cell: Cell) -> Size | None:
+    """Good enough to judge by. Whether 1.200 is 1200 is left to the reading itself."""
+    for mark in (None, "," if "." in text_of(cell) else "."):
+        try:
+            return parse_size(cell, mark)
+        except CellError:
+            continue
+    return None
+
+
+def is_section(text: str) -> bool:
+    return _SECTION.search(text) is not None
+
+
+def mentions(text: str, known: frozenset[str]) -> bool:
+    """Whether the text holds one of the words. Chinese has no spaces between them."""
+    words = folded(text)
+    if not known.isdisjoint(words.split()):
+        return True
+    return not words.isascii() and any(word in words for word in known if word >= "\u4e00")
+
+
+class Contents:
+    """One column's cells in the first rows of a table."""
+
+    def __init__(self, rows: Sequence[Row], at: int) -> None:
+        self.cells = [row.cell(at) for row in rows[:ROWS_JUDGED]]
+        self.filled = [cell for cell in self.cells if not is_blank(cell)]
+
+    def _most(self, count: int) -> bool:
+        return bool(count) and count >= MOST * len(self.filled)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [text_of(cell) for cell in self.filled]
+
+    @property
+    def full(self) -> bool:
+        return bool(self.filled) and len(self.filled) >= MOST * len(self.cells)
+
+    @property
+    def varies(self) -> bool:
+        return len(set(self.texts)) > 1
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """The whole numbers, if that is what it holds."""
+        found = [_COUNT.fullmatch(folded(text)) for text in self.texts if not text.startswith(("-", "#"))]
+        counts = [int(one[1]) for one in found if one and (one[2] in ("", "x") or one[2] in PIECE_WORDS)]
+        return counts if self._most(len(counts)) else []
+
+    @cached_property
+    def sizes(self) -> list[Decimal]:
+        """The amounts, if it holds sizes or any other numbers above 0."""
+        sizes = [size.amount for size in map(size_in, self.filled) if size and size.amount > 0]
+        return sizes if self._most(len(sizes)) else []
+
+    @property
+    def typical(self) -> Decimal:
+        return median(self.sizes) if self.sizes else Decimal(0)
+
+    def numbers_the_rows(self, *, first_column: bool) -> bool:
+        """Such as 1, 2, 3 or 10, 20, 30. In the first column, rows may have been deleted."""
+        steps = {later - earlier for earlier, later in pairwise(self.counts)}
+        if first_column:
+            return bool(steps) and min(steps) > 0 and (self.counts[0] in (0, 1, 10) and min(steps) in (1, 10))
+        return len(self.counts) > 3 and steps in ({1}, {10})
+
+    @property
+    def could_be_quantities(self) -> bool:
+        return self.full and bool(self.counts) and 1 <= median(self.counts) <= LARGEST_USUAL_COUNT
+
+    @cached_property
+    def wordy(self) -> bool:
+        return (
+            self._most(sum(any(map(str.isalpha, text)) or is_section(text) for text in self.texts)) and not self.sizes
+        )
+
+    @cached_property
+    def answers(self) -> bool:
+        """Whether it holds only yes and no."""
+        return bool(self.filled) and all(text in TICKS or folded(text) in (*YES, *NO) for text in self.texts)
+
+    @property
+    def directions(self) -> bool:
+        """Whether it holds only words for a grain."""
+        known = all(folded(text) in GRAIN_WORDS or folded(text) in (*NO, *NOTHING) for text in self.texts)
+        return known and any(GRAIN_WORDS.get(folded(text), "free") != "free" for text in self.texts) and self.wordy
+
+    @property
+    def sections(self) -> bool:
+        return self._most(sum(map(is_section, self.texts)))
+
+    @property
+    def materials(self) -> bool:
+        """Whether it holds short texts that sound like materials or sections."""
+        sounding = sum(len(text) <= 40 and (is_section(text) or mentions(text, SUBSTANCES)) for text in self.texts)
+        return 2 * sounding > len(self.filled)
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it holds a few texts, some of them more than once."""
+        distinct = len(set(self.texts))
+        return 1 < distinct < len(self.texts) and distinct <= max(3, len(self.texts) // 2)

@@ -1,0 +1,172 @@
+"""Questions about columns that play no role, though their values could change the plan."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from decimal import Decimal
+from itertools import pairwise
+
+from .cells import Row, folded, shown, text_of
+from .columns import Columns
+from .contents import ROWS_JUDGED, Contents, mentions, size_in
+from .errors import Fault
+from .headers import heading, is_idle
+from .suggestions import MOST_COLUMNS_JUDGED, SMALLEST_USUAL_SIZE
+from .vocabulary import FURNITURE_PARTS, NOT_CUT, NUMBER_WORDS, SECTION_WORDS
+
+BOARD_THICKNESSES = frozenset(map(Decimal, (3, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 19, 22, 25, 28, 30, 38)))
+MATERIAL_ROLES = ("profile", "material", "grade")
+# A heading that is known for any other role says enough about its column.
+_VAGUE_ROLES = {"kind", "unit", "size", "width", "quantity", "material", "profile"}
+# Marks in this many columns side by side are edge bands.
+_EDGES = 4
+
+Doubt = tuple[str, list[str]]
+
+
+class Doubts:
+    """`material_known` says that the user or a heading has named the material."""
+
+    def __init__(self, columns: Columns, rows: list[Row], roles: Collection[str], *, material_known: bool) -> None:
+        self._columns, self._index, self._roles = columns, columns.index, roles
+        self._material_known = material_known
+        leading = self._index.get("length", self._index.get("size"))
+        # Totals, titles and hardware would blur the picture.
+        self._rows = [row for row in rows[:ROWS_JUDGED] if leading is not None and _has_digits(row, leading)]
+        self._sheets = "width" in self._index or ("size" in self._index and self._contents(leading or 0).sections)
+
+    def questions(self) -> Iterator[Fault]:
+        columns = self._columns
+        # A column such as "Type" is read only to skip hardware, and may hold the material as well.
+        used = {at for role, at in self._index.items() if role != "kind"} | columns.settled
+        free = [at for at in range(min(len(columns.names), MOST_COLUMNS_JUDGED)) if at not in used]
+        contents = {at: self._contents(at) for at in free}
+        edges = _edge_marks(contents)
+        for at in free:
+            if contents[at].filled and at not in edges and (doubt := self._doubt(at, contents[at])):
+                yield self._question(at, contents[at], doubt[0], [*doubt[1], "ignore"])
+        at = self._index.get("name", -1)
+        if at >= 0 and at not in columns.settled and not self._sheets and not self._has_material:
+            names = self._contents(at)
+            if names.sections and names.varies and all(len(text.split()) <= 6 for text in names.texts):
+                yield self._question(at, names, "sections, and no column gives the material", ["material", "name"])
+
+    def _contents(self, at: int) -> Contents:
+        return Contents(self._rows, at)
+
+    @property
+    def _has_material(self) -> bool:
+        return any(role in self._index for role in MATERIAL_ROLES)
+
+    def _question(self, at: int, contents: Contents, what: str, roles: list[str]) -> Fault:
+        samples = ", ".join(map(shown, list(dict.fromkeys(contents.texts))[:3]))
+        choices = tuple(f"{role}={self._columns.key(at)}" for role in roles)
+        return Fault(f"values such as {samples} look like {what}", None, self._columns.names[at], "column", choices)
+
+    def _doubt(self, at: int, contents: Contents) -> Doubt | None:
+        text = self._columns.headings[at]
+        if folded(text) in NUMBER_WORDS:
+            unordered = any(later <= earlier for earlier, later in pairwise(contents.counts))
+            if unordered and "quantity" not in self._index:
+                return "quantities rather than row numbers", ["quantity"]
+            return None
+        if SECTION_WORDS.intersection(folded(text).split()) and not contents.texts[0].startswith("#"):
+            return self._about_stock(contents, "different stock")
+        if is_idle(text) or heading(text).ranks.keys() - _VAGUE_ROLES:
+            return None
+        if contents.directions or (contents.answers and not set(contents.texts) < {"0", "1"}):
+            return self._about_grain(contents)
+        if contents.sizes or contents.counts:
+            return self._about_numbers(at, contents)
+        if contents.wordy and contents.full:
+            return self._about_texts(contents)
+        return None
+
+    def _about_grain(self, contents: Contents) -> Doubt | None:
+        if not self._sheets or "grain" not in self._roles or self._index.keys() & {"grain", "rotate"}:
+            return None
+        if contents.directions:
+            return "a grain direction, and no column gives one", ["grain"]
+        return "yes and no, and no column says whether a part may turn", ["grain", "rotate"]
+
+    def _about_numbers(self, at: int, contents: Contents) -> Doubt | None:
+        if not contents.full or contents.numbers_the_rows(first_column=at == 0) or self._is_running_length(contents):
+            return None
+        unit = heading(self._columns.headings[at]).unit
+        has_unit = bool(unit) or any(size and size.unit for size in map(size_in, contents.filled))
+        uncounted = not self._index.keys() & {"quantity", "metres", "kg"}
+        counts = uncounted and contents.could_be_quantities and not has_unit and set(contents.counts) != {1}
+        lengths = self._contents(self._index.get("length", self._index.get("size", 0))).typical
+        large = contents.typical >= SMALLEST_USUAL_SIZE or (contents.typical * 10 >= lengths and not counts)
+        boards = set(contents.sizes) <= BOARD_THICKNESSES and max(contents.sizes, default=0) >= 12
+        # Who has named both length and quantity by their letters has seen the column between them.
+        lettered = not any(self._columns.headings) and not uncounted
+        widthless = not self._sheets and "profile" not in self._index and not lettered
+        if widthless and (large or has_unit) and not self._is_stock(contents):
+            return "a second size, and no column gives the width", ["width", "quantity"] if counts else ["width"]
+        if counts:
+            thickness = boards and self._sheets and "thickness" not in self._index and contents.typical >= 12
+            return "quantities, and no column gives those", ["quantity", "thickness"] if thickness else ["quantity"]
+        if self._sheets and boards and "thickness" not in self._index and self._splits_a_material(contents):
+            return "thicknesses, and no column gives those", ["thickness"]
+        return None
+
+    def _about_texts(self, contents: Contents) -> Doubt | None:
+        if self._has_material:
+            return self._about_stock(contents, "sections") if contents.sections and not self._sheets else None
+        kinds = any(folded(text).removeprefix("input ") in NOT_CUT for text in contents.texts)
+        parts = any(mentions(text, FURNITURE_PARTS) for text in contents.texts)
+        repeats = contents.repeats and not (self._material_known or kinds or parts)
+        if repeats or (contents.materials and contents.varies and not parts):
+            unnamed = "name" in self._roles and "name" not in self._index and not contents.materials
+            return "materials, and no column gives those", ["material", "name"] if unnamed else ["material"]
+        return None
+
+    def _about_stock(self, contents: Contents, what: str) -> Doubt | None:
+        """The column would join the material's name."""
+        order = ("material", "grade") if self._sheets else ("material", "profile", "grade")
+        role = next((role for role in order if role not in self._index), None)
+        if role and self._splits_a_material(contents):
+            return f"{what}, which would otherwise be cut together", [role]
+        return None
+
+    def _splits_a_material(self, contents: Contents) -> bool:
+        places = [self._index[role] for role in MATERIAL_ROLES if role in self._index]
+        values = defaultdict(set)
+        for row, cell in zip(self._rows, contents.cells, strict=True):
+            if cell != "":
+                values[tuple(row.cell(at) for at in places)].add(cell)
+        return any(len(found) > 1 for found in values.values())
+
+    def _is_stock(self, contents: Contents) -> bool:
+        """Whether it is one length that no part exceeds, as that of the bars to cut from."""
+        lengths = self._contents(self._index.get("length", 0)).sizes
+        return not contents.varies and len(lengths) > 1 and contents.typical >= max(lengths)
+
+    def _is_running_length(self, contents: Contents) -> bool:
+        """Whether it is length times quantity in any unit, as a total or a weight is."""
+        if not self._index.keys() >= {"length", "quantity"}:
+            return False
+        lengths, counts = (self._contents(self._index[role]).sizes for role in ("length", "quantity"))
+        if not 1 < len(contents.sizes) == len(lengths) == len(counts):
+            return False
+        shares = [
+            value / (length * count) for value, length, count in zip(contents.sizes, lengths, counts, strict=True)
+        ]
+        return max(shares) <= min(shares) * Decimal("1.01") and contents.varies
+
+
+def _has_digits(row: Row, at: int) -> bool:
+    return any(map(str.isdigit, text_of(row.cell(at))))
+
+
+def _edge_marks(contents: dict[int, Contents]) -> set[int]:
+    """The columns that stand four in a row and hold the same one or two marks, as edge bands do."""
+    marks = set()
+    for start in contents:
+        run = range(start, start + _EDGES)
+        if all(at in contents for at in run):
+            values = {text for at in run for text in contents[at].texts}
+            filled = [at for at in run if contents[at].filled]
+            if len(values) <= 2 and len(filled) > 1:
+                marks.update(run)
+    return marks
