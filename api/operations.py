@@ -138,7 +138,7 @@ def acting(
     """
 
     def act(call: Call) -> Reply:
-        row = command(call.origin, call.key, *[call.body] if takes else [])
+        row = command(call.origin, call.key, call.body) if takes else command(call.origin, call.key)
         return resource.reply(row or resource.get(call.key))
 
     return Operation(

@@ -12,7 +12,7 @@ from django.db import OperationalError, connection, connections
 
 from cutledger import home, processes
 from cutledger.embedded import EmbeddedPostgres
-from cutledger.main import program
+from cutledger.program import program
 from cutledger.upgrading import is_migrated, migrate, refuse_newer_database, stopping_when_outdated
 from eventlog.errors import DamagedLog
 

@@ -83,7 +83,9 @@ def document() -> dict[str, Any]:
 
 def _operation(operation: Operation, subject: str) -> dict[str, Any]:
     writes = operation.method != "GET"
-    headers = ["Idempotency-Key"] * writes + ["If-Match"] * operation.versioned
+    headers = ["Idempotency-Key"] if writes else []
+    if operation.versioned:
+        headers.append("If-Match")
     query = [] if operation.upload else operation.parameters
     applies = {
         403: writes,

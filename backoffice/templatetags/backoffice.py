@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -9,9 +9,11 @@ from django.contrib.admin.views.main import ChangeList
 
 from backoffice import links
 from backoffice.display import words
+from backoffice.display.declared import facts
 from backoffice.display.history import sentence_of
 from backoffice.kit.navigation import MenuEntry, section_of
 from backoffice.kit.paging import Page
+from planning.commands.parts import PART_DETAILS
 from planning.floor.balance import NAMES, MaterialBalance
 from printouts.wording import counted, unit_name
 
@@ -52,6 +54,13 @@ def listing(changelist: ChangeList) -> dict[str, Any]:
         "rows": [[(column.style, column(row)) for column in columns] for row in changelist.result_list],
         "filters": filters,
     }
+
+
+@register.inclusion_tag("backoffice/parts/details.html")
+def part_details(details: Mapping[str, Any], unit: str) -> dict[str, Any]:
+    """Of an order part or a product's part. Whether it may turn is shown apart."""
+    shown = {name: field for name, field in PART_DETAILS.items() if name != "rotate"}
+    return {"details": facts(shown, details, unit)}
 
 
 @register.filter
