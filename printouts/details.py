@@ -9,6 +9,9 @@ import msgspec
 class PartDetails(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Travels whole, from an order line to its labels. Each field is optional, and stored only if given."""
 
+    note: str | None = None
+    assembly: str | None = None
+
 
 NO_DETAILS = PartDetails()
 

@@ -46,6 +46,7 @@ class Label(NamedTuple):
     size: str
     destination: str
     code: str
+    remark: str = ""
 
 
 def labels_pdf(
@@ -114,7 +115,8 @@ def _part_labels(plan: PrintedPlan, index: int, part: str, prefix: str) -> Itera
     for allocation in plan.allocations.get((index, part), ()):
         own_name = f"{mark} · {one_line(allocation.name or name)}"
         destination = one_line(f"Order {allocation.order}, line {allocation.line}")
-        yield from repeat(plain._replace(name=own_name, destination=destination), allocation.quantity)
+        remark = one_line(" · ".join(filter(None, [allocation.details.assembly, allocation.details.note])))
+        yield from repeat(plain._replace(name=own_name, destination=destination, remark=remark), allocation.quantity)
     yield from repeat(plain._replace(destination="Surplus" if plan.captions.allocations else plan.title))
 
 
@@ -129,9 +131,12 @@ def _scannable(code: str) -> bool:
 
 def _draw(canvas: Pen, plan: PrintedPlan, label: Label, sheet: LabelSheet) -> None:
     room, roomy = sheet.width - 2 * PADDING, sheet.height > 30 * mm
+    # A remark takes the room of the name's second line, or of some of the barcode's height.
+    name_lines = 2 if roomy and not label.remark else 1
     name_size = 9 if text_width(label.name, 9, BOLD) <= room else 7
-    lines = [(line, BOLD, name_size) for line in wrapped(label.name, room, name_size, BOLD, 1 + roomy)]
+    lines = [(line, BOLD, name_size) for line in wrapped(label.name, room, name_size, BOLD, name_lines)]
     lines += [(label.size, REGULAR, 10 if roomy else 9), (plan.material, REGULAR, 7), (label.destination, REGULAR, 7)]
+    lines.append((label.remark, BOLD, 7))
     y = sheet.height - PADDING + 2
     for text, name, size in lines:
         if text:
@@ -144,5 +149,6 @@ def _draw(canvas: Pen, plan: PrintedPlan, label: Label, sheet: LabelSheet) -> No
         canvas.setFont(font(BOLD), 7)
         canvas.drawRightString(sheet.width - PADDING, PADDING - 1, "DRAFT")
     bar_width = min(BAR_WIDTH, (sheet.width - PADDING) / _modules(label.code))
-    barcode = Code128(label.code, barWidth=bar_width, barHeight=(8 if roomy else 5.5) * mm, quiet=False)
+    bar_height = min((8 if roomy else 5.5) * mm, y - PADDING - 8)
+    barcode = Code128(label.code, barWidth=bar_width, barHeight=bar_height, quiet=False)
     barcode.drawOn(canvas, (sheet.width - barcode.width) / 2, PADDING + 6)
