@@ -35,9 +35,10 @@ def cancel_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan:
         if plan.status == Plan.Status.SOLVING:
             jobs.cancel(plan.job)
         elif plan.status == Plan.Status.APPROVED:
-            withdraw(log, list(slots.pending_setups().filter(plan=plan).order_by("pk")), "plan cancelled")
+            setups = list(slots.pending_setups().filter(plan=plan).order_by("pk"))
+            withdraw(log, setups, "plan cancelled")
             follow_products(log, OrderPart.objects.filter(allocations__setup__plan=plan))
-            slots.reschedule(log, [plan.machine_id])
+            slots.reschedule(log, {setup.machine_id for setup in setups})
         return records.get(Plan, plan_id)
 
 

@@ -11,6 +11,7 @@ from eventlog.rows import Select, load_all
 from planning.events.orders import PartsAllocated, PartsReleased, Share
 from planning.models import Allocation, OrderPart, Setup
 from planning.queries.plans import pattern_of
+from planning.schedule.needs import order_of
 
 _PENDING_AND_OPEN = """
     (SELECT status FROM planning_setup WHERE id = setup_id) IN ('scheduled', 'started')
@@ -20,10 +21,6 @@ _PENDING_AND_OPEN = """
 
 def share_of(allocation: Allocation, quantity: int) -> Share:
     return Share(allocation.setup_id, allocation.order_part_id, allocation.part, quantity)
-
-
-def order_of(order_part: str) -> str:
-    return order_part.rpartition("#")[0]
 
 
 def by_order(event: Callable[[str, list[Share]], DomainEvent], shares: Iterable[Share]) -> list[DomainEvent]:

@@ -10,13 +10,20 @@ from planning.events.orders import Share
 
 @dataclass(frozen=True)
 class Slot:
-    """A setup's time on its machine. Setting up lasts until `runs_at`. `due` is the earliest that it serves."""
+    """A setup's time on its machine. Setting up lasts until `runs_at`. `due` is the earliest that it serves.
+
+    A machine cuts its setups by rising `turn`. The pieces that are left are cut from `resumes_at` on. `ends_late` says
+    whether some order gets its share after its due date. Release 1.0.0 stored none of these three.
+    """
 
     setup: int
     starts_at: datetime
     runs_at: datetime
     ends_at: datetime
     due: date | None
+    turn: int | None = None
+    resumes_at: datetime | None = None
+    ends_late: bool | None = None
 
 
 @event("setup.scheduled", "setup/{setup}")
@@ -36,14 +43,45 @@ class SetupScheduled(DomainEvent):
     slot: Slot
     cuts: int = 0
     book: int = 1
+    ready_at: datetime | None = None
 
 
 @event("schedule.changed", "schedule/{machine}")
 class ScheduleChanged(DomainEvent):
-    """Setups on a machine moved, or the earliest due date that they serve changed."""
+    """Setups on a machine moved, or the earliest due date that they serve changed.
+
+    `by_clock` says that the clock had passed a slot with nothing reported. In a long queue, the setups from
+    `outdated_from` on get their new times in a later event.
+    """
 
     machine: str
     slots: list[Slot]
+    by_clock: bool = False
+    outdated_from: int | None = None
+
+
+@event("setup.moved", "setup/{setup}")
+class SetupMoved(DomainEvent):
+    """A planner gave the setup another machine or turn, made it wait, or pinned it. Its times follow separately."""
+
+    setup: int
+    machine: str
+    before: int | None
+    not_before: datetime | None
+    pinned: bool
+    setup_cost: Decimal
+    book: int
+
+
+@event("setup.split", "setup/{setup}")
+class SetupSplit(DomainEvent):
+    """The last `count` pieces of the setup became the setup `into`. Their parts are allocated anew."""
+
+    setup: int
+    into: int
+    count: int
+    setup_cost: Decimal
+    slot: Slot
 
 
 @event("setup.started", "setup/{setup}")
@@ -78,7 +116,8 @@ class RunReported(DomainEvent):
     """An operator cut `count` pieces of a setup. `size` is in mm or mm², and `value` is the same in money.
 
     `day` is the factory's date of the report. `spoiled` and `surplus` count parts by their id in the plan's problem;
-    `remnants` counts pieces by SKU.
+    `remnants` counts pieces by SKU. A report that is back-dated says `at` what time, and on which `cut_day`, the pieces
+    were cut.
     """
 
     run: int
@@ -93,6 +132,8 @@ class RunReported(DomainEvent):
     remnants: dict[str, int]
     size: Amounts
     value: Amounts
+    at: datetime | None = None
+    cut_day: date | None = None
 
 
 @event("run.undone", "setup/{setup}")

@@ -16,8 +16,11 @@ from planning.schedule.pace import Pace
 # The states are spelt out in the flags, so that a filter on one finds the indexes.
 _LATE = """
     {setup}.status = 'done' AND {setup}.cut_late
-    OR {setup}.status IN ('scheduled', 'started') AND {setup}.due IS NOT NULL
-        AND greatest({setup}.ends_at, %s) > ({setup}.due + 1)::timestamp AT TIME ZONE %s
+    OR {setup}.status IN ('scheduled', 'started') AND {setup}.due IS NOT NULL AND (
+        greatest(CASE WHEN {setup}.ends_late IS NOT FALSE THEN {setup}.ends_at END, %s)
+            > ({setup}.due + 1)::timestamp AT TIME ZONE %s
+        OR {setup}.machine_id IN (SELECT code FROM planning_machine WHERE retired)
+    )
 """
 # The pieces that are there go to the earlier setups, so the missing ones are missed by the last.
 _LACKS_STOCK = """
@@ -81,7 +84,15 @@ class Setup(Projection):
     setup_cost = ExactDecimalField()
     starts_at = models.DateTimeField()
     runs_at = models.DateTimeField(help_text="Setting up ends and cutting begins")
+    resumes_at = models.DateTimeField(null=True, help_text="The pieces that are left are cut from here on")
     ends_at = models.DateTimeField()
+    turn = models.BigIntegerField(null=True, help_text="Rises along its machine's queue")
+    pinned = models.BooleanField(default=False, help_text="A planner has frozen it")
+    not_before = models.DateTimeField(null=True, help_text="A planner has made it wait until then")
+    ready_at = models.DateTimeField(null=True, help_text="It waits for its stock until then")
+    ends_late = models.BooleanField(null=True, help_text="By its slot, an order gets its share after its due date")
+    expected_at = models.DateTimeField(null=True, help_text="Its end before the clock pushed it back")
+    outdated = models.BooleanField(default=False, help_text="From here on, the queue waits for its new times")
     due = models.DateField(null=True, help_text="The earliest due date that it serves; null if it serves no order")
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
@@ -97,8 +108,11 @@ class Setup(Projection):
             models.Index(fields=["ends_at"], name="setup_end"),
             models.Index(fields=["id"], condition=Q(cut_late=True), name="setup_cut_late"),
             models.Index(
-                fields=["machine", "starts_at"], condition=Q(status__in=["scheduled", "started"]), name="setup_queue"
+                fields=["machine", "turn", "starts_at", "id"],
+                condition=Q(status__in=["scheduled", "started"]),
+                name="setup_turn",
             ),
+            models.Index(fields=["machine", "ends_at"], condition=Q(status="done"), name="setup_done"),
             models.Index(fields=["stock"], condition=Q(status__in=["scheduled", "started"]), name="setup_stock"),
         ]
 
@@ -113,7 +127,7 @@ class Setup(Projection):
         return machine.pace(self.book)
 
     def is_frozen(self, frozen_until: datetime) -> bool:
-        return self.status != self.Status.SCHEDULED or self.starts_at <= frozen_until
+        return self.status != self.Status.SCHEDULED or self.pinned or self.starts_at <= frozen_until
 
 
 class Allocation(Projection):
@@ -139,6 +153,7 @@ class Run(Projection):
     setup = reference(Setup, "runs")
     actor = models.TextField()
     day = models.DateField()
+    at = models.DateTimeField(null=True, help_text="When the pieces were cut, if that was before the report")
     count = models.PositiveIntegerField()
     extra_stock = models.PositiveIntegerField()
     spoiled = ExactJSONField()

@@ -4,8 +4,8 @@ from eventlog import exactjson
 from eventlog.tables import Tables, projects
 from optimizer.core.exact import exactly
 from planning.events import setups as events
-from planning.models import Run, RunTotal, Setup
-from planning.schedule.slots import slot_of
+from planning.models import Plan, Run, RunTotal, Setup
+from planning.schedule.forecast import slot_of
 
 
 def _setup(event: Any) -> list[tuple[Any, int]]:
@@ -13,7 +13,7 @@ def _setup(event: Any) -> list[tuple[Any, int]]:
 
 
 def _place(slot: events.Slot, tables: Tables) -> None:
-    tables.edit(Setup, slot.setup, starts_at=slot.starts_at, runs_at=slot.runs_at, ends_at=slot.ends_at, due=slot.due)
+    tables.edit(Setup, slot.setup, **{name: value for name, value in vars(slot).items() if name != "setup"})
 
 
 @projects(events.SetupScheduled)
@@ -32,6 +32,7 @@ def scheduled(event: events.SetupScheduled, tables: Tables) -> None:
         setup_cost=event.setup_cost,
         cuts=event.cuts,
         book=event.book,
+        ready_at=event.ready_at,
     )
     _place(event.slot, tables)
 
@@ -39,12 +40,50 @@ def scheduled(event: events.SetupScheduled, tables: Tables) -> None:
 @projects(events.ScheduleChanged, reads=lambda event: [(Setup, slot.setup) for slot in event.slots])
 def schedule_changed(event: events.ScheduleChanged, tables: Tables) -> None:
     for slot in event.slots:
+        setup = tables.edit(Setup, slot.setup, outdated=False)
+        if slot.ends_at != setup.ends_at:
+            setup.expected_at = (setup.expected_at or setup.ends_at) if event.by_clock else None
         _place(slot, tables)
+    if event.outdated_from is not None:
+        tables.edit(Setup, event.outdated_from, outdated=True)
+
+
+@projects(events.SetupMoved, reads=_setup)
+def moved(event: events.SetupMoved, tables: Tables) -> None:
+    setup = tables.edit(Setup, event.setup, not_before=event.not_before, pinned=event.pinned, book=event.book)
+    if event.setup_cost != setup.setup_cost:
+        tables.edit(Plan, setup.plan_id).cost += event.setup_cost - setup.setup_cost
+    setup.machine_id, setup.setup_cost = event.machine, event.setup_cost
+
+
+# What the pieces that are split off do not take with them: they begin anew.
+_FRESH = {
+    "status": Setup.Status.SCHEDULED,
+    "count_done": 0,
+    "started_at": None,
+    "cut_late": False,
+    "pinned": False,
+    "expected_at": None,
+    "outdated": False,
+}
+
+
+@projects(events.SetupSplit, reads=_setup)
+def split(event: events.SetupSplit, tables: Tables) -> None:
+    setup = tables.edit(Setup, event.setup)
+    same = {column.attname: getattr(setup, column.attname) for column in Setup._meta.concrete_fields}
+    del same["id"], same["created_at"]
+    tables.add(Setup, event.into, **(same | _FRESH | {"count": event.count, "setup_cost": event.setup_cost}))
+    _place(event.slot, tables)
+    tables.edit(Plan, setup.plan_id).cost += event.setup_cost
+    setup.count -= event.count
+    if setup.count == setup.count_done:
+        setup.status, setup.finished_at = Setup.Status.DONE, tables.at.recorded_at
 
 
 @projects(events.SetupStarted, reads=_setup)
 def started(event: events.SetupStarted, tables: Tables) -> None:
-    tables.edit(Setup, event.setup, status=Setup.Status.STARTED, started_at=tables.at.recorded_at)
+    tables.edit(Setup, event.setup, status=Setup.Status.STARTED, started_at=tables.at.recorded_at, expected_at=None)
 
 
 @projects(events.SetupCancelled, reads=_setup)
@@ -54,8 +93,9 @@ def cancelled(event: events.SetupCancelled, tables: Tables) -> None:
 
 @projects(events.RunReported, reads=_setup)
 def run_reported(event: events.RunReported, tables: Tables) -> None:
-    setup = tables.edit(Setup, event.setup)
-    values = {name: value for name, value in vars(event).items() if name not in ("run", "setup")}
+    setup, cut_at = tables.edit(Setup, event.setup, expected_at=None), event.at or tables.at.recorded_at
+    slot = {name: value for name, value in vars(slot_of(setup)).items() if value is not None or name == "due"}
+    values = {name: value for name, value in vars(event).items() if name not in ("run", "setup", "cut_day")}
     values |= {"size": vars(event.size), "value": vars(event.value)}
     run = tables.add(
         Run,
@@ -63,18 +103,18 @@ def run_reported(event: events.RunReported, tables: Tables) -> None:
         setup_id=event.setup,
         actor=tables.at.actor,
         first=not setup.count_done,
-        first_late=not setup.cut_late and setup.due is not None and event.day > setup.due,
-        before=exactjson.plain({"started": setup.started_at is not None, "slot": slot_of(setup)}),
+        first_late=not setup.cut_late and setup.due is not None and (event.cut_day or event.day) > setup.due,
+        before=exactjson.plain({"started": setup.started_at is not None, "slot": slot}),
         **values,
     )
     _add_to_totals(run, setup, 1, tables)
     setup.cut_late |= run.first_late
     setup.count_done += event.count
-    setup.started_at = setup.started_at or tables.at.recorded_at
+    setup.started_at = min(setup.started_at or cut_at, cut_at)
     if setup.count_done < setup.count:
         setup.status = Setup.Status.STARTED
     else:
-        setup.status, setup.finished_at = Setup.Status.DONE, tables.at.recorded_at
+        setup.status, setup.finished_at = Setup.Status.DONE, cut_at
 
 
 @projects(events.RunUndone, reads=lambda event: [(Setup, event.setup), (Run, event.run)])

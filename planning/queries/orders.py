@@ -11,6 +11,8 @@ from django.utils import timezone
 
 from eventlog import exactjson, rows
 from planning.models import Allocation, Order, OrderPart, Plan
+from planning.schedule.needs import deadline
+from planning.schedule.slots import order_ends
 
 _LINES = """
     SELECT order_id, line, sum(quantity)::bigint, sum(open)::bigint, sum(planned)::bigint, sum(cut)::bigint,
@@ -22,19 +24,32 @@ _SUSPECTS = """
     SELECT key FROM planning_order WHERE status IN ('open', 'planned') AND due < %(today)s
     UNION ALL
     SELECT unnest(ARRAY(
-        SELECT order_id FROM planning_allocation WHERE setup_id = setup.id AND planned > 0
-            AND (SELECT due FROM planning_order WHERE key = order_id) < (setup.ends_at AT TIME ZONE %(zone)s)::date
-    )) FROM planning_setup AS setup
-    WHERE status IN ('scheduled', 'started') AND ends_at > (due + 1)::timestamp AT TIME ZONE %(zone)s
+        SELECT order_id FROM planning_allocation WHERE setup_id = setup.id AND planned > 0 AND (
+            retired
+            OR (SELECT due FROM planning_order WHERE key = order_id) < (setup.ends_at AT TIME ZONE %(zone)s)::date
+        )
+    )) FROM planning_setup AS setup JOIN planning_machine ON code = machine_id
+    WHERE status IN ('scheduled', 'started')
+        AND (retired OR ends_late IS NOT FALSE AND ends_at > (due + 1)::timestamp AT TIME ZONE %(zone)s)
 """
-_LATE = f"""
-    SELECT key, due, CASE WHEN parts_open = 0 THEN ends_at END FROM planning_order, LATERAL (
-        SELECT max((SELECT ends_at FROM planning_setup WHERE id = setup_id)) AS ends_at FROM planning_allocation
+# Whole setups end no earlier than their shares, so this finds every late order, and some that are not.
+_PERHAPS_LATE = f"""
+    SELECT key, due, parts_open FROM planning_order, LATERAL (
+        SELECT max((
+            SELECT CASE WHEN retired THEN 'infinity' ELSE ends_at END
+            FROM planning_setup JOIN planning_machine ON code = machine_id WHERE id = setup_id
+        )) AS ends_at FROM planning_allocation
         WHERE parts_uncut > parts_open AND order_id = key AND planned > 0
     ) AS last_setup
     WHERE status IN ('open', 'planned') AND greatest(ends_at, %(now)s) > (due + 1)::timestamp AT TIME ZONE %(zone)s
         AND key = ANY(coalesce(%(orders)s::text[], ARRAY({_SUSPECTS})))
     ORDER BY due, key
+"""
+_DATES = """
+    SELECT key, due, parts_open, (
+        SELECT min((SELECT starts_at FROM planning_setup WHERE id = setup_id)) FROM planning_allocation
+        WHERE order_id = key AND (planned > 0 OR cut > 0)
+    ) FROM planning_order WHERE status IN ('open', 'planned') ORDER BY due, key
 """
 # A plan that is older than every open part of its material can name none of them.
 _SHORT_PLANS = """
@@ -65,9 +80,9 @@ def lines_with_progress(orders: Sequence[Order]) -> dict[str, list[dict[str, Any
 
 
 def late_orders(now: datetime | None = None, orders: Collection[str] | None = None) -> list[dict[str, Any]]:
-    """Unfinished orders that are overdue, or whose setups end after their due date: `order`, `due`, `ends_at`.
+    """Unfinished orders that are overdue, stranded, or get their last share after their due date.
 
-    `ends_at` is the end of the order's last setup, and None while some of its parts are not planned.
+    Each has `order`, `due` and `ends_at`, which is None while some of its parts are not planned or are stranded.
     """
     now, zone = now or timezone.now(), timezone.get_default_timezone()
     asked = {
@@ -77,8 +92,24 @@ def late_orders(now: datetime | None = None, orders: Collection[str] | None = No
         "orders": None if orders is None else list(orders),
     }
     with connection.cursor() as cursor:
-        cursor.execute(_LATE, asked)
-        return [{"order": key, "due": due, "ends_at": ends_at} for key, due, ends_at in cursor.fetchall()]
+        cursor.execute(_PERHAPS_LATE, asked)
+        suspects = cursor.fetchall()
+    ends, late = order_ends([key for key, _, _ in suspects]), []
+    for key, due, parts_open in suspects:
+        ends_at = ends.get(key, now)
+        if ends_at is None or max(ends_at, now) > deadline(due):
+            late.append({"order": key, "due": due, "ends_at": None if parts_open else ends.get(key)})
+    return late
+
+
+def order_dates() -> list[dict[str, Any]]:
+    """Every unfinished order, the earliest due first: `order`, `due`, `starts_at` and `ends_at`.
+
+    It starts with the first setup that serves it, done or not. It ends as in `late_orders`.
+    """
+    orders = rows.fetch(_DATES)
+    ends = order_ends([key for key, _, parts_open, _ in orders if not parts_open])
+    return [{"order": key, "due": due, "starts_at": first, "ends_at": ends.get(key)} for key, due, _, first in orders]
 
 
 def short_orders(orders: Collection[str] | None = None) -> list[dict[str, Any]]:

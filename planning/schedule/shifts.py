@@ -22,8 +22,11 @@ def _since_midnight(clock: str) -> timedelta:
 class Calendar:
     """A shift belongs to the day on which it starts; if its end is not after its start, it ends the next day."""
 
-    def __init__(self, shifts: Iterable[Mapping[str, Any]], closed: Iterable[str], zone: tzinfo) -> None:
+    def __init__(
+        self, shifts: Iterable[Mapping[str, Any]], closed: Iterable[str], zone: tzinfo, downtime: Iterable[Span] = ()
+    ) -> None:
         self._zone = zone
+        self._downtime = sorted((start.astimezone(UTC), end.astimezone(UTC)) for start, end in downtime)
         self._closed = {date.fromisoformat(day) for day in closed}
         self._by_weekday: list[list[tuple[timedelta, timedelta]]] = [[] for _ in DAYS]
         for shift in shifts or _ALWAYS_OPEN:
@@ -37,6 +40,18 @@ class Calendar:
 
     def spans(self, since: datetime) -> Iterator[Span]:
         """The open times from a moment on, in order and without overlap."""
+        downtime = [(start, end) for start, end in self._downtime if end > since]
+        for opens, closes in self._shifts(since):
+            for start, end in downtime:
+                if start >= closes:
+                    break
+                if opens < start:
+                    yield opens, start
+                opens = max(opens, end)
+            if opens < closes:
+                yield opens, closes
+
+    def _shifts(self, since: datetime) -> Iterator[Span]:
         covered = since.astimezone(UTC)
         first = since.astimezone(self._zone).date() - timedelta(days=1)
         for offset in range(min(366 * LOOK_AHEAD_YEARS, (_LAST_DAY - first).days)):
@@ -74,7 +89,7 @@ class Calendar:
             return moment.astimezone(UTC) + work
         spans = self.spans(moment)
         while work:
-            opens, closes = next(spans)
+            opens, closes = self._last = next(spans)
             done = min(work, closes - opens)
             moment, work = opens + done, work - done
         return moment
