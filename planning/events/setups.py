@@ -43,7 +43,6 @@ class SetupScheduled(DomainEvent):
     slot: Slot
     cuts: int = 0
     book: int = 1
-    ready_at: datetime | None = None
 
 
 @event("schedule.changed", "schedule/{machine}")

@@ -89,7 +89,6 @@ class Setup(Projection):
     turn = models.BigIntegerField(null=True, help_text="Rises along its machine's queue")
     pinned = models.BooleanField(default=False, help_text="A planner has frozen it")
     not_before = models.DateTimeField(null=True, help_text="A planner has made it wait until then")
-    ready_at = models.DateTimeField(null=True, help_text="It waits for its stock until then")
     ends_late = models.BooleanField(null=True, help_text="By its slot, an order gets its share after its due date")
     expected_at = models.DateTimeField(null=True, help_text="Its end before the clock pushed it back")
     outdated = models.BooleanField(default=False, help_text="From here on, the queue waits for its new times")

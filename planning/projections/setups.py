@@ -32,7 +32,6 @@ def scheduled(event: events.SetupScheduled, tables: Tables) -> None:
         setup_cost=event.setup_cost,
         cuts=event.cuts,
         book=event.book,
-        ready_at=event.ready_at,
     )
     _place(event.slot, tables)
 

@@ -23,7 +23,7 @@ EARLIEST_DUE = """(
     WHERE setup_id = setup.id AND planned > 0
 )"""
 _COLUMNS = (
-    "id machine_id plan_id status count count_done cuts book pinned not_before ready_at "
+    "id machine_id plan_id stock_id status count count_done cuts book pinned not_before "
     "turn starts_at runs_at resumes_at ends_at due ends_late outdated"
 ).split()
 _QUEUES = f"""
@@ -79,7 +79,7 @@ def queued(setup: Setup, queue: MachineQueue, due: date | None, frozen: bool = F
         cuts=setup.cuts,
         book=setup.book,
         plan=setup.plan_id,
-        ready_at=setup.ready_at,
+        sku=setup.stock_id,
         not_before=setup.not_before,
         started=setup.status == Setup.Status.STARTED,
         pinned=setup.pinned,

@@ -51,6 +51,7 @@ class Queued:
     cuts: int = 0
     book: int = 1
     plan: int | None = None
+    sku: str | None = None
     ready_at: datetime | None = None
     not_before: datetime | None = None
     started: bool = False
