@@ -66,6 +66,7 @@ SCHEDULED_TASKS = {
     "optimizer.jobs.sweep": 3,
     "optimizer.jobs.forget_old": 3600,
     "planning.proposals.nightly.tick": 2,
+    "planning.commands.clock.tick": 3,
     "webhooks.delivery.tick": 0.5,
     "api.idempotency.forget_old": 3600,
     "planning.commands.plans.fail_plans_without_job": 10,

@@ -2,7 +2,8 @@
 
 from planning.commands.approval import approve_plan
 from planning.commands.cancelling import cancel_plan, cancel_setup
-from planning.commands.machines import retire_machine, save_machine, save_machines
+from planning.commands.machines import add_downtime, retire_machine, save_machine, save_machines
+from planning.commands.moving import move_setup, split_setup
 from planning.commands.orders import cancel_order, save_order, save_orders
 from planning.commands.plans import reject_plan, request_plans, stop_plan
 from planning.commands.policy import save_policy
@@ -12,12 +13,14 @@ from planning.commands.replans import start_replan
 from planning.commands.runs import complete_setup, start_setup, undo_run
 
 __all__ = [
+    "add_downtime",
     "add_remnant",
     "approve_plan",
     "cancel_order",
     "cancel_plan",
     "cancel_setup",
     "complete_setup",
+    "move_setup",
     "reject_plan",
     "request_plans",
     "retire_machine",
@@ -29,6 +32,7 @@ __all__ = [
     "save_policy",
     "save_product",
     "save_products",
+    "split_setup",
     "start_replan",
     "start_setup",
     "stop_plan",

@@ -1,6 +1,6 @@
 """The one transaction that turns a proposal into committed stock, allocated parts and scheduled setups."""
 
-from datetime import date
+from collections import Counter, defaultdict
 
 from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid
@@ -15,10 +15,13 @@ from planning.commands.plans import require_status
 from planning.commands.shares import by_order
 from planning.events.orders import PartsAllocated, Share
 from planning.events.plans import PlanApproved, PlanSuperseded
-from planning.events.setups import ScheduleChanged, SetupScheduled
+from planning.events.setups import SetupScheduled
 from planning.models import Alternative, Order, Plan, Setup
 from planning.proposals.staleness import stale_cause
 from planning.schedule import slots
+from planning.schedule.forecast import Forecast
+from planning.schedule.needs import Claim, needs_of
+from planning.schedule.queues import Queued
 
 APPROVAL = Shape(
     {
@@ -54,17 +57,24 @@ def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan
             withdraw(log, replaced, why)
             close_idle_plans(log, {setup.plan_id for setup in replaced}, lambda old: PlanSuperseded(old, why))
         _commit(log, plan, offer)
+        slots.reschedule(log, {setup.machine_id for setup in replaced} - {plan.machine_id})
         return records.get(Plan, plan_id)
 
 
 def _commit(log: Log, plan: Plan, offer: Alternative) -> None:
     patterns, first = offer.solution["patterns"], records.next_number(Setup)
     order_dues = dict(Order.objects.filter(pk__in={one["order"] for one in offer.allocations}).values_list("pk", "due"))
-    dues: dict[int, date] = {}
+    claims = defaultdict(list)
     for one in offer.allocations:
-        dues[one["pattern"]] = min(order_dues[one["order"]], dues.get(one["pattern"], date.max))
-    work = [slots.Work(first + index, pattern["count"], dues.get(index)) for index, pattern in enumerate(patterns)]
-    arrangement = slots.arrange(plan.machine, log.now, work)
+        claims[one["pattern"]].append(Claim(order_dues[one["order"]], one["order_part"], one["part"], one["quantity"]))
+    forecast = Forecast.load(log.now, [plan.machine_id])
+    book = plan.machine.book_of(plan.material)
+    for index, pattern in enumerate(patterns):
+        needs = needs_of(Counter(placement["part"] for placement in pattern["placements"]), claims[index])
+        due = min((need.due for need in needs), default=None)
+        entry = Queued(first + index, pattern["count"], due, needs, len(pattern["cuts"]), book, plan.id)
+        forecast.insert_by_due(plan.machine_id, entry)
+    new_slots = forecast.slots()
 
     items = StockItem.objects.in_bulk(offer.stock_used)
     prices = {stock["id"]: stock["cost"] for stock in plan.problem["stock"]}
@@ -80,7 +90,9 @@ def _commit(log: Log, plan: Plan, offer: Alternative) -> None:
             piece_cost=prices[pattern["stock"]],
             piece_value=items[pattern["stock"]].value,
             setup_cost=plan.problem["setup_cost"],
-            slot=arrangement.new[first + index],
+            slot=new_slots[first + index],
+            cuts=len(pattern["cuts"]),
+            book=book,
         )
         for index, pattern in enumerate(patterns)
     ]
@@ -89,7 +101,7 @@ def _commit(log: Log, plan: Plan, offer: Alternative) -> None:
     ]
     log.append(
         *(StockCommitted(sku, pieces, plan.id) for sku, pieces in sorted(offer.stock_used.items())),
-        *([ScheduleChanged(plan.machine_id, arrangement.moved)] if arrangement.moved else []),
+        *slots.changes(forecast, new_slots),
         *setups,
         *by_order(PartsAllocated, shares),
     )

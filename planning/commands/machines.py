@@ -1,14 +1,18 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 
+import msgspec
+
 from eventlog import records
-from eventlog.fields import Choice, Count, Day, Metadata, Money, Number, Reference, TimeOfDay
+from eventlog.errors import Conflict
+from eventlog.fields import Choice, Count, Day, FreeText, Metadata, Moment, Money, Number, Reference, TimeOfDay
 from eventlog.inputs import Fields, Objects, Shape, Values
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
 from inventory.fields import Length, Unit
 from inventory.models import Material
-from planning.events.masters import MachineRetired, MachineSaved, Shift
+from planning.events.masters import Downtime, MachineRetired, MachineSaved, Shift
 from planning.models import Machine
 from planning.schedule.shifts import DAYS
 from planning.schedule.slots import reschedule
@@ -34,6 +38,18 @@ SHIFT = Shape(
     },
     into=Shift,
 )
+
+
+def _check_downtime(fields: Fields, downtime: Downtime) -> None:
+    if downtime.start and downtime.end and downtime.end <= downtime.start:
+        fields.fault("end", "must be after its start")
+
+
+DOWNTIME = Shape(
+    {"start": Moment(label="From"), "end": Moment(label="Until"), "reason": FreeText()},
+    into=Downtime,
+    check=_check_downtime,
+)
 MACHINE = Shape(
     {
         "materials": Values(Reference(Material), label="Materials that it cuts"),
@@ -49,6 +65,7 @@ MACHINE = Shape(
             "A shift that ends before it starts runs into the next day.",
         ),
         "closed": Values(Day(), default=(), label="Closed days", help="Such as 2030-12-25, 2030-12-26."),
+        "downtime": Objects(DOWNTIME, default=(), noun="downtime", help="Hours or weeks in which it cuts nothing."),
         "metadata": Metadata(),
     },
     name="MachineInput",
@@ -75,6 +92,22 @@ def save_machines(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outco
 
 def save_machine(origin: Origin, code: str, body: Body) -> Outcome:
     return records.save_one(save_machines, origin, code, body)
+
+
+def add_downtime(origin: Origin, code: str, body: Body) -> Machine:
+    """One more entry in the machine's `downtime`, with everything else as it is."""
+    with writing(origin) as log:
+        machine, fields = records.get(Machine, code), Fields(body, DOWNTIME)
+        downtime = Downtime(**fields.rest())
+        _check_downtime(fields, downtime)
+        fields.check()
+        if machine.retired:
+            raise Conflict("machine_retired", f"Machine {code} is retired")
+        saved = msgspec.convert(machine, MachineSaved, from_attributes=True)
+        if downtime not in saved.downtime:
+            log.append(replace(saved, downtime=[*saved.downtime, downtime]))
+            reschedule(log, [code])
+        return records.get(Machine, code)
 
 
 def retire_machine(origin: Origin, code: str) -> None:

@@ -1,7 +1,7 @@
 """Machines, products and the planning policy."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -19,6 +19,15 @@ class Shift:
     end: str
 
 
+@dataclass(frozen=True)
+class Downtime:
+    """A time in which the machine cuts nothing, whatever its shifts say."""
+
+    start: datetime
+    end: datetime
+    reason: str
+
+
 @event("machine.saved", "machine/{code}")
 class MachineSaved(CuttingRules, DomainEvent):
     """A machine was created, changed or brought back from retirement."""
@@ -34,11 +43,12 @@ class MachineSaved(CuttingRules, DomainEvent):
     metadata: dict[str, Any]
     cut_seconds: Decimal = Decimal(0)
     book_height: Decimal | None = None
+    downtime: list[Downtime] = field(default_factory=list)
 
 
 @event("machine.retired", "machine/{code}")
 class MachineRetired(DomainEvent):
-    """The machine gets no new plans. Setups already on it stay."""
+    """The machine gets no new plans. Setups already on it stay, and are stranded."""
 
     code: str
 

@@ -99,3 +99,21 @@ class PartsUncut(DomainEvent):
 
     order: str
     shares: list[Share]
+
+
+@event("parts.handed_over", "order/{order}")
+class PartsHandedOver(DomainEvent):
+    """These parts were cut for the order, and went to the order `to`. It needs them again."""
+
+    order: str
+    shares: list[Share]
+    to: str
+
+
+@event("parts.taken_over", "order/{order}")
+class PartsTakenOver(DomainEvent):
+    """The order got these parts, which had been cut for the order `source`."""
+
+    order: str
+    shares: list[Share]
+    source: str

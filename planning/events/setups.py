@@ -61,26 +61,29 @@ class ScheduleChanged(DomainEvent):
 
 @event("setup.moved", "setup/{setup}")
 class SetupMoved(DomainEvent):
-    """A planner gave the setup another machine or turn, made it wait, or pinned it. Its times follow separately."""
+    """A planner gave the setup another machine or turn, made it wait, or pinned it. Its times follow separately.
+
+    If it is `stopped`, it had been started with nothing cut, and will be set up anew.
+    """
 
     setup: int
     machine: str
     before: int | None
     not_before: datetime | None
     pinned: bool
+    stopped: bool
     setup_cost: Decimal
     book: int
 
 
 @event("setup.split", "setup/{setup}")
 class SetupSplit(DomainEvent):
-    """The last `count` pieces of the setup became the setup `into`. Their parts are allocated anew."""
+    """The last `count` pieces of the setup became the setup `into`, next in turn. Its parts and times follow."""
 
     setup: int
     into: int
     count: int
     setup_cost: Decimal
-    slot: Slot
 
 
 @event("setup.started", "setup/{setup}")

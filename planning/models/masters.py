@@ -32,6 +32,7 @@ class Machine(Projection):
     book_height = ExactDecimalField(null=True)
     shifts = ExactJSONField()
     closed = ExactJSONField()
+    downtime = ExactJSONField(default=list)
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)
 

@@ -80,6 +80,8 @@ _EFFECTS = {
     events.PartsReleased: (-1, 0),
     events.PartsCut: (-1, 1),
     events.PartsUncut: (1, -1),
+    events.PartsHandedOver: (0, -1),
+    events.PartsTakenOver: (0, 1),
 }
 
 

@@ -53,6 +53,8 @@ def moved(event: events.SetupMoved, tables: Tables) -> None:
     if event.setup_cost != setup.setup_cost:
         tables.edit(Plan, setup.plan_id).cost += event.setup_cost - setup.setup_cost
     setup.machine_id, setup.setup_cost = event.machine, event.setup_cost
+    if event.stopped:
+        setup.status, setup.started_at = Setup.Status.SCHEDULED, None
 
 
 # What the pieces that are split off do not take with them: they begin anew.
@@ -73,7 +75,6 @@ def split(event: events.SetupSplit, tables: Tables) -> None:
     same = {column.attname: getattr(setup, column.attname) for column in Setup._meta.concrete_fields}
     del same["id"], same["created_at"]
     tables.add(Setup, event.into, **(same | _FRESH | {"count": event.count, "setup_cost": event.setup_cost}))
-    _place(event.slot, tables)
     tables.edit(Plan, setup.plan_id).cost += event.setup_cost
     setup.count -= event.count
     if setup.count == setup.count_done:
