@@ -31,14 +31,14 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "value_change lots",
         "Delivery": "key sku quantity expected unit_cost received outstanding awaited status metadata updated_at",
         "Machine": "code materials unit kerf trim cuts max_stages max_parts_per_pattern setup_cost setup_minutes "
-        "cycle_minutes shifts closed metadata retired updated_at",
+        "cycle_minutes shifts closed downtime metadata retired updated_at",
         "Product": "code parts metadata retired updated_at",
         "Order": "key due status metadata created_at updated_at finished_at",
         "Plan": "id status material machine alternative cost shortages to_buy replaces saving replan "
         "time_limit algorithm requested_by created_at approved_at decided_by reason",
         "Setup": "id plan machine material pattern starts_at runs_at ends_at due count count_done status late "
-        "lacks_stock started_at finished_at",
-        "Run": "id setup actor count extra_stock spoiled surplus remnants undone",
+        "lacks_stock pinned not_before started_at finished_at",
+        "Run": "id setup actor at count extra_stock spoiled surplus remnants undone",
         "Replan": "id status trigger report created_at finished_at",
         "Job": "id status actor time_limit algorithm front progress solution created_at finished_at",
         "Webhook": "name url types metadata status position delivered_at failures failing_since last_error retry_at",

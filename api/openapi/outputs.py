@@ -82,7 +82,14 @@ RECORDS = {
     **_row("StockItem", StockItem),
     **_row("Movement", StockMovement, lots=about(TALLIES, "By lot, the pieces that came or went"), recorded_at=MOMENT),
     **_row("Delivery", Delivery, sku=STRING, outstanding=about(INTEGER, "Pieces that are still to come")),
-    **_row("Machine", Machine, materials=array(STRING), shifts=array(ref("Shift")), closed=array(DAY)),
+    **_row(
+        "Machine",
+        Machine,
+        materials=array(STRING),
+        shifts=array(ref("Shift")),
+        closed=array(DAY),
+        downtime=array(record({"start": MOMENT, "end": MOMENT, "reason": STRING})),
+    ),
     **_row("Product", Product, parts=array(ref("ProductPart"))),
     **_row("Order", Order, lines=array(ref("OrderLine"))),
     "OrderLine": about(
@@ -188,6 +195,7 @@ PLANNING = {
         }
     ),
     "Load": record({"machine": STRING, "setups": INTEGER, "open_minutes": INTEGER, "busy_minutes": INTEGER}),
+    "OrderDates": record({"order": STRING, "due": DAY, "starts_at": nullable(MOMENT), "ends_at": nullable(MOMENT)}),
     "LateOrder": record({"order": STRING, "due": DAY, "ends_at": nullable(MOMENT)}),
     "ShortPart": record(
         {

@@ -8,6 +8,7 @@ from api.replies import Reply
 from api.resources import REMNANTS, RUNS, SETUPS, STOCK
 from eventlog.records import REASON
 from planning import commands
+from planning.commands.moving import MOVE, SPLIT
 from planning.commands.remnants import REMNANT
 from planning.commands.runs import RUN_REPORT
 
@@ -34,6 +35,24 @@ OPERATIONS = [
         SETUPS,
         commands.cancel_setup,
         REASON,
+        role="planner",
+    ),
+    acting(
+        f"{SETUP}move/",
+        "moveSetup",
+        "Give a setup another machine or turn, make it wait, or pin it",
+        SETUPS,
+        commands.move_setup,
+        MOVE,
+        role="planner",
+    ),
+    acting(
+        f"{SETUP}split/",
+        "splitSetup",
+        "Make the last pieces a setup of their own, which is the reply",
+        SETUPS,
+        commands.split_setup,
+        SPLIT,
         role="planner",
     ),
     listing(f"{SETUP}runs/", "listRuns", "List a setup's reports", RUNS, within=(SETUPS, "setup")),

@@ -85,6 +85,13 @@ OPERATIONS = [
     _report("trace", "reportTrace", "Which lots went into which orders", trace, "TraceRow", *TRACED),
     _report("load", "reportLoad", "How full each machine's shifts are", machine_load, "Load", *PERIOD),
     _report("late", "reportLate", "Orders that will be late", lambda call: _whole(orders.late_orders()), "LateOrder"),
+    _report(
+        "dates",
+        "reportDates",
+        "When each unfinished order starts and ends",
+        lambda call: _whole(orders.order_dates()),
+        "OrderDates",
+    ),
     _report("short", "reportShort", "Parts that lack stock", lambda call: _whole(orders.short_orders()), "ShortPart"),
     Operation(
         "GET",

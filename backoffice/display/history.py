@@ -56,6 +56,17 @@ def _shares(data: Data) -> str:
     return f"{counted(sum(share['quantity'] for share in data['shares']), 'part')} in {where}"
 
 
+def _moved(d: Data) -> str:
+    said = [f"Placed on {d['machine']}"]
+    if d["before"]:
+        said.append(f"ahead of setup {d['before']}")
+    if d["not_before"]:
+        said.append(f"not before {moment(d['not_before'])}")
+    if d["pinned"]:
+        said.append("pinned")
+    return ", ".join(said)
+
+
 def _run(data: Data) -> str:
     others = [
         (sum(data["spoiled"].values()), "spoiled part"),
@@ -135,6 +146,8 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "parts.released": lambda d: f"Released {_shares(d)}",
     "parts.cut": lambda d: f"Cut {_shares(d)}",
     "parts.uncut": lambda d: f"Took back {_shares(d)}, because the run was undone",
+    "parts.handed_over": lambda d: f"Handed {_shares(d)} to order {d['to']}",
+    "parts.taken_over": lambda d: f"Took over {_shares(d)} from order {d['source']}",
     "plan.requested": lambda d: (
         f"Asked for a plan of {d['material']}, by the method {d['algorithm']} within {number(d['time_limit'])} s"
     ),
@@ -159,7 +172,12 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "setup.scheduled": lambda d: (
         f"Scheduled on {d['machine']} for {moment(d['slot']['starts_at'])}: {_pieces(d, 'count')} of {d['sku']}"
     ),
-    "schedule.changed": lambda d: f"Rescheduled {counted(len(d['slots']), 'setup')}",
+    "schedule.changed": lambda d: (
+        f"Rescheduled {counted(len(d['slots']), 'setup')}"
+        + (", because nothing was reported in time" if d.get("by_clock") else "")
+    ),
+    "setup.moved": _moved,
+    "setup.split": lambda d: f"Split off the last {counted(d['count'], 'piece')} as setup {d['into']}",
     "setup.started": lambda d: "Started",
     "setup.cancelled": lambda d: "Cancelled what was left",
     "run.reported": _run,

@@ -78,14 +78,18 @@ def _serves_as(cut: OrderPart, wanted: OrderPart, material: Material) -> bool:
     """For two parts with the same sides. One that was matched to its neighbours' grain serves nowhere else."""
     if not may_rotate(wanted, material) and (may_rotate(cut, material) or cut.length != wanted.length):
         return False
-    made, asked = ({name: value for name, value in part.details.items() if name not in _LABELS} for part in (cut, wanted))
+    made, asked = (
+        {name: value for name, value in part.details.items() if name not in _LABELS} for part in (cut, wanted)
+    )
     return made == asked and "grain_group" not in made
 
 
 def hand_back(log: Log, setup: Setup, delivered: Iterable[Share]) -> None:
     """Before a run is undone, its parts return to the orders that it delivered them to."""
     (allocations,) = load_all(Select(Allocation, [setup.id], "setup_id"))
-    lacking = [(share, share.quantity - allocations[Allocation.key(setup.id, share.order_part)].cut) for share in delivered]
+    lacking = [
+        (share, share.quantity - allocations[Allocation.key(setup.id, share.order_part)].cut) for share in delivered
+    ]
     if all(quantity <= 0 for _, quantity in lacking):
         return
     taken_over = Counter({one.order_part_id: one.cut for one in allocations.values()})

@@ -49,6 +49,8 @@ DOWNTIME = Shape(
     {"start": Moment(label="From"), "end": Moment(label="Until"), "reason": FreeText()},
     into=Downtime,
     check=_check_downtime,
+    name="DowntimeInput",
+    example={"start": "2030-02-04T06:00:00Z", "end": "2030-02-04T12:00:00Z", "reason": "new blade"},
 )
 MACHINE = Shape(
     {
@@ -65,7 +67,12 @@ MACHINE = Shape(
             "A shift that ends before it starts runs into the next day.",
         ),
         "closed": Values(Day(), default=(), label="Closed days", help="Such as 2030-12-25, 2030-12-26."),
-        "downtime": Objects(DOWNTIME, default=(), noun="downtime", help="Hours or weeks in which it cuts nothing."),
+        "downtime": Objects(
+            DOWNTIME,
+            default=(),
+            noun="downtime",
+            help="Hours or weeks in which it cuts nothing. A request that leaves it out keeps what was entered.",
+        ),
         "metadata": Metadata(),
     },
     name="MachineInput",
@@ -85,7 +92,12 @@ def save_machines(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outco
     with writing(origin) as log:
         materials = Catalogue(Material)
         events = {code: _read_machine(code, fields, materials) for code, fields in records.each_body(bodies, MACHINE)}
-        outcomes = records.save_changed(log, records.existing(Machine, bodies), events)
+        machines = records.existing(Machine, bodies)
+        for code, machine in machines.items():
+            # Planners enter downtime, and an ERP that sends its machines again knows nothing of it.
+            if bodies[code].get("downtime") is None:
+                events[code] = replace(events[code], downtime=msgspec.convert(machine.downtime, list[Downtime]))
+        outcomes = records.save_changed(log, machines, events)
         reschedule(log, [code for code, outcome in outcomes.items() if outcome == "changed"])
         return outcomes
 
@@ -98,8 +110,7 @@ def add_downtime(origin: Origin, code: str, body: Body) -> Machine:
     """One more entry in the machine's `downtime`, with everything else as it is."""
     with writing(origin) as log:
         machine, fields = records.get(Machine, code), Fields(body, DOWNTIME)
-        downtime = Downtime(**fields.rest())
-        _check_downtime(fields, downtime)
+        downtime = fields.record()
         fields.check()
         if machine.retired:
             raise Conflict("machine_retired", f"Machine {code} is retired")

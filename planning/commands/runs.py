@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 
 import msgspec
 from django.utils import timezone
 
 from eventlog import records
 from eventlog.errors import Conflict
-from eventlog.fields import Count, FreeText, Key
+from eventlog.fields import Count, FreeText, Key, Moment
 from eventlog.inputs import Fields, Objects, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
@@ -18,8 +19,10 @@ from inventory.events import RemnantWithdrawn, StockRestored
 from inventory.layers import value_of
 from inventory.models import Material, StockItem
 from planning.commands.cancelling import close_idle_plans
+from planning.commands.handover import hand_back, hand_over_cut_parts, hand_over_run
+from planning.commands.moving import pending_setup
 from planning.commands.remnants import remnant_numbers
-from planning.commands.shares import by_order, order_of, release_excess, released
+from planning.commands.shares import by_order, release_excess, released
 from planning.events.orders import PartsAllocated, PartsCut, PartsUncut, Share
 from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
@@ -29,7 +32,11 @@ from planning.floor.run_stock import remnants_left, take_stock
 from planning.models import OrderPart, Plan, Policy, Run, Setup
 from planning.proposals import drafts
 from planning.queries.plans import pattern_of
-from planning.schedule import slots
+from planning.schedule import progress, slots
+from planning.schedule.needs import order_of
+
+# A terminal's clock may be a little ahead of ours.
+CLOCK_TOLERANCE = timedelta(minutes=5)
 
 SPOILED = Shape({"part": Key(help="Its id in the plan's problem."), "quantity": Count()})
 RUN_REPORT = Shape(
@@ -38,6 +45,7 @@ RUN_REPORT = Shape(
         "spoiled": Objects(SPOILED, default=(), in_form=False),
         "extra_stock": Count(default=0, least=0, label="Extra pieces used up", help="Such as a sheet that broke."),
         "lot": FreeText(default=None, label="Lot that was cut", help="By default the oldest on the shelf."),
+        "at": Moment(default=None, label="Cut at", help="When the pieces were really cut. By default now."),
     },
     name="RunReport",
     example={"count": 1, "extra_stock": 1},
@@ -46,22 +54,23 @@ RUN_REPORT = Shape(
 
 def start_setup(origin: Origin, setup_id: int) -> Setup:
     with writing(origin) as log:
-        setup = _pending(setup_id, "started")
+        setup = pending_setup(setup_id, "started")
         if setup.status == Setup.Status.SCHEDULED:
             log.append(SetupStarted(setup.id))
+            progress.follow_start(log, setup)
         return Setup.objects.get(pk=setup_id)
 
 
 def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
     """Reports a run: `count` pieces (default: all that are left), `spoiled` parts and `extra_stock`."""
     with writing(origin) as log:
-        setup = _pending(setup_id, "reported")
+        setup = pending_setup(setup_id, "reported")
         items, materials = load_all(Select(StockItem, [setup.stock_id]), Select(Material, [setup.material_id]))
         setup.stock, setup.material = items[setup.stock_id], materials[setup.material_id]
         problem, pattern = pattern_of(setup)
         per_piece = Counter(placement.part for placement in pattern.placements)
         fields = Fields({} if body is None else body, RUN_REPORT)
-        lot = fields.get("lot")
+        lot, at = fields.get("lot"), _read_time(fields, log.now)
         count, spoiled, extra = _read_report(fields, setup, per_piece)
         stock = take_stock(setup, count, extra, lot)
         booking = book(setup, per_piece, count, spoiled)
@@ -85,6 +94,8 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
             remnants={remnant.sku: remnant.quantity for remnant in remnants},
             size=size,
             value=value,
+            at=at,
+            cut_day=timezone.localdate(at, timezone.get_default_timezone()) if at else None,
         )
         log.append(
             report,
@@ -93,21 +104,25 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
             *released(booking.reopened, "spoiled"),
             *remnants,
         )
+        if count == setup.count_left:
+            progress.follow_finish(log, setup, at or log.now)
+            close_idle_plans(log, [setup.plan_id])
+        else:
+            progress.follow_progress(log, setup, at or log.now)
         if out_of_turn:
             settle(log, [setup.stock_id])
-        if count == setup.count_left:
-            slots.give_back_time(log, setup)
-            close_idle_plans(log, [setup.plan_id])
-        if count == setup.count_left or booking.due != setup.due:
-            slots.reschedule(log, [setup.machine_id])
+        hand_over_run(log, booking.delivered)
+        if booking.reopened:
+            hand_over_cut_parts(log)
         return Setup.objects.get(pk=setup_id)
 
 
-def _pending(setup_id: int, verb: str) -> Setup:
-    setup = records.get(Setup, setup_id)
-    if setup.status not in Setup.PENDING:
-        raise Conflict("wrong_status", f"Setup {setup.id} is {setup.status}, so it cannot be {verb}")
-    return setup
+def _read_time(fields: Fields, now: datetime) -> datetime | None:
+    """None stands for now."""
+    at = fields.get("at")
+    if at is not None and at > now + CLOCK_TOLERANCE:
+        fields.fault("at", "must not be in the future")
+    return at if at is not None and at < now else None
 
 
 def _read_report(fields: Fields, setup: Setup, per_piece: Mapping[str, int]) -> tuple[int, dict[str, int], int]:
@@ -137,6 +152,7 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
             raise Conflict("nothing_to_undo", f"Setup {setup.id} has no report to undo")
         _check_undoable(setup, run)
         delivered = msgspec.convert(run.delivered, list[Share])
+        hand_back(log, setup, delivered)
         log.append(
             RunUndone(run.id, setup.id, reason),
             *([PlanReopened(setup.plan_id)] if setup.plan.status == Plan.Status.DONE else []),
@@ -146,8 +162,7 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         )
         _reallocate(log, msgspec.convert(run.reopened, list[Share]))
         touched = release_excess(log, {order_of(share.order_part) for share in delivered}, "order changed")
-        returning = msgspec.convert(run.before["slot"], Slot) if setup.status == Setup.Status.DONE else None
-        slots.reschedule(log, [setup.machine_id], returning)
+        progress.follow_undo(log, setup, msgspec.convert(run.before["slot"], Slot))
         slots.follow_dues(log, touched)
         settle(log, [setup.stock_id])
         return Setup.objects.get(pk=setup_id)

@@ -28,12 +28,9 @@ class _Claim(NamedTuple):
 
 
 class Booking(NamedTuple):
-    """`due` is the earliest date that the rest of the setup serves."""
-
     delivered: list[Share]
     reopened: list[Share]
     surplus: dict[str, int]
-    due: date | None
 
 
 def book(setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mapping[str, int]) -> Booking:
@@ -60,5 +57,4 @@ def book(setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mappin
     def shares(quantities: Mapping[_Claim, int]) -> list[Share]:
         return [Share(setup.id, one.order_part, one.part, quantity) for one, quantity in quantities.items() if quantity]
 
-    due = next((one.due for one in claims if one.planned > delivered[one] + reopened[one]), None)
-    return Booking(shares(delivered), shares(reopened), {part: left for part, left in good.items() if left}, due)
+    return Booking(shares(delivered), shares(reopened), {part: left for part, left in good.items() if left})

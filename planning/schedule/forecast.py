@@ -23,9 +23,9 @@ EARLIEST_DUE = """(
     WHERE setup_id = setup.id AND planned > 0
 )"""
 _COLUMNS = (
-    "id machine_id plan_id stock_id status count count_done cuts book pinned not_before "
-    "turn starts_at runs_at resumes_at ends_at due ends_late outdated"
-).split()
+    *("id", "machine_id", "plan_id", "stock_id", "status", "count", "count_done", "cuts", "book", "pinned"),
+    *("not_before", "turn", "starts_at", "runs_at", "resumes_at", "ends_at", "due", "ends_late", "outdated"),
+)
 _QUEUES = f"""
     SELECT {", ".join(_COLUMNS)}, {EARLIEST_DUE} FROM planning_setup AS setup
     WHERE {{which}} AND {PENDING} ORDER BY turn, starts_at, id

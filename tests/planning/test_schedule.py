@@ -40,12 +40,11 @@ def test_an_earlier_due_date_passes_the_setups_that_are_not_frozen(shop, approve
     assert queue(shop) == [(1, "Mon 08", "Tue 10"), (3, "Tue 10", "Tue 14"), (2, "Tue 14", "Wed 10")]
 
 
-def test_a_frozen_or_started_setup_never_moves(shop, approve):
+def test_an_approval_passes_no_frozen_setup(shop, approve):
     approve("A", 4)
     approve("B", 6)
-    commands.start_setup(shop.origin, approve("C", 2).id)
     approve("urgent", 2, due="2030-01-07")
-    assert [number for number, _, _ in queue(shop)] == [1, 2, 3, 4]
+    assert [number for number, _, _ in queue(shop)] == [1, 2, 3]
 
 
 def test_a_changed_due_date_reorders_the_queue(shop, approve):
@@ -67,13 +66,11 @@ def test_a_setup_that_misses_its_due_date_is_late(shop, approve, clock):
     assert [setup.late for setup in shop.setups()] == [False, True]
 
 
-def test_cancelled_time_is_filled_by_work_that_fits_the_gap(shop, approve):
+def test_frozen_setups_move_up_when_the_one_ahead_is_cancelled(shop, approve):
     first = approve("A", 4)
     approve("B", 4)
     commands.cancel_plan(shop.origin, first.plan_id)
-    approve("long", 5)
-    approve("short", 3, due="2030-01-08")
-    assert queue(shop) == [(4, "Mon 08", "Mon 11"), (2, "Mon 12", "Mon 16"), (3, "Tue 08", "Tue 13")]
+    assert queue(shop) == [(2, "Mon 08", "Mon 12")]
 
 
 def test_work_that_is_done_early_frees_the_machine(shop, approve, clock):
@@ -83,7 +80,7 @@ def test_work_that_is_done_early_frees_the_machine(shop, approve, clock):
     commands.complete_setup(shop.origin, first.id)
     assert queue(shop) == [(1, "Mon 08", "Mon 10"), (2, "Mon 10", "Mon 12")]
     commands.undo_run(shop.origin, first.id)
-    assert queue(shop) == [(2, "Mon 10", "Mon 12"), (1, "Mon 12", "Wed 12")]
+    assert queue(shop) == [(1, "Mon 08", "Tue 16"), (2, "Wed 08", "Wed 10")]
 
 
 def test_an_undone_setup_does_not_return_to_a_slot_in_which_another_was_cut(shop, approve, clock):
