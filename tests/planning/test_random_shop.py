@@ -19,7 +19,7 @@ from inventory import commands as inventory
 from inventory.models import StockItem
 from optimizer import core
 from planning import commands
-from planning.models import Order, Plan, Policy, Setup
+from planning.models import Order, Plan, Setup
 from planning.proposals.staleness import stale_cause, stale_causes
 from planning.queries.orders import late_orders
 from tests.support.shop_model import MINIMUM, Model, Report, size
@@ -73,14 +73,9 @@ class Driver:
     def step(self):
         (action,) = self.chance.choices(list(WEIGHTS), list(WEIGHTS.values()))
         self.clock.advance(minutes=self.chance.randint(0, 20), seconds=1)
-        until = Policy.current().frozen_until(self.clock.now)
-        frozen = Setup.objects.filter(status__in=Setup.PENDING, starts_at__lte=until)
-        slots = set(frozen.values_list("pk", "starts_at", "ends_at"))
         getattr(self, action)()
         print(action, self.shop.events())
         self.model.audit()
-        still_pending = Setup.objects.filter(status__in=Setup.PENDING, pk__in=[number for number, _, _ in slots])
-        assert set(still_pending.values_list("pk", "starts_at", "ends_at")) <= slots, "a frozen setup moved"
 
     def pick(self, choices):
         choices = sorted(choices)

@@ -118,5 +118,5 @@ def test_bad_shifts_are_named(shop):
         shop.bars(
             shifts=[{"days": ["monday"], "start": "24:00", "end": "6"}], closed=["soon"], cuts="free", max_stages=2
         )
-    named = ["shifts[0].days[0]", "shifts[0].end", "shifts[0].start", "closed[0]", "max_stages"]
+    named = ["shifts[0].days[0]", "shifts[0].start", "shifts[0].end", "closed[0]", "max_stages"]
     assert [fault.field for fault in refusal.value.faults] == named
