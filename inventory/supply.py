@@ -1,7 +1,8 @@
 """Stock that is not here yet: what is on order, and what plans wait for."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from django.utils import timezone
 
 from eventlog.rows import Select, load_all
 from inventory.events import Wait
-from inventory.models import Commitment, Delivery, StockItem
+from inventory.models import Commitment, Delivery
 
 
 class Arrival(NamedTuple):
@@ -42,29 +43,56 @@ def waiting_plans(skus: Collection[str]) -> dict[str, list[Commitment]]:
     return waiting
 
 
-def arrivals(items: Iterable[StockItem], today: date, freed: Iterable[Wait] = ()) -> dict[str, list[Arrival]]:
-    """By SKU, earliest first: what a new plan may count on, if the plans that hold `freed` wait no longer.
+def arrivals(
+    deliveries: Iterable[Delivery], missing: int, today: date, freed: Iterable[Wait] = ()
+) -> tuple[list[Arrival], int]:
+    """What a new plan may count on from one item's deliveries, if nobody awaits the `freed` pieces any more.
 
-    An overdue delivery does not count, and the first pieces to arrive go to those that are `missing`.
+    An overdue delivery does not count. The first pieces go to those that are `missing`; the number is those left.
     """
-    missing = {item.sku: item.missing for item in items if not item.remnant}
-    given_back: dict[str | None, int] = defaultdict(int)
+    given_back: Counter[str | None] = Counter()
     for wait in freed:
         if wait.expected is not None:
             given_back[wait.delivery] += wait.quantity
-    found = defaultdict(list)
-    for sku, deliveries in open_deliveries(missing).items():
-        for delivery in deliveries:
-            if delivery.expected < today:
-                continue
+    found = []
+    for delivery in deliveries:
+        if delivery.expected >= today:
             free = delivery.outstanding - delivery.awaited + given_back[delivery.key]
-            owed = min(free, missing[sku])
-            missing[sku] -= owed
-            if free > owed:
-                found[sku].append(Arrival(delivery.key, delivery.expected, free - owed))
-    return found
+            if free > missing:
+                found.append(Arrival(delivery.key, delivery.expected, free - missing))
+            missing = max(0, missing - free)
+    return found, missing
+
+
+def waits_for(pieces: int, coming: Iterable[Arrival]) -> list[Wait]:
+    """From the first arrivals, and what they do not bring from a purchase."""
+    waits = []
+    for arrival in coming:
+        if taken := min(pieces, arrival.quantity):
+            waits.append(Wait(taken, arrival.delivery, arrival.day, arrival.day))
+            pieces -= taken
+    return [*waits, Wait(pieces)] if pieces else waits
 
 
 def in_turn(waits: Iterable[Wait], today: date) -> list[Wait]:
     """The order in which a plan's setups get their pieces: those that are on time first, by their day."""
     return sorted(waits, key=lambda wait: (wait.state(today) != "on_time", wait.expected or date.max))
+
+
+def split_off(commitment: Commitment, pieces: int, today: date) -> tuple[list[Wait], list[Wait]]:
+    """The plan's waits without their last pieces, and those pieces."""
+    staying = commitment.awaited - pieces
+    kept, rest = [], []
+    for wait in in_turn(commitment.wait_records, today):
+        stays = max(0, min(staying, wait.quantity))
+        staying -= stays
+        kept.append(replace(wait, quantity=stays))
+        rest.append(replace(wait, quantity=wait.quantity - stays))
+    return merged(kept), merged(rest)
+
+
+def merged(waits: Iterable[Wait]) -> list[Wait]:
+    pieces: Counter[Wait] = Counter()
+    for wait in waits:
+        pieces[replace(wait, quantity=0)] += wait.quantity
+    return [replace(wait, quantity=quantity) for wait, quantity in pieces.items() if quantity]

@@ -15,7 +15,7 @@ from eventlog.log import Log
 from eventlog.rows import load
 from inventory.events import StockAwaited, StockCommitted, StockReleased, Wait
 from inventory.models import Commitment, Delivery, StockItem
-from inventory.supply import arrivals, factory_day, in_turn, open_deliveries, waiting_plans
+from inventory.supply import arrivals, factory_day, merged, open_deliveries, split_off, waiting_plans, waits_for
 
 # Each is told of the plans whose waits `settle` has changed. The apps above this one add theirs.
 WAITS_CHANGED: list[Callable[[Log, set[int]], None]] = []
@@ -24,21 +24,14 @@ WAITS_CHANGED: list[Callable[[Log, set[int]], None]] = []
 def reserve(log: Log, plan: int, pieces: Mapping[str, int]) -> None:
     """For an approval: commits what is on hand, and awaits the rest from the first deliveries or from a purchase."""
     items = records.existing(StockItem, pieces)
-    lacking = [item for item in items.values() if item.on_hand < pieces[item.sku]]
-    coming = arrivals(lacking, factory_day(log.now))
+    deliveries = open_deliveries([sku for sku, item in items.items() if item.on_hand < pieces[sku]])
     events: list[DomainEvent] = []
     for sku, wanted in sorted(pieces.items()):
         if on_hand := min(wanted, items[sku].on_hand):
             events.append(StockCommitted(sku, on_hand, plan))
-        left, waits = wanted - on_hand, []
-        for arrival in coming[sku]:
-            if taken := min(left, arrival.quantity):
-                waits.append(Wait(taken, arrival.delivery, arrival.day, arrival.day))
-                left -= taken
-        if left:
-            waits.append(Wait(left))
-        if waits:
-            events.append(_awaited(sku, plan, waits))
+        if wanted > on_hand:
+            coming, _ = arrivals(deliveries[sku], items[sku].missing, factory_day(log.now))
+            events.append(_awaited(sku, plan, waits_for(wanted - on_hand, coming)))
     log.append(*events)
 
 
@@ -69,18 +62,6 @@ def commit_for_run(log: Log, item: StockItem, plan: int, pieces: int) -> bool:
         kept, _ = split_off(commitment, beyond, factory_day(log.now))
         log.append(_awaited(item.sku, plan, kept), StockCommitted(item.sku, beyond, plan))
     return beyond > 0
-
-
-def split_off(commitment: Commitment, pieces: int, today: date) -> tuple[list[Wait], list[Wait]]:
-    """The plan's waits without their last pieces, and those pieces."""
-    staying = commitment.awaited - pieces
-    kept, rest = [], []
-    for wait in in_turn(commitment.wait_records, today):
-        stays = max(0, min(staying, wait.quantity))
-        staying -= stays
-        kept.append(replace(wait, quantity=stays))
-        rest.append(replace(wait, quantity=wait.quantity - stays))
-    return _merged(kept), _merged(rest)
 
 
 def accept_new_dates(log: Log, commitments: Iterable[Commitment]) -> None:
@@ -181,13 +162,6 @@ def _cover(
     return waits
 
 
-def _merged(waits: Iterable[Wait]) -> list[Wait]:
-    pieces: Counter[Wait] = Counter()
-    for wait in waits:
-        pieces[replace(wait, quantity=0)] += wait.quantity
-    return [replace(wait, quantity=quantity) for wait, quantity in pieces.items() if quantity]
-
-
 def _awaited(sku: str, plan: int, waits: Iterable[Wait]) -> StockAwaited:
-    merged = _merged(waits)
-    return StockAwaited(sku, sum(wait.quantity for wait in merged), plan, merged)
+    waits = merged(waits)
+    return StockAwaited(sku, sum(wait.quantity for wait in waits), plan, waits)

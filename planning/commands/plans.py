@@ -26,6 +26,7 @@ from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
 from planning.proposals import drafts, solving
 from planning.proposals.allocation import shortages
 from planning.proposals.machine_choice import MachineChooser
+from planning.supply.buying import with_time_to_cut
 
 PURPOSE = "plan"
 PLAN_REQUEST = Shape(
@@ -151,9 +152,12 @@ def record_outcome(job: Job) -> None:
 
 
 def outcome_event(number: int, outcome: solving.Outcome, saving: Decimal | None = None) -> PlanProposed | PlanFailed:
+    to_buy = outcome.to_buy
+    if to_buy:
+        to_buy = with_time_to_cut(to_buy, Machine.objects.get(plans=number))
     if not outcome.alternatives:
-        return PlanFailed(number, outcome.error, outcome.shortages, outcome.to_buy)
-    return PlanProposed(number, outcome.alternatives, outcome.recommended, outcome.shortages, outcome.to_buy, saving)
+        return PlanFailed(number, outcome.error, outcome.shortages, to_buy)
+    return PlanProposed(number, outcome.alternatives, outcome.recommended, outcome.shortages, to_buy, saving)
 
 
 def fail_plans_without_job() -> None:

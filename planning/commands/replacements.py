@@ -4,20 +4,22 @@ A trial is a job, not a plan. It becomes a plan only if it saves enough, so a qu
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
+import msgspec
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from eventlog.log import Log
-from inventory.models import Material, StockItem
+from inventory.models import Material
 from optimizer import jobs
 from optimizer.models import Job
 from planning.commands.plans import outcome_event, record_request
+from planning.events.plans import Purchase
 from planning.models import Machine, Plan, Policy, Setup
 from planning.proposals import drafts, solving
 from planning.proposals.freed import Freed
@@ -86,18 +88,20 @@ def judge_trial(log: Log, policy: Policy, job: Job, rival: Plan | None, replan: 
 
     # Both sides are priced alike, at today's prices and with the stock that they would leave to buy.
     prices = {stock["id"]: stock["cost"] for stock in draft.problem["stock"]}
+    limited = {stock["id"] for stock in draft.problem["stock"] if "quantity" in stock}
 
-    def purchase_cost(purchases: Iterable[Mapping[str, Any]], missing: Mapping[str, int]) -> Decimal:
-        """Without the pieces that are missing for approved setups, which count as those setups' stock."""
-        pieces = {one["sku"]: max(0, one["quantity"] - missing.get(one["sku"], 0)) for one in purchases}
-        return sum((prices.get(sku, 0) * count for sku, count in pieces.items()), Decimal(0))
+    def purchase_cost(purchases: Iterable[Purchase]) -> Decimal:
+        """Only for short parts. What approved setups lack, or a plan buys as needed, counts as their own stock."""
+        for_short = (one for one in purchases if one.sku in limited)
+        return sum((prices[one.sku] * (one.quantity - one.for_approved) for one in for_short), Decimal(0))
 
-    missing = dict(StockItem.objects.filter(material=draft.material, missing__gt=0).values_list("pk", "missing"))
-    as_it_stands = (rival.cost or 0) + purchase_cost(rival.to_buy, missing) if rival else Decimal(0)
+    as_it_stands = (
+        (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase])) if rival else Decimal(0)
+    )
     for setup in Setup._base_manager.filter(pk__in=draft.replaces):
         as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + draft.problem["setup_cost"]
     offer = outcome.alternatives[outcome.recommended]
-    to_buy = purchase_cost(map(vars, outcome.to_buy), draft.purchasable)
+    to_buy = purchase_cost(outcome.to_buy)
     saving = as_it_stands - offer.stock_cost - offer.setup_cost - to_buy
     if saving <= policy.min_saving:
         return None

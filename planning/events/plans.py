@@ -76,12 +76,16 @@ class LineShortage(Destination, kw_only=True):
     reason: str
 
 
-@dataclass(frozen=True)
-class Purchase:
-    """Pieces of new stock that would cut the short parts."""
+class Purchase(Sparse, frozen=True):
+    """Pieces of new stock that are neither on the shelf nor on order, and the last day on which they may arrive.
+
+    `for_approved` of them make good what approved setups lack, since a receipt goes to those first.
+    """
 
     sku: str
     quantity: int
+    needed: date | None = None
+    for_approved: int = 0
 
 
 @event("plan.proposed", "plan/{plan}")

@@ -3,7 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from django.db.models.functions import Length
 
 from eventlog import exactjson
 from inventory.models import Material, StockItem
+from inventory.supply import Arrival, factory_day
 from planning.events.plans import Want
 from planning.models import Machine, OrderPart
 from planning.proposals.freed import Freed
@@ -19,13 +20,16 @@ from planning.proposals.problem_parts import problem_parts
 from planning.proposals.problem_rules import machine_fields
 from planning.proposals.problem_stock import problem_stock
 from planning.proposals.sizes import problem_unit, sizes
+from planning.supply.availability import Supply
 
 
 @dataclass(frozen=True)
 class Draft:
     """All that a plan is made from. With an `obstacle`, there is no point in solving it.
 
-    `purchasable` gives each SKU that can be bought, with the missing pieces that a delivery must first make good.
+    `purchasable` gives each SKU that can be bought, with the pieces that a purchase must first make good.
+    `arrivals` are those of a stock's pieces that are still on order. For stock that is bought as needed, and so has no
+    quantity, `within_reach` gives the pieces on hand and on order.
     """
 
     material: str
@@ -35,6 +39,8 @@ class Draft:
     purchasable: dict[str, int]
     replaces: list[int]
     obstacle: str = ""
+    arrivals: dict[str, list[Arrival]] = field(default_factory=dict)
+    within_reach: dict[str, int] = field(default_factory=dict)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -84,12 +90,14 @@ def draft(
     freed = freed or Freed()
     unit = problem_unit(material, machine)
     demand = problem_parts(parts, material, unit, freed)
+    supply = Supply(stock, factory_day())
+    available = {item.sku: supply.of(item, freed) for item in stock}
     problem = {
         "kind": material.kind,
         "unit": unit,
         **(machine_fields(machine, material, unit) if machine else {}),
         "max_patterns": max_patterns,
-        "stock": problem_stock(stock, material, unit, freed),
+        "stock": problem_stock(stock, material, unit, available),
         **demand.fields,
     }
     return Draft(
@@ -97,7 +105,9 @@ def draft(
         machine=machine.code if machine else None,
         problem={name: value for name, value in problem.items() if value is not None},
         wants=demand.wants,
-        purchasable={item.sku: freed.missing(item) for item in stock if not item.remnant},
+        purchasable={item.sku: available[item.sku].owed for item in stock if not item.remnant},
         replaces=sorted(setup.id for setup in freed.setups),
         obstacle=why_not(machine, material) or ("" if problem["stock"] else f"{material.code} has no stock items"),
+        arrivals={sku: own.arrivals for sku, own in available.items() if own.arrivals},
+        within_reach={item.sku: available[item.sku].pieces for item in stock if item.buy_as_needed},
     )

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from inventory.models import StockItem
 from planning.models import Allocation, OrderPart, Setup
 
 
@@ -24,12 +23,6 @@ class Freed:
         for allocation in Allocation.objects.filter(setup__in=setups) if allocations is None else allocations:
             freed.parts[allocation.order_part_id] += allocation.planned
         return freed
-
-    def on_hand(self, item: StockItem) -> int:
-        return max(0, item.on_hand - item.missing + self.stock[item.sku])
-
-    def missing(self, item: StockItem) -> int:
-        return max(0, item.missing - self.stock[item.sku])
 
     def open(self, part: OrderPart) -> int:
         return max(0, part.uncut - part.planned + self.parts[part.id])

@@ -1,22 +1,23 @@
 """Stock items as the stock of a problem."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from inventory.models import Material, StockItem
-from planning.proposals.freed import Freed
 from planning.proposals.sizes import sizes
+from planning.supply.availability import Available
 
 
-def problem_stock(stock: Sequence[StockItem], material: Material, unit: str, freed: Freed) -> list[dict[str, Any]]:
+def problem_stock(
+    stock: Sequence[StockItem], material: Material, unit: str, available: Mapping[str, Available]
+) -> list[dict[str, Any]]:
     """New stock is listed even when none is on hand, since it can be bought."""
-    return [
-        {
-            "id": item.sku,
-            **sizes(item.length, item.width, material.unit, unit),
-            "cost": item.cost,
-            "quantity": freed.on_hand(item),
-        }
-        for item in stock
-        if freed.on_hand(item) or not item.remnant
-    ]
+    entries = []
+    for item in stock:
+        if item.remnant and not available[item.sku].pieces:
+            continue
+        entry = {"id": item.sku, **sizes(item.length, item.width, material.unit, unit), "cost": item.cost}
+        if not item.buy_as_needed:
+            entry["quantity"] = available[item.sku].pieces
+        entries.append(entry)
+    return entries

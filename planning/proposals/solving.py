@@ -4,10 +4,9 @@ Nothing here reads or writes a table.
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -23,6 +22,7 @@ from planning.events.plans import LineShortage, Offer, Purchase, Want
 from planning.proposals.allocation import allocate, shortages
 from planning.proposals.drafts import Draft
 from planning.proposals.problem_parts import priorities
+from planning.proposals.purchases import purchases
 
 MAX_ALTERNATIVES = 5
 PURCHASE_SECONDS = 2
@@ -74,13 +74,14 @@ def work(job: Job, solve: Solve) -> dict[str, Any]:
     recommended = next((index for index, choice in enumerate(choices) if choice is solution), 0)
     reasons = {shortage.part: shortage.reason for shortage in solution.shortages}
     cause = solution.reason or next(iter(reasons.values()), "the time ran out before a plan was found")
-    served = offers[recommended].allocations if offers else []
+    offer = offers[recommended] if offers else None
+    short = shortages(draft.wants, offer.allocations if offer else [], reasons, cause)
     return exactjson.plain(
         Outcome(
             alternatives=offers,
             recommended=recommended,
-            shortages=shortages(draft.wants, served, reasons, cause),
-            to_buy=_purchases(problem, solution, draft.purchasable, solve, min(job.time_limit, PURCHASE_SECONDS)),
+            shortages=short,
+            to_buy=purchases(draft, problem, offer, short, solve, float(min(job.time_limit, PURCHASE_SECONDS))),
             error="" if offers else f"Nothing can be cut: {cause}",
         )
     )
@@ -179,27 +180,3 @@ def _offer(problem: Problem, solution: Solution, wants: Sequence[Want]) -> Offer
         stock_size=balance.stock,
         parts_size=balance.parts,
     )
-
-
-def _purchases(
-    problem: Problem, solution: Solution, purchasable: Mapping[str, int], solve: Solve, seconds: Decimal | int
-) -> list[Purchase]:
-    """The new stock that would cut the short parts, less what the plan leaves on the shelf, plus what is missing."""
-    stock = tuple(replace(problem.stock_by_id[sku], quantity=None) for sku in purchasable)
-    parts = tuple(
-        replace(problem.part_by_id[shortage.part], quantity=shortage.quantity, max_quantity=None, priority=0)
-        for shortage in solution.shortages
-    )
-    if not stock or not parts:
-        return []
-    rest = replace(problem, stock=stock, parts=parts, max_patterns=None)
-    needed, used = (
-        solve(rest, watched=False, algorithm="auto", time_limit=float(seconds)).stock_used,
-        solution.stock_used,
-    )
-    spare = {sku: (problem.stock_by_id[sku].quantity or 0) - used[sku] for sku in needed}
-    return [
-        Purchase(sku, pieces - spare[sku] + purchasable[sku])
-        for sku, pieces in sorted(needed.items())
-        if pieces > spare[sku]
-    ]

@@ -9,11 +9,13 @@ from django.utils import timezone
 from eventlog import exactjson
 from eventlog.rows import Select, fetch, load_all
 from inventory.models import Material, StockItem
+from inventory.supply import factory_day
 from planning.models import Allocation, Alternative, Machine, OrderPart, Plan, PlanBasis, Policy, Setup
 from planning.proposals import drafts
 from planning.proposals.freed import Freed
 from planning.proposals.problem_parts import may_rotate
 from planning.proposals.problem_rules import changed_rules
+from planning.supply.availability import Supply
 
 CAUSES_SHOWN = 3
 
@@ -80,6 +82,7 @@ class _Present:
             Select(StockItem, {sku for offer in offers.values() for sku in offer.stock_used}),
             Select(OrderPart, {want["order_part"] for wants in self.wants.values() for want in wants}),
         )
+        self.supply = Supply(self.stock.values(), factory_day(now))
         self.allocations = defaultdict(list)
         for allocation in allocations.values():
             self.allocations[allocation.setup_id].append(allocation)
@@ -113,8 +116,10 @@ class _Present:
                 yield f"Stock {sku} is retired"
             elif drafts.was_resized(item, material, problem):
                 yield f"The size of stock {sku} has changed"
-            elif freed.on_hand(item) < pieces:
-                yield f"The plan needs {pieces} of stock {sku}, and {freed.on_hand(item)} are on hand"
+            elif not item.buy_as_needed and (available := self.supply.of(item, freed)).pieces < pieces:
+                on_order = available.pieces - available.on_hand
+                coming = f", with {on_order} on order" if on_order else ""
+                yield f"The plan needs {pieces} of stock {sku}, and {available.on_hand} are on hand{coming}"
 
     def _demand_causes(self, plan: Plan, material: Material, freed: Freed) -> Iterator[str]:
         turning = {entry["id"] for entry in self.bases[plan.id].problem["parts"] if entry.get("rotate")}

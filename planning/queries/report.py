@@ -5,10 +5,11 @@ from decimal import Decimal
 from typing import Any
 
 from eventlog.log import Log
-from inventory.models import StockItem
 from planning.events.plans import ReplanStep
 from planning.models import Plan, Replan, Setup
 from planning.queries.orders import late_orders
+from planning.supply.buying import to_buy
+from planning.supply.trouble import delivery_trouble
 
 
 def replan_report(replan: Replan, steps: Sequence[ReplanStep], superseded: list[int], log: Log) -> dict[str, Any]:
@@ -25,9 +26,6 @@ def replan_report(replan: Replan, steps: Sequence[ReplanStep], superseded: list[
 
     failed = [{"material": step.material, "plan": None, "error": step.error} for step in steps if step.error]
     failed += [{"material": plan.material_id, "plan": plan.id, "error": plan.error} for plan in plans if plan.error]
-    # A plan's purchase already includes what is missing of the same stock.
-    missing = StockItem.objects.filter(missing__gt=0, remnant=False).order_by("pk").values_list("pk", "missing")
-    to_buy = dict(missing) | {one["sku"]: one["quantity"] for plan in regular for one in plan.to_buy}
     return {
         "proposed": [summary(plan) for plan in made if not plan.replaces],
         "replacements": [{**summary(plan), "replaces": plan.replaces, "saving": plan.saving} for plan in replacements],
@@ -45,7 +43,8 @@ def replan_report(replan: Replan, steps: Sequence[ReplanStep], superseded: list[
             for plan in regular
             for short in plan.shortages
         ],
-        "to_buy": [{"sku": sku, "quantity": quantity} for sku, quantity in to_buy.items()],
+        "to_buy": [{"sku": one.sku, "quantity": one.quantity, "needed": one.needed} for one in to_buy(log.now)],
+        "deliveries": delivery_trouble(log.now),
         "setups_without_stock": list(pending.filter(lacks_stock=True).values_list("pk", flat=True)),
         "setups_without_order": list(pending.filter(due=None).values_list("pk", flat=True)),
     }

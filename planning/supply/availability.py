@@ -1,0 +1,51 @@
+"""The pieces that a new plan may count on: those on hand, and those on order that no other plan awaits."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+from inventory.events import Wait
+from inventory.models import StockItem
+from inventory.supply import Arrival, arrivals, open_deliveries, split_off, waiting_plans
+from planning.proposals.freed import Freed
+
+
+@dataclass(frozen=True)
+class Available:
+    """`owed` are the pieces that approved plans lack and nobody has ordered. A purchase goes to those first."""
+
+    on_hand: int
+    arrivals: list[Arrival]
+    owed: int
+
+    @property
+    def pieces(self) -> int:
+        return self.on_hand + sum(arrival.quantity for arrival in self.arrivals)
+
+
+class Supply:
+    """What is on order of some stock items, and what plans await of them. It takes at most two queries."""
+
+    def __init__(self, items: Collection[StockItem], today: date) -> None:
+        self._today = today
+        self._deliveries = open_deliveries([item.sku for item in items if not item.remnant])
+        self._waiting = waiting_plans([item.sku for item in items if item.awaited])
+
+    def of(self, item: StockItem, freed: Freed) -> Available:
+        """As it would be once the `freed` setups had given back their pieces."""
+        by_plan: Counter[int] = Counter()
+        if item.awaited:
+            for setup in freed.setups:
+                if setup.stock_id == item.sku:
+                    by_plan[setup.plan_id] += setup.count_left
+        staying: list[Wait] = []
+        ending: list[Wait] = []
+        for commitment in self._waiting[item.sku]:
+            kept, rest = split_off(commitment, min(by_plan[commitment.plan], commitment.awaited), self._today)
+            staying += kept
+            ending += rest
+        on_shelf = item.on_hand - item.missing + freed.stock[item.sku] - sum(wait.quantity for wait in ending)
+        coming, missing = arrivals(self._deliveries[item.sku], max(0, -on_shelf), self._today, ending)
+        unordered = sum(wait.quantity for wait in staying if wait.expected is None)
+        return Available(max(0, on_shelf), coming, missing + unordered)
