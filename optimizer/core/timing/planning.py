@@ -1,0 +1,255 @@
+"""The entry to planning with time, and the steps of its search. Each share is a fraction of the time still left."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from ..budget import Budget
+from ..errors import InvalidPlanError
+from ..kernels import Ints
+from ..solution import Solution
+from ..solving import solve as public_solve
+from . import arrays as at
+from .batches import BatchCutter, Solver
+from .capacity import RoughLoad, in_turn
+from .queueing import Lot, in_sequence, lots_of, needs_of, queued
+from .recutting import Recutter, may_recut, remainder
+from .register import Register
+from .sequencer import COOL, NEVER_ENOUGH, WARM, Lineup, Sequencer
+from .timetables import timetable_of
+from .verifier import verify_timetable
+from .workshop import Timetable, Workshop
+
+# How much longer than in the blind plans the work is taken to be, when orders are chosen and when dates are batched.
+CAUTIONS = (1.0, 1.15)
+BATCH_CAUTION = 1.0
+ROLLING_SHARE = 0.25
+LEAST_STEPS_FOR_A_BATCH = 25
+# A small schedule has few sequences and few patterns, and nobody should wait the whole time limit for it.
+MOVES_FOR_A_ROW = 600
+RESTARTS = 4
+IDLE_TRIES_FOR_A_PAIR_OF_ROWS = 1
+LAST_STEPS_SHARE = 0.06
+# Even a caller who asks to stop at once gets the setups in a sensible order.
+GRACE_SECONDS = 0.1
+
+Counts = Mapping[int, int]
+
+
+def plan_in_time(
+    workshop: Workshop,
+    *,
+    time_limit: float = 10.0,
+    seed: int = 0,
+    iteration_limit: int | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    solve: Solver = public_solve,
+) -> Timetable:
+    """The least late timetable that was found, and of those the cheapest, verified. The limits are those of `solve`.
+
+    It returns at once if the blind plans can be cut without more lateness or cost than is unavoidable.
+    """
+    register = Register(workshop)
+    search = _TimedSearch(Sequencer(register, seed), solve, seed)
+    budget = Budget(time_limit, iteration_limit, should_stop)
+    best = search.best(budget.share(1 - LAST_STEPS_SHARE))
+    budget.deadline = max(budget.deadline, Budget(GRACE_SECONDS).deadline)
+    best, others = search.with_others(best, Budget(budget.seconds_left, iteration_limit))
+    timetable = timetable_of(workshop, register, best, others)
+    if faults := verify_timetable(workshop, timetable):
+        raise InvalidPlanError(f"the timetable is not valid: {'; '.join(faults[:3])}")
+    return timetable
+
+
+class _TimedSearch:
+    def __init__(self, sequencer: Sequencer, solve: Solver, seed: int) -> None:
+        self._sequencer, self._solve, self._seed = sequencer, solve, seed
+        register = self._register = sequencer.register
+        self._materials = range(len(register.materials))
+        self._blind = [self._counts(number, *next(iter(register.blind[number].items()))) for number in self._materials]
+        self._approved = sequencer.played(register.approved_rows)
+        self._load = RoughLoad(register, self._blind, self._approved.rows)
+        self._ideal = self._ideal_score()
+
+    def best(self, budget: Budget) -> Lineup:
+        best = self._first(self._blind, budget.share(0.1))
+        best = self._with_best_rules(best, budget.share(0.1))
+        if self._is_ideal(best):
+            return best
+        best = self._with_best_targets(best, budget.share(0.1))
+        if any(may_recut(self._register, number) for number in self._materials) and not self._is_ideal(best):
+            best = self._rolled(best, budget.share(ROLLING_SHARE))
+            best = self._recut(best, budget.share(0.95))
+        return self._annealed(best, budget)
+
+    def _counts(self, material: int, rules: str, solution: Solution) -> Counts:
+        return self._register.counts_of(material, rules, solution.patterns)
+
+    def _ideal_score(self) -> np.ndarray:
+        """No plan is expected to beat the blind cost, or to end an order before today or before its approved work."""
+        shop, ends = self._register.arrays, self._approved.ends.copy()
+        planned = shop.claims[:, at.ORDER]
+        ends[planned] = np.maximum(ends[planned], (shop.worked_by == 0).sum(axis=1).min())
+        days_late = np.maximum(0, ends - shop.due)
+        cost = sum((next(iter(plans.values())).cost or 0 for plans in self._register.blind), Decimal(0))
+        score = np.zeros(at.SCORES)
+        score[: at.LOAD] = np.count_nonzero(days_late), days_late.sum(), float(cost) * (1 + 1e-10)
+        return score
+
+    def _is_ideal(self, lineup: Lineup) -> bool:
+        return lineup.merit <= tuple(self._ideal[: at.LOAD])
+
+    def _lots(self, material: int, counts: Counts, split: bool) -> list[Lot]:
+        needs = needs_of(self._register, material)
+        if self._register.keeps_sequence(material):
+            return in_sequence(lots_of(self._register, counts, needs, split=False), counts)
+        return lots_of(self._register, counts, needs, split=split)
+
+    def _queued(self, rows: Ints, counts: Mapping[int, Counts]) -> Lineup:
+        """The rows and these materials' layouts: in whole runs, or split by date if that is less late."""
+        lineups = []
+        for split in (False, True):
+            lots = [lot for material, pieces in counts.items() for lot in self._lots(material, pieces, split)]
+            lineups.append(self._sequencer.played(queued(self._register, rows, lots)))
+            if lineups[0].lateness <= tuple(self._ideal[: at.COST]):
+                break
+        return min(lineups, key=lambda lineup: lineup.rank)
+
+    def _first(self, counts: Sequence[Counts], budget: Budget) -> Lineup:
+        return self._annealed(self._queued(self._approved.rows, dict(enumerate(counts))), budget)
+
+    def _annealed(self, lineup: Lineup, budget: Budget) -> Lineup:
+        for restart in range(RESTARTS):
+            heat = COOL if restart % 2 else WARM
+            lineup = self._sequencer.annealed(lineup, self._moves(lineup), heat, budget, self._ideal)
+        return lineup
+
+    def _moves(self, lineup: Lineup) -> int:
+        return MOVES_FOR_A_ROW * (len(lineup.rows) - len(self._approved.rows) + 2)
+
+    def _tidied(self, lineup: Lineup, budget: Budget) -> Lineup:
+        """Evens the load, and puts the urgent first, wherever that costs nothing."""
+        return self._sequencer.annealed(lineup, self._moves(lineup) // 2, 0.0, budget, NEVER_ENOUGH)
+
+    def _instead(self, lineup: Lineup, material: int, counts: Counts) -> Lineup:
+        theirs = self._register.arrays.layouts[lineup.rows[:, at.LAYOUT], at.MATERIAL] != material
+        return self._queued(lineup.rows[theirs], {material: counts})
+
+    def _with_best_rules(self, best: Lineup, budget: Budget) -> Lineup:
+        choices = [
+            (material, rules, solution)
+            for material in self._materials
+            for rules, solution in list(self._register.blind[material].items())[1:]
+        ]
+        for tried, (material, rules, solution) in enumerate(choices):
+            counts = self._counts(material, rules, solution)
+            trial = self._annealed(self._instead(best, material, counts), budget.share(1 / (len(choices) - tried)))
+            if trial.rank < best.rank:
+                best, self._blind[material] = trial, counts
+        return best
+
+    def _with_best_targets(self, best: Lineup, budget: Budget) -> Lineup:
+        """Where not all orders fit, aims some at later days, so that they do not drag the others down."""
+        claims = self._register.arrays.claims
+        due = in_turn(claims, claims[:, at.TARGET])
+        best_targets, best_start = due, self._queued(self._approved.rows, dict(enumerate(self._blind)))
+        for caution in CAUTIONS:
+            claims[:, at.TARGET] = targets = self._load.targets(caution)
+            if np.array_equal(targets, due):
+                if caution == CAUTIONS[0]:
+                    break  # all fit, and only the patterns stand in the way
+                continue
+            start = self._queued(self._approved.rows, dict(enumerate(self._blind)))
+            if caution == CAUTIONS[0] or start.rank < best_start.rank:
+                best_targets, best_start = targets, start
+        claims[:, at.TARGET] = best_targets
+        if best_targets is due:
+            return best
+        return min(self._sequencer.played(best.rows), self._annealed(best_start, budget), key=lambda one: one.rank)
+
+    def _rolled(self, best: Lineup, budget: Budget) -> Lineup:
+        """A rolling horizon: first in as few batches as the machines' days allow, and if that is late, date by date."""
+        every_day = np.unique(self._register.arrays.claims[:, at.TARGET]).tolist()
+        ways = [self._load.batch_days(BATCH_CAUTION), every_day]
+        for days in ways[: 1 if ways[0] == every_day else 2]:
+            if len(days) < 2 or budget.spent:
+                continue
+            counts = list(self._in_batches(days, budget.share(0.6)))
+            trial = self._first(counts, budget.share(0.25))
+            best = min(best, trial, key=lambda lineup: lineup.rank)
+            if trial.lateness <= tuple(self._ideal[: at.COST]):
+                break
+        return best
+
+    def _in_batches(self, days: Sequence[int], budget: Budget) -> Iterator[Counts]:
+        register = self._register
+        for material, blind in enumerate(self._blind):
+            share = budget.share(1 / (len(self._blind) - material))
+            steps = share.iterations if share.counted else share.seconds_left * 1000
+            # With little time there are fewer batches, and the near dates keep theirs longest.
+            affordable = int(min(len(days), steps / LEAST_STEPS_FOR_A_BATCH))
+            if affordable < 2 or not may_recut(register, material):
+                yield blind
+                continue
+            picks = np.geomspace(1, len(days), affordable).round().astype(int) - 1
+            own_days = days if affordable == len(days) else [days[pick] for pick in sorted(set(picks))]
+            rules = register.cuttings[next(iter(blind))].rules
+            problem = register.problem(material, rules)
+            left = remainder(register, material, rules, needs_of(register, material), own_days, self._approved.rows[:0])
+            patterns = BatchCutter(problem, self._solve).cut(left, (), share, self._seed)
+            counts = register.counts_of(material, rules, patterns or ())
+            yield counts if counts and len(counts) <= (problem.max_patterns or len(counts)) else blind
+
+    def _recut(self, best: Lineup, budget: Budget) -> Lineup:
+        recutter, idle = Recutter(self._sequencer, self._solve, self._seed), 0
+        patience = IDLE_TRIES_FOR_A_PAIR_OF_ROWS * (len(best.rows) - len(self._approved.rows) + 1) ** 2
+        while idle < patience and not budget.spent and not self._is_ideal(best):
+            trial = recutter.improved(best, best.lateness > tuple(self._ideal[: at.COST]), budget)
+            idle = 0 if trial.merit < best.merit else idle + 1
+            best = trial
+        return best
+
+    def with_others(self, best: Lineup, budget: Budget) -> tuple[Lineup, list[list[Lineup]]]:
+        """Tidies the schedule, and queues each material's blind plans in its place. One that is better takes over."""
+        best = self._tidied(best, budget.share(0.3))
+        others = self._others(best, budget.share(0.6))
+        rival = min((other for lineups in others for other in lineups), key=lambda one: one.merit, default=best)
+        if rival.merit < best.merit:
+            best, others = rival, self._others(rival, budget)
+        return best, others
+
+    def _others(self, best: Lineup, budget: Budget) -> list[list[Lineup]]:
+        register, movable = self._register, self._register.arrays.movable
+        was_movable, others = movable.copy(), []
+        for material in self._materials:
+            own = best.rows[register.arrays.layouts[best.rows[:, at.LAYOUT], at.MATERIAL] == material]
+            chosen: Counter[int] = Counter()
+            for layout, count in own[:, [at.LAYOUT, at.COUNT]].tolist():
+                chosen[layout] += count
+            rules = register.cuttings[own[0, at.LAYOUT]].rules
+            blind = register.blind[material][rules]
+            movable[:] = 0
+            movable[material] = was_movable[material]
+            lineups, share = [], budget.share(1 / (len(movable) - material))
+            solutions = [blind, *(other for other in blind.front if other.patterns != blind.patterns)]
+            for tried, solution in enumerate(solutions):
+                counts, one = self._counts(material, rules, solution), share.share(1 / (len(solutions) - tried))
+                if solution is blind and best.merit[-1] > self._ideal[at.COST]:
+                    # The cheapest plan of all: no run is split, and each is where it costs least.
+                    lineup = self._cheapest(best, material, counts)
+                    if counts != chosen or lineup.merit[-1] < best.merit[-1]:
+                        lineups.append(lineup)
+                elif counts != chosen:
+                    lineup = self._instead(best, material, counts)
+                    lineup = self._sequencer.annealed(lineup, self._moves(lineup), COOL, one.share(0.6), best.score)
+                    lineups.append(self._tidied(lineup, one))
+            others.append(lineups)
+        movable[:] = was_movable
+        return others
+
+    def _cheapest(self, best: Lineup, material: int, counts: Counts) -> Lineup:
+        theirs = self._register.arrays.layouts[best.rows[:, at.LAYOUT], at.MATERIAL] != material
+        lots = self._lots(material, counts, split=False)
+        return self._sequencer.played(queued(self._register, best.rows[theirs], lots, thrifty=True))
