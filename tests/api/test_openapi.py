@@ -45,7 +45,9 @@ def test_the_examples_work_and_their_events_fit_their_schemas(api, shop):
     send("saveProduct", "saveOrder", "saveBulk", "savePolicy")
     send("saveDelivery", "cancelDelivery", "withdrawStock")
     shop.plan()
-    send("requestPlans", "approvePlan", "completeSetup", "undoRun", "submitJob", "saveWebhook", "retryWebhook")
+    send("requestPlans", "approvePlan", "completeSetup", "undoRun")
+    send("moveSetup", "splitSetup", "addDowntime")
+    send("submitJob", "saveWebhook", "retryWebhook")
     assert sent == {operation.takes for operation in OPERATIONS} - {None}
     for event in api.list("events/"):
         check_against({"$ref": f"#/components/schemas/{EVENT_TYPES[event['type']].__name__}"}, event["data"])

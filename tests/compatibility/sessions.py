@@ -73,7 +73,10 @@ class Player:
     def differences(self, steps):
         for number, step in enumerate(steps, 1):
             name = step.get("request") or " ".join(step.get("command", ()))
-            yield from differences(step.get("answer"), self.play(step), f"step {number}, {name[:60]}:")
+            recorded, found = step.get("answer"), self.play(step)
+            if name.startswith("GET events/?limit=1000"):
+                recorded, found = _without_retimings(recorded), _without_retimings(found)
+            yield from differences(recorded, found, f"step {number}, {name[:60]}:")
 
     def _request(self, step):
         method, route = Template(step["request"]).safe_substitute(self.last).split(" ")
@@ -118,6 +121,12 @@ class Player:
         elif arguments[0] == "token":
             self.tokens[arguments[1]] = printed.getvalue().strip()
         return answer
+
+
+def _without_retimings(feed):
+    """How often slots move is not promised. Counting those events would hide every other behind one difference."""
+    events = [event for event in feed["body"]["results"] if event["type"] != "schedule.changed"]
+    return {**feed, "body": {**feed["body"], "results": events}}
 
 
 def _body(path, response):
