@@ -17,6 +17,16 @@ class Upload(models.Model):
         default_permissions = ()
 
 
+class RememberedAnswers(models.Model):
+    """How files with one header are read. Each answer is OPTION=VALUE."""
+
+    key = models.TextField(primary_key=True)
+    answers = models.JSONField()
+
+    class Meta:
+        default_permissions = ()
+
+
 class SentForm(models.Model):
     """A form that was taken, so that a repeat of it can be known."""
 

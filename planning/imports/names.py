@@ -29,6 +29,11 @@ def lookalikes(name: str, codes: Iterable[str]) -> list[str]:
     return [code for code in codes if _bare(code) == bare]
 
 
+def codes_in_use() -> tuple[list[str], list[str]]:
+    """Those of the materials and of the bands that are not retired."""
+    return list(Material.objects.filter(retired=False).order_by("code").values_list("code", flat=True)), []
+
+
 def _bare(name: str) -> str:
     # A point stays, for a board of 1.8 is not one of 18.
     return ".".join(folded(piece).replace(" ", "") for piece in re.split(r"(?<=\d)[.,/](?=\d)", name))
