@@ -74,7 +74,7 @@ def test_a_replan_says_what_is_short_and_late(api, shop):
     assert (
         api.get("replans/1/")["report"]["to_buy"]
         == api.get("plans/1/")["to_buy"]
-        == [{"sku": "steel-6000", "quantity": 2}]
+        == [{"sku": "steel-6000", "quantity": 2, "needed": "2020-01-01"}]
     )
     assert (api.list("reports/short/", "quantity"), api.list("reports/late/", "order")) == ([2], ["A"])
 

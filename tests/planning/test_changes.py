@@ -187,11 +187,11 @@ def test_what_to_buy_includes_what_is_missing_for_approved_setups(shop):
     shop.order("A", (6000, 5))
     shop.approved()
     inventory.count_stock(shop.origin, "steel-6000", {"counted": 2})
-    assert shop.replan().report["to_buy"] == [{"sku": "steel-6000", "quantity": 3}]
+    assert shop.replan().report["to_buy"] == [{"sku": "steel-6000", "quantity": 3, "needed": "2030-01-31"}]
     shop.order("B", (5000, 2))
-    assert shop.replan().report["to_buy"] == [{"sku": "steel-6000", "quantity": 5}]
+    assert shop.replan().report["to_buy"] == [{"sku": "steel-6000", "quantity": 5, "needed": "2030-01-31"}]
     inventory.receive_stock(shop.origin, "steel-6000", {"quantity": 1})
-    assert shop.replan().report["to_buy"] == [{"sku": "steel-6000", "quantity": 4}]
+    assert shop.replan().report["to_buy"] == [{"sku": "steel-6000", "quantity": 4, "needed": "2030-01-31"}]
     inventory.receive_stock(shop.origin, "steel-6000", {"quantity": 4})
     assert shop.plan().shortages == []
 

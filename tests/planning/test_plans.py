@@ -87,7 +87,7 @@ def test_without_stock_the_plan_fails_and_says_what_to_buy(shop):
     plan = shop.plan()
     assert plan.status == "failed"
     assert "stock ran out" in plan.error
-    assert plan.to_buy == [{"sku": "steel-6000", "quantity": 3}]
+    assert plan.to_buy == [{"sku": "steel-6000", "quantity": 3, "needed": "2030-01-31"}]
 
 
 def test_scarce_stock_goes_to_the_earliest_due_dates_even_through_merged_parts(shop):
@@ -98,7 +98,7 @@ def test_scarce_stock_goes_to_the_earliest_due_dates_even_through_merged_parts(s
     plan = shop.plan()
     assert plan.status == "proposed"
     assert [(short["order"], short["quantity"]) for short in plan.shortages] == [("third", 3)]
-    assert plan.to_buy == [{"sku": "steel-6000", "quantity": 3}]
+    assert plan.to_buy == [{"sku": "steel-6000", "quantity": 3, "needed": "2030-01-12"}]
     assert verify(*documents_of(plan)) == []
     commands.approve_plan(shop.origin, plan.id)
     assert [shop.progress(key)[0] for key in ("first", "second", "third")] == ["planned", "planned", "open"]

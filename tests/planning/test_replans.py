@@ -95,7 +95,7 @@ def test_the_report_says_what_is_late_and_short_every_night(shop, bars):
         report = shop.replan().report
         assert report["late"] == [{"order": "A", "due": "2030-01-06", "ends_at": None}]
         assert [(short["order"], short["quantity"]) for short in report["short"]] == [("A", 2)]
-        assert report["to_buy"] == [{"sku": "steel-6000", "quantity": 2}]
+        assert report["to_buy"] == [{"sku": "steel-6000", "quantity": 2, "needed": "2030-01-06"}]
     assert statuses() == ["failed"]
     assert [(short["order"], short["quantity"]) for short in short_orders()] == [("A", 2)]
 
@@ -284,4 +284,4 @@ def test_missing_stock_does_not_count_as_a_saving(shop, mergeable):
     inventory.count_stock(shop.origin, "steel-6000", {"counted": 1})
     shop.order("new", (6000, 1), due="2030-03-31")
     report = shop.replan().report
-    assert (report["saving"], report["to_buy"]) == (0, [{"sku": "steel-6000", "quantity": 2}])
+    assert (report["saving"], report["to_buy"]) == (0, [{"sku": "steel-6000", "quantity": 2, "needed": "2030-02-28"}])
