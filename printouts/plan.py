@@ -1,13 +1,14 @@
 """A plan as every printout sees it, so that they all agree on marks, names and what to keep."""
 
 from collections import defaultdict
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from optimizer.core import Leftover, Pattern, Placement, Problem, Solution
 
 from .captions import Allocation, Captions
-from .wording import counted, dimensions, dimensions_with_unit, one_line, stock_noun
+from .wording import counted, dimensions, dimensions_with_unit, one_line, part_name, stock_noun
 
 # Without I and O, which read as digits.
 MARK_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
@@ -37,7 +38,7 @@ class PrintedPlan:
         self.parts = {
             part.id: Marked(
                 _mark(index),
-                one_line(captions.part_names.get(part.id) or part.name or part.id),
+                self._name(part.id, captions.part_names.get(part.id) or part.name or part.id),
                 self.size(part.length, part.width),
                 part.width is not None and not part.rotate,
             )
@@ -45,7 +46,13 @@ class PrintedPlan:
         }
         self.allocations: dict[tuple[int, str], list[Allocation]] = defaultdict(list)
         for allocation in captions.allocations:
+            if allocation.name and allocation.part in self.parts:
+                allocation = replace(allocation, name=self._name(allocation.part, allocation.name))
             self.allocations[allocation.pattern, allocation.part].append(allocation)
+
+    def _name(self, part_id: str, name: str) -> str:
+        part = self.problem.part_by_id[part_id]
+        return part_name(one_line(name), part.length, part.width, self.problem.unit)
 
     def size(self, length: Decimal, width: Decimal | None) -> str:
         return dimensions(length, width, self.problem.unit)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from optimizer.core import Problem, Solution, notation
 from optimizer.core.balance import plan_balance
 from optimizer.core.exact import WIDE, decimal_places, plain
+from optimizer.core.notation.reading import INCHES_IN_A_FOOT
 from optimizer.core.outcome import stock_cost
 
 STATUS = {
@@ -17,6 +18,7 @@ STATUS = {
 }
 # Control characters, direction overrides and what XML forbids: each would act on the output instead of showing in it.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
+_SIZE_AS_NAME = re.compile(r"[0-9]{1,8}(\.[0-9]+)?( × [0-9]{1,8}(\.[0-9]+)?)?")
 
 
 def one_line(text: str) -> str:
@@ -36,6 +38,18 @@ def dimensions(length: Decimal, width: Decimal | None, unit: str) -> str:
 def dimensions_with_unit(length: Decimal, width: Decimal | None, unit: str) -> str:
     """Use this rather than adding the unit: 2' 6" has its own."""
     return notation.sides_with_unit([length] if width is None else [length, width], unit)
+
+
+def part_name(name: str, length: Decimal, width: Decimal | None, unit: str) -> str:
+    """A part without a name is stored under its size in decimals, which an inch shop should not have to read."""
+    if unit not in ("in", "ft") or not _SIZE_AS_NAME.fullmatch(name):
+        return name
+    named = [Decimal(side) for side in name.split(" × ")]
+    sides = sorted([length] if width is None else [length, width])
+    if sorted(named) == sides:
+        return notation.sides(named, unit)
+    in_inches = [side * INCHES_IN_A_FOOT for side in named]  # a material in feet may be planned in inches
+    return notation.sides(in_inches, unit) if unit == "in" and sorted(in_inches) == sides else name
 
 
 def unit_name(unit: str) -> str:

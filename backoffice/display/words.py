@@ -61,6 +61,10 @@ def size(length: Any, width: Any, unit: str) -> str:
     return wording.dimensions_with_unit(Decimal(length), None if width is None else Decimal(width), unit)
 
 
+def part_name(name: str, length: Any, width: Any, unit: str) -> str:
+    return wording.part_name(name, Decimal(length), None if width is None else Decimal(width), unit)
+
+
 def extent(total: Decimal, kind: str, unit: str) -> str:
     """A total length or area. Metric ones are in metres, so that a column has one unit."""
     power, sign = (2, "²") if kind == "sheets" else (1, "")

@@ -4,6 +4,9 @@ from decimal import Decimal
 
 import pytest
 
+from planning.floor import printing
+from planning.models import Plan
+
 
 @pytest.fixture
 def oak(api):
@@ -54,3 +57,5 @@ def test_lumber_in_feet_on_a_saw_in_inches_is_planned_in_inches(api, shop):
     assert (problem["unit"], problem["kerf"], problem["parts"][0]["length"]) == ("in", 0.125, 23.625)
     shop.cut(plan)
     assert api.list("remnants/", "length") == [Decimal("4.041666666")]  # 48 1/2 inches
+    drawing = printing.printout(Plan.objects.get(pk=plan.id), "patterns.svg").content.decode()
+    assert "23 5/8" in drawing and "1.96875" not in drawing
