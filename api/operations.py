@@ -14,7 +14,6 @@ from api.replies import Reply
 from api.resources import Resource
 from eventlog.inputs import Shape
 from eventlog.log import Origin, writing
-from planning.imports.bulk import BULK
 
 
 @dataclass(frozen=True)
@@ -52,10 +51,6 @@ class Operation:
     upload: bool = False
     versioned: bool = False
     for_operators: bool = False
-
-    def __post_init__(self) -> None:
-        if self.takes == "Bulk":  # the one route that still gives its body by name
-            object.__setattr__(self, "takes", BULK)
 
 
 def list_page(resource: Resource, call: Call, **only: Any) -> Reply:

@@ -6,11 +6,15 @@ from decimal import Decimal
 from typing import Any
 
 from cutlists.vocabulary import UNIT_WORDS
-from eventlog.fields import NUMERAL, Choice, Number, is_number
+from eventlog.fields import Choice, Number, is_number
 from eventlog.inputs import Fields, Schema
 from optimizer.core.notation import UNIT_NAMES, has_notation, size_in
 
 MAX_SIZE = 10**7
+# Text with a digit or a sign such as ½, which is no bare numeral.
+_MORE_THAN_A_NUMERAL = (
+    r"^(?!\s*[+-]?([0-9][0-9.,]*|[.,][0-9]+)([eE][+-]?[0-9]+)?\s*$)[\s\S]*[0-9\u00b2-\u00be\u0660-\uffff]"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,9 +61,8 @@ class Length(Number):
 
     def schema(self) -> Schema:
         schema = super().schema()
-        more_than_a_number = rf"^(?!\s*{NUMERAL.pattern}\s*$)[\s\S]*[0-9\u0080-\uffff]"
         return {
             **schema,
-            "pattern": f"{schema['pattern']}|{more_than_a_number}",
+            "pattern": f"{schema['pattern']}|{_MORE_THAN_A_NUMERAL}",
             "description": "As text it may have a fraction or a unit: `23 5/8 in`, `2' 6\"`, `600 mm`.",
         }

@@ -36,7 +36,7 @@ JOB = Shape(
         **SOLVER_OPTIONS,
         "front": Flag(help="Also gives the plans that trade stock cost against patterns."),
         # The solver reads the problem itself.
-        "problem": Custom(lambda data: data, {"$ref": "#/components/schemas/Problem"}),
+        "problem": Custom(lambda data: data, {"$ref": "#/components/schemas/ProblemInput"}),
     },
     name="JobInput",
     example={

@@ -54,7 +54,14 @@ SOLUTION = {
     "patterns": array(ref("Pattern")),
     "shortages": array(record({"part": STRING, "quantity": INTEGER, "reason": STRING})),
 }
-SOLUTION_OPTIONS = {"cost": NUMBER, "value": NUMBER, "bound": NUMBER, "reason": STRING}
+SOLUTION_OPTIONS = {
+    "cost": NUMBER,
+    "value": NUMBER,
+    "bound": NUMBER,
+    "reason": STRING,
+    "cut_count": INTEGER,
+    "cut_length": NUMBER,
+}
 
 
 def _row(name: str, model: type[Model], **others: Schema) -> dict[str, Schema]:

@@ -23,7 +23,7 @@ for function in (words.badge, words.number, words.money, words.percent, words.da
     register.filter(function)
 for other in (words.who, words.as_sent, counted, sentence_of, unit_name):
     register.filter(other)
-for tag in (links.link, links.links, words.size, words.extent):
+for tag in (links.link, links.links, words.size, words.part_name, words.extent):
     register.simple_tag(tag)
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from planning.floor import printing
-from planning.models import Plan
+from planning.models import Plan, PlanBasis
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_lumber_in_feet_on_a_saw_in_inches_is_planned_in_inches(api, shop):
     shop.machine(materials=["pine"], unit="in", kerf="1/8")
     shop.order("A", ("23 5/8 in", 2), material="pine")
     plan = shop.approved()
-    problem = api.get(f"plans/{plan.id}/")["problem"]
+    problem = PlanBasis.objects.get(pk=plan.id).problem
     assert (problem["unit"], problem["kerf"], problem["parts"][0]["length"]) == ("in", 0.125, 23.625)
     shop.cut(plan)
     assert api.list("remnants/", "length") == [Decimal("4.041666666")]  # 48 1/2 inches
