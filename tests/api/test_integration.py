@@ -4,13 +4,9 @@ import os
 import random
 import re
 import shutil
-import socket
-import socketserver
 import subprocess
 import sys
-import threading
 from collections import Counter
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -20,6 +16,7 @@ from eventlog.models import Event
 from inventory.models import StockItem
 from planning.models import Order
 from tests.support.processes import serving, wait_for
+from tests.support.relay import relay
 from tests.support.rest import receiver
 
 ROOT = Path(__file__).parents[2]
@@ -31,46 +28,22 @@ def server(database_env):
         yield process
 
 
-@contextmanager
-def lossy_proxy(port):
-    """Passes every request on. It loses the first reply to each write, and a third of the others, wholly or in part."""
-    chance, seen = random.Random(7), set()
-
-    class Relay(socketserver.StreamRequestHandler):
-        def handle(self):
-            head = b"".join(iter(self.rfile.readline, b"\r\n")) + b"\r\n"
-            length = re.search(rb"(?i)content-length: (\d+)", head)
-            request = head + self.rfile.read(int(length[1]) if length else 0)
-            with socket.create_connection(("127.0.0.1", port)) as upstream, upstream.makefile("rb") as answer:
-                upstream.sendall(request)
-                reply = answer.read()
-            if (request not in seen and not request.startswith(b"GET")) or chance.random() < 1 / 3:
-                seen.add(request)
-                reply = chance.choice([b"", reply[:-5]])
-                proxy.lost += 1
-            self.wfile.write(reply)
-
-    with socketserver.TCPServer(("127.0.0.1", 0), Relay) as proxy:
-        proxy.lost = 0
-        threading.Thread(target=proxy.serve_forever, daemon=True).start()
-        try:
-            yield proxy
-        finally:
-            proxy.shutdown()
-
-
 def test_the_example_client_ends_with_the_right_stock_though_replies_are_lost(server):
+    chance, lost = random.Random(7), []
+
+    def lose_some(request, reply):
+        """The first reply to each write, and a third of the others, wholly or in part."""
+        if (request not in lost and not request.startswith(b"GET")) or chance.random() < 1 / 3:
+            lost.append(request)
+            return chance.choice([b"", reply[:-5]])
+        return reply
+
     env = os.environ | {"CUTLEDGER_TOKEN": Token.issue("example", "planner")}
-    with lossy_proxy(int(server.url.rpartition(":")[2])) as proxy:
-        client = [
-            sys.executable,
-            ROOT / "examples/erp_client.py",
-            "--url",
-            f"http://127.0.0.1:{proxy.server_address[1]}",
-        ]
+    with relay(server.url, lose_some) as url:
+        client = [sys.executable, ROOT / "examples/erp_client.py", "--url", url]
         run = subprocess.run(client, env=env, capture_output=True, text=True, timeout=300)
     assert run.returncode == 0, run.stderr
-    assert proxy.lost >= 10
+    assert len(lost) >= 10
 
     # Twelve posts fill four bars, and eight rails leave 800 mm of two more.
     assert set(StockItem.objects.values_list("length", "on_hand", "committed")) == {(6000, 14, 0), (800, 2, 0)}
