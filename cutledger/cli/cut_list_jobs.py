@@ -19,6 +19,7 @@ from optimizer.core.units import to_mm
 from .cut_list_flags import read_with
 from .problem_files import SourcedProblem, fault_lines, read_bytes
 from .read import account_of
+from .rule_flags import rules_given, unused_flags
 from .terminal import BadInputError, note
 
 _STOCK = re.compile(r"(?:(?P<material>.+)=)?(?P<size>[^:@]+)(?::(?P<quantity>\d{1,9}))?(?:@(?P<cost>.+))?")
@@ -26,7 +27,7 @@ SMALL_STOCK = 500
 STOCK_FORM = "[MATERIAL=]LENGTH[xWIDTH][:QUANTITY][@COST], such as 2800x2070, 6000:12 or Oak=2440x1220@54.90"
 
 
-class Batch(NamedTuple):
+class PartFamily(NamedTuple):
     """Parts that can come from the same stock. A bar's `section` is the width that the list gives it."""
 
     material: str | None
@@ -57,10 +58,12 @@ def read_jobs(file: str, content: bytes, flags: Namespace) -> list[SourcedProble
     batches = defaultdict(list)
     for part in reading.rows:
         sheets = bool(part.width) and any(item.width for item in _stock_for(part.material, part.thickness, stock))
-        batches[Batch(part.material, part.thickness, None if sheets else part.width, sheets)].append(part)
+        batches[PartFamily(part.material, part.thickness, None if sheets else part.width, sheets)].append(part)
     if any(batch.section for batch in batches):
         note("The stock has no width, so parts are cut to length only, with a plan for each width.")
     problems = {batch: _problem(file, batch, parts, stock, flags) for batch, parts in batches.items()}
+    for flag in unused_flags(flags, {problem.kind for problem in problems.values()}):
+        note(f"{flag} does not apply to {'sheets' if next(iter(batches)).sheets else 'bars'}, and is not used.")
     seconds = (perf_counter() - started) / len(problems)
     return [
         SourcedProblem(problem, file, seconds, _label(batch, batches), from_cut_list=True)
@@ -68,7 +71,7 @@ def read_jobs(file: str, content: bytes, flags: Namespace) -> list[SourcedProble
     ]
 
 
-def _label(batch: Batch, batches: Iterable[Batch]) -> str | None:
+def _label(batch: PartFamily, batches: Iterable[PartFamily]) -> str | None:
     """The thickness is named only where it tells two plans apart."""
     alone = sum(other.material == batch.material for other in batches) == 1
     return batch.material if alone and batch.material else batch.name or None
@@ -131,14 +134,22 @@ def _in_mm(text: str, size: Size, unit: str) -> Decimal:
     return millimetres(size.amount, size.unit or unit)
 
 
-def _margin(flags: Namespace, name: str) -> Decimal:
-    text = getattr(flags, name) or "0"
-    try:
-        # A kerf is never in the thousands, so either mark is a decimal mark.
-        size = parse_size(text, "," if "," in text else ".", mark_is_stated=True)
-        return fields.margin(_in_mm(text, size, flags.unit or "mm"))
-    except ValueError as error:
-        raise BadInputError(f"--{name} {text}: {error}") from None
+def _rule_in_mm(text: str, flags: Namespace) -> Decimal:
+    # A kerf or a trim is never in the thousands, so either mark is a decimal mark.
+    size = parse_size(text or "0", "," if "," in text else ".", mark_is_stated=True)
+    return fields.margin(_in_mm(text, size, flags.unit or "mm"))
+
+
+def _sizes_of_rules(flags: Namespace, kind: str) -> list[Decimal]:
+    """In mm."""
+    sizes = []
+
+    def read(text: str) -> Decimal:
+        sizes.append(_rule_in_mm(text, flags))
+        return sizes[-1]
+
+    rules_given(flags, kind, read)
+    return sizes
 
 
 def _stock_for(material: str | None, thickness: str | None, stock: list[StockRow]) -> list[StockRow]:
@@ -148,7 +159,7 @@ def _stock_for(material: str | None, thickness: str | None, stock: list[StockRow
     return own or [item for item in suitable if not item.material]
 
 
-def _problem(file: str, batch: Batch, parts: list[PartRow], stock: list[StockRow], flags: Namespace) -> Problem:
+def _problem(file: str, batch: PartFamily, parts: list[PartRow], stock: list[StockRow], flags: Namespace) -> Problem:
     source = f"{file}, {batch.name}" if batch.name else file
     items = [item for item in _stock_for(batch.material, batch.thickness, stock) if bool(item.width) == batch.sheets]
     if not items:
@@ -158,20 +169,19 @@ def _problem(file: str, batch: Batch, parts: list[PartRow], stock: list[StockRow
         raise BadInputError(f"{source}: {cause} (row {parts[0].row}); add --stock {named}")
     if len({item.cost is None for item in items}) > 1:
         raise BadInputError(f"{source}: some of its stock has a cost and some has none; give all or none a cost")
-    margins = {name: _margin(flags, name) for name in ("kerf", "trim")}
+    kind = "sheets" if batch.sheets else "bars"
     records: list[PartRow | StockRow] = [*parts, *items]
-    unit = _plan_unit(flags, [*margins.values(), *(size for r in records for size in (r.length, r.width) if size)])
+    sides = [size for record in records for size in (record.length, record.width) if size]
+    unit = _plan_unit(flags, [*_sizes_of_rules(flags, kind), *sides])
 
     def sizes(record: PartRow | StockRow) -> dict[str, Decimal | None]:
         width = in_unit(record.width, unit) if batch.sheets and record.width else None
         return {"length": in_unit(record.length, unit), "width": width}
 
     data = {
-        "kind": "sheets" if batch.sheets else "bars",
+        "kind": kind,
         "unit": unit,
-        **{name: in_unit(size, unit) for name, size in margins.items()},
-        **{name: getattr(flags, name) for name in ("setup_cost", "max_patterns")},
-        **({"cuts": flags.cuts, "max_stages": flags.max_stages} if batch.sheets else {}),
+        **rules_given(flags, kind, lambda text: in_unit(_rule_in_mm(text, flags), unit)),
         "stock": [
             {"id": key, **sizes(item), "quantity": item.quantity, "cost": item.cost}
             for key, item in zip(_unique((item.sku, at) for at, item in enumerate(items, 1)), items, strict=True)

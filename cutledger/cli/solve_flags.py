@@ -5,17 +5,20 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from optimizer.core import ALGORITHMS, fields
+from optimizer.core import ALGORITHMS
+from optimizer.core.problem_format import RULES
 from optimizer.core.solving import ARGUMENTS
 
 from .cut_list_flags import add_reading_flags
 from .printing import add_printout_flags
+from .rule_flags import add_rule_flags
 from .terminal import checked, program
 
 MOST_THREADS_BY_DEFAULT = 4
 # A JSON problem states the first of these itself, and has no use for the others.
 CUT_LIST_ONLY = (
-    *("stock", "stock_file", "kerf", "trim", "grain", "cuts", "max_stages", "setup_cost", "max_patterns", "unit"),
+    *RULES,
+    *("stock", "stock_file", "grain", "unit"),
     *("material", "decimal", "column", "sheet", "along_length", "skip_bad_rows"),
     *("meaning", "table", "skip_hidden_rows", "stock_column"),
 )
@@ -34,7 +37,9 @@ def parse(argv: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--json", action="store_true", help="print one solution a line and nothing else")
     _add_search(parser.add_argument_group("search").add_argument)
-    _add_stock(parser.add_argument_group("stock and saw, for a cut list").add_argument)
+    _add_stock(parser.add_argument_group("stock, for a cut list").add_argument)
+    sizes = "A size is a number such as 4.4, or has its unit, as in 1/8in."
+    add_rule_flags(parser.add_argument_group("the machine's rules, for a cut list", sizes).add_argument)
     add_reading_flags(parser)
     add_printout_flags(parser)
     flags = parser.parse_args(argv)
@@ -83,13 +88,7 @@ def _add_stock(add: Callable[..., Any]) -> None:
     )
     add("--stock-file", metavar="FILE", help="a spreadsheet of stock")
     add("--stock-column", action="append", default=[], metavar="ROLE=HEADER", help="as --column, for --stock-file")
-    add("--kerf", metavar="SIZE", help="the width of a cut, such as 4 or 1/8in (default: 0)")
-    add("--trim", metavar="SIZE", help="the unusable margin at every edge (default: 0)")
     add("--grain", action="store_true", help="do not turn parts, unless the list allows it")
-    add("--cuts", choices=("guillotine", "free"), help="edge to edge as on a panel saw (the default), or any layout")
-    add("--max-stages", type=checked(fields.whole(1)), metavar="N", help="rounds of parallel cuts")
-    add("--setup-cost", type=checked(fields.money), metavar="COST", help="paid once for each pattern")
-    add("--max-patterns", type=checked(fields.whole(1)), metavar="N", help="most patterns in each plan")
 
 
 @checked

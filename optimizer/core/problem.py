@@ -12,15 +12,16 @@ from . import jsontext
 from .declarations import Fault, declarations_of, read_fields, stated, unknown_field
 from .errors import ProblemError
 from .exact import ZERO
-from .problem_format import Group, Kind, Part, ProblemFields, Stock, Trims
+from .problem_format import RULES, Group, Kind, Part, ProblemFields, Stock, Trims
 from .units import UNITS
 from .validation import check_together
 
 __all__ = ["Kind", "Margins", "Part", "Problem", "Stock"]
 
 SIDES = ("left", "right", "bottom", "top")
-# The fields that go beyond stock, parts, a kerf, one trim and the limits on patterns.
-SHOP_RULES = ("trims", "first_cut", "min_strip", "cut_cost", "remnants", "groups", "max_open_stacks")
+# The rules that every method knows. Any other, such as one that is added tomorrow, is a shop rule. A book changes
+# nothing unless cuts have a price.
+BASIC_RULES = ("kerf", "trim", "cuts", "max_stages", "setup_cost", "max_patterns", "max_parts_per_pattern", "book")
 
 
 class Margins(NamedTuple):
@@ -130,13 +131,14 @@ class Problem(ProblemFields):
         return rule.rotate and width >= rule.min_length and length >= min_width
 
     def shop_rules(self) -> list[str]:
-        """The paths of the shop rules that are in force, such as `cut_cost` or `stock[2].defects`.
-
-        `book` is not among them, since it changes nothing unless cuts have a price.
-        """
-        paths = [name for name in SHOP_RULES if getattr(self, name)]
-        if self.max_waste is not None:
-            paths.append("max_waste")
+        """The paths of the shop rules that are in force, such as `cut_cost` or `stock[2].defects`."""
+        paths = [
+            name for name, rule in RULES.items() if name not in BASIC_RULES and getattr(self, name) != rule.default
+        ]
+        if self.min_strip == 0:
+            paths.remove("min_strip")
+        if self.groups:
+            paths.append("groups")
         for index, stock in enumerate(self.stock):
             paths += [f"stock[{index}].{name}" for name in ("trims", "defects") if getattr(stock, name)]
         return paths

@@ -7,13 +7,16 @@ from ..problem import Problem
 # The columns of a layout, which has one row for each part. Adding 1 to X or LENGTH gives the other axis.
 X, Y, LENGTH, WIDTH, PART, TURNED = range(6)
 FREE = 0
+NO_STAGE_LIMIT = 2**30
+# The rows of the scratch table.
+ROWS, KEYS, BEGINS_PIECE = range(3)
 SCRATCH_ROWS = 3
 
 
 def stages_allowed(problem: Problem) -> int:
     if problem.kind == "bars" or problem.cuts == "free":
         return FREE
-    return problem.max_stages or 2**30
+    return problem.max_stages or NO_STAGE_LIMIT
 
 
 @inner
@@ -30,7 +33,7 @@ def can_cut(layout: Ints, parts: int, stages: int, scratch: Ints) -> bool:
 @inner
 def _separates(layout: Ints, parts: int, stages: int, axis: int, scratch: Ints) -> bool:
     """Cut every piece wherever possible, turn, and repeat. The parts of one piece stand together in `rows`."""
-    rows, keys, begins_piece = scratch[0], scratch[1], scratch[2]
+    rows, keys, begins_piece = scratch[ROWS], scratch[KEYS], scratch[BEGINS_PIECE]
     for at in range(parts):
         rows[at], begins_piece[at] = at, 0
     pieces, stage = 1, 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from math import prod
 
 import numpy as np
 
@@ -14,28 +15,29 @@ from ..exact import exactly
 from ..grid import Grid, Spot
 from ..limits import MAX_PART_TYPES, MAX_PARTS_ON_ONE_PIECE
 from ..problem import Problem
-from .scope import refusal
+from .scope import refusal, require_no_shop_rules
 
 # What it takes to turn one placement into exact sizes and cuts, and to verify it.
-FINISHING_SECONDS = {"bars": 25e-6, "sheets": 120e-6}
+FINISHING_SECONDS = {"bars": 25e-6, "sheets": 200e-6}
 
 
 @dataclass(frozen=True)
-class Run:
-    """One layout, cut `count` times. Its spots number the parts as the Order does."""
+class LayoutRun:
+    """One layout, cut `count` times. Its spots number the parts as the PaperOrder does."""
 
     stock: int
     count: int
     spots: tuple[Spot, ...]
 
 
-class Order:
+class PaperOrder:
     """A method numbers parts by their place in `parts`, and stock as the problem does. Sizes are the grid's.
 
     Parts that fit no stock are left out here, and become the plan's shortages.
     """
 
     def __init__(self, algorithm: str, problem: Problem, most_part_types: int = MAX_PART_TYPES) -> None:
+        require_no_shop_rules(algorithm, problem)
         self.algorithm, self.problem, self.grid = algorithm, problem, Grid(problem)
         grid = self.grid
         wanted = [index for index in range(len(problem.parts)) if self._is_wanted(index)]
@@ -50,7 +52,7 @@ class Order:
                 placeable |= fits
         self.stock = list(self._types_held)
         self.parts = [index for index, fits in zip(wanted, placeable, strict=True) if fits]
-        self.parts.sort(key=lambda index: -grid.parts[index][0] * grid.parts[index][1])
+        self.parts.sort(key=lambda index: -prod(grid.parts[index]))
         self.sizes = [grid.parts[index] for index in self.parts]
         self.areas = [length * width for length, width in self.sizes]
         self.demand = [problem.parts[index].quantity for index in self.parts]
@@ -78,7 +80,8 @@ class Order:
     def shapes(self, part: int, stock: int) -> list[tuple[int, int, bool]]:
         """The ways in which the part fits on the stock."""
         length, width = self.grid.stock[stock]
-        return [shape for shape in self.grid.shapes(self.parts[part]) if shape[0] <= length and shape[1] <= width]
+        shapes = self.grid.shapes(self.parts[part])
+        return [(along, across, turned) for along, across, turned in shapes if along <= length and across <= width]
 
     def copies(self, part: int, stock: int) -> int:
         """The most copies that are of any use on one piece."""
@@ -123,7 +126,8 @@ class Order:
         spots, x = [], 0
         for part in sorted(parts):
             spots.append(Spot(part, x))
-            x += self.sizes[part][0]
+            length, _ = self.sizes[part]
+            x += length
         return tuple(spots)
 
     def finishing_seconds(self, placements: int) -> float:

@@ -22,6 +22,24 @@ def require_bars(algorithm: str, problem: Problem) -> None:
         raise refusal(algorithm, "kind", "cuts bars only", "auto or pattern-search")
 
 
+def require_no_shop_rules(algorithm: str, problem: Problem) -> None:
+    """The papers know none of the shop rules. Each is refused by name, unless it holds without the method's help."""
+    paths = [path for path in problem.shop_rules() if not _holds_anyway(problem, path)]
+    if paths:
+        cause = "{} cannot honour {}; use auto"
+        raise OutOfScopeError([(path, cause.format(algorithm, path.rpartition(".")[2])) for path in paths])
+
+
+def _holds_anyway(problem: Problem, path: str) -> bool:
+    if path.endswith("trims"):
+        return True  # the grid takes them off the stock
+    if path == "first_cut":
+        return problem.max_stages is None  # a layout that starts the other way only spends a stage
+    if path == "remnants":
+        return problem.remnants is not None and not problem.remnants.credit
+    return False
+
+
 def read_options(algorithm: str, given: Mapping[str, Any], **known: tuple[Reader, Any]) -> dict[str, Any]:
     """Every option's value. `known` gives each one's reader and default; the readers take text too."""
     options = {name: default for name, (_, default) in known.items()}

@@ -9,13 +9,13 @@ from ..exact import ZERO, exactly
 from ..methods import Request
 from ..outcome import efficient, solution_of
 from ..solution import Solution
-from .order import Order, Run
+from .order import LayoutRun, PaperOrder
 from .surplus import without_surplus
 
 NO_PLAN_YET = Solution(status="unknown", reason="the search ended before it had a plan that keeps the limits")
 
 
-def solution_from(order: Order, runs: list[Run], bound: Decimal | None = None) -> Solution:
+def solution_from(order: PaperOrder, runs: list[LayoutRun], bound: Decimal | None = None) -> Solution:
     patterns = (
         order.grid.pattern(run.stock, run.count, (spot._replace(part=order.parts[spot.part]) for spot in run.spots))
         for run in runs
@@ -30,13 +30,13 @@ class Shortlist:
     limits anyway, so a limit is refused only when every plan has broken it.
     """
 
-    def __init__(self, order: Order, request: Request, bound: Decimal | None = None) -> None:
+    def __init__(self, order: PaperOrder, request: Request, bound: Decimal | None = None) -> None:
         self._order, self._request, self._bound = order, request, bound
-        self._plans: dict[int, tuple[Decimal, list[Run]]] = {}
+        self._plans: dict[int, tuple[Decimal, list[LayoutRun]]] = {}
         self._broken: OutOfScopeError | None = None
 
     @exactly
-    def add(self, runs: list[Run]) -> None:
+    def add(self, runs: list[LayoutRun]) -> None:
         order = self._order
         runs = without_surplus(order, runs)
         if broken := self._broken_limit(runs):
@@ -48,7 +48,7 @@ class Shortlist:
             if self._cheapest() == len(runs):
                 self._request.report(lambda: solution_from(order, runs, self._bound))
 
-    def _broken_limit(self, runs: list[Run]) -> OutOfScopeError | None:
+    def _broken_limit(self, runs: list[LayoutRun]) -> OutOfScopeError | None:
         order, problem = self._order, self._order.problem
         used: Counter[int] = Counter()
         for run in runs:

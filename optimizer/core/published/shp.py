@@ -6,6 +6,7 @@ Pattern by pattern, it looks for one that wastes little and can be repeated ofte
 from collections.abc import Iterator
 from functools import cache
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +15,34 @@ from ..kernels import Ints, compiling, kernel
 from ..methods import Request
 from ..problem import Problem
 from ..solution import Solution
-from .order import Order, Run
+from .order import LayoutRun, PaperOrder
 from .scope import read_options, require_bars, require_min_cost
 from .shortlist import Shortlist, solution_from
 
 NAME = "shp"
 
-# The aspiration levels at the first pattern, their rise with each pattern, and their ceiling.
-TRIM_LOSS = 0.01, 0.0025, 0.03  # MAXTL, as a share of the bar
-REPEATS = 0.5, 0.05, 0.9  # MINU, as a share of the bars still needed
+
+class Aspiration(NamedTuple):
+    """A level at the first pattern, its rise with each pattern, and its ceiling."""
+
+    first: float
+    rise: float
+    ceiling: float
+
+    def after(self, patterns: int) -> float:
+        return min(self.first + self.rise * patterns, self.ceiling)
+
+
+TRIM_LOSS = Aspiration(first=0.01, rise=0.0025, ceiling=0.03)  # MAXTL, as a share of the bar
+REPEATS = Aspiration(first=0.5, rise=0.05, ceiling=0.9)  # MINU, as a share of the bars still needed
 
 REPEATS_LOWERED_TO = 0.9
 PATTERNS_TRIED = 5_000  # at one aspiration level
 GRACE_SECONDS = 0.1  # to complete the plan once the budget is spent
+
+# The rows of the kernel's scratch table.
+PATH, COPIES, SHORTEST = range(3)
+SCRATCH_ROWS = 3
 
 
 @cache
@@ -34,14 +50,14 @@ def prepare(kind: str) -> None:
     if kind == "bars":
         with compiling(NAME):
             one = np.ones(1, np.int64)
-            _first_pattern(one, one, 1, 1, 0, 1, 1, 1, np.zeros((3, 2), np.int64), one.copy())
+            _first_pattern(one, one, 1, 1, 0, 1, 1, 1, np.zeros((SCRATCH_ROWS, 2), np.int64), one.copy())
 
 
 def run(problem: Problem, request: Request) -> Solution:
     read_options(NAME, request.options)
     require_bars(NAME, problem)
     require_min_cost(NAME, problem)
-    order = Order(NAME, problem)
+    order = PaperOrder(NAME, problem)
     if not order.parts:
         return solution_from(order, [])
     shortlist = Shortlist(order, request)
@@ -49,12 +65,12 @@ def run(problem: Problem, request: Request) -> Solution:
     return shortlist.solution()
 
 
-def sequential_plan(order: Order, stock: int, budget: Budget) -> list[Run]:
+def sequential_plan(order: PaperOrder, stock: int, budget: Budget) -> list[LayoutRun]:
     """Runs that meet the demand exactly. Once the budget is spent, each takes the first pattern that it sees."""
     bar = order.room(stock)
     lengths, left = np.array(order.areas, np.int64), np.array(order.demand, np.int64)
-    scratch = np.zeros((3, len(left) + 1), np.int64)
-    runs: list[Run] = []
+    scratch = np.zeros((SCRATCH_ROWS, len(left) + 1), np.int64)
+    runs: list[LayoutRun] = []
     placements = 0
     grace: Budget | None = None
     while len(parts := np.flatnonzero(left)):
@@ -68,10 +84,10 @@ def sequential_plan(order: Order, stock: int, budget: Budget) -> list[Run]:
         parts = parts[np.argsort(-left[parts], kind="stable")]
         sizes, wanted, take = lengths[parts], left[parts], np.zeros(len(parts), np.int64)
         bars_needed = float(sizes @ wanted.astype(float)) / bar
-        trim_loss = int(_level(TRIM_LOSS, len(runs)) * bar)
+        trim_loss = int(TRIM_LOSS.after(len(runs)) * bar)
         # MINR: one part fewer than the average bar will hold, so that short parts are not all left for last.
         fewest_parts = min(order.knives, int(wanted.sum() / max(1.0, bars_needed)) - 1)
-        first = min(ceil(_level(REPEATS, len(runs)) * bars_needed), int(wanted[0]))
+        first = min(ceil(REPEATS.after(len(runs)) * bars_needed), int(wanted[0]))
         tries = 1 if grace else PATTERNS_TRIED
         for repeats in _lowered(1 if grace else first):
             if _first_pattern(sizes, wanted, repeats, bar, trim_loss, fewest_parts, order.knives, tries, scratch, take):
@@ -79,15 +95,10 @@ def sequential_plan(order: Order, stock: int, budget: Budget) -> list[Run]:
         taken = np.flatnonzero(take)
         count = int((wanted[taken] // take[taken]).min())
         left[parts[taken]] -= count * take[taken]
-        runs.append(Run(stock, count, order.end_to_end(np.repeat(parts[taken], take[taken]).tolist())))
+        runs.append(LayoutRun(stock, count, order.end_to_end(np.repeat(parts[taken], take[taken]).tolist())))
         placements += len(runs[-1].spots)
         budget.tick()
     return runs
-
-
-def _level(schedule: tuple[float, float, float], patterns: int) -> float:
-    first, rise, ceiling = schedule
-    return min(first + rise * patterns, ceiling)
 
 
 def _lowered(repeats: int) -> Iterator[int]:
@@ -113,7 +124,7 @@ def _first_pattern(
 
     `take` is that pattern, or the one with the least trim loss if none was good enough. `wanted` must be falling.
     """
-    path, copies, shortest = scratch[0], scratch[1], scratch[2]
+    path, copies, shortest = scratch[PATH], scratch[COPIES], scratch[SHORTEST]
     types = 0
     while types < len(size) and wanted[types] >= repeats:
         types += 1

@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from ..grid import Spot
-from .order import Order, Run
+from .order import LayoutRun, PaperOrder
 
 
-def without_surplus(order: Order, runs: list[Run]) -> list[Run]:
+def without_surplus(order: PaperOrder, runs: list[LayoutRun]) -> list[LayoutRun]:
     """The same layouts with gaps where the extra parts lay. Each part type costs at most one more setup."""
     runs = [run for run in runs if run.count]
     cut: Counter[int] = Counter()
@@ -31,13 +31,13 @@ def without_surplus(order: Order, runs: list[Run]) -> list[Run]:
             index = next(index for index in longest_first if _holds(runs[index], part))
             run, excess = runs[index], cut[part] - most
             runs[index] = replace(run, count=run.count - excess)
-            runs.append(Run(run.stock, excess, _less_one(run.spots, part)))
+            runs.append(LayoutRun(run.stock, excess, _less_one(run.spots, part)))
             for spot in runs[-1].spots:
                 holders[spot.part].add(len(runs) - 1)
     return _merged(order, runs)
 
 
-def _holds(run: Run, part: int) -> bool:
+def _holds(run: LayoutRun, part: int) -> bool:
     return any(spot.part == part for spot in run.spots)
 
 
@@ -46,9 +46,9 @@ def _less_one(spots: tuple[Spot, ...], part: int) -> tuple[Spot, ...]:
     return tuple(spot for spot in spots if spot != farthest)
 
 
-def _merged(order: Order, runs: list[Run]) -> list[Run]:
+def _merged(order: PaperOrder, runs: list[LayoutRun]) -> list[LayoutRun]:
     """Runs that cut the same parts from the same stock share one setup."""
-    merged: dict[tuple[int, ...], Run] = {}
+    merged: dict[tuple[int, ...], LayoutRun] = {}
     for run in runs:
         parts = sorted(spot.part for spot in run.spots)
         key = (run.stock, *parts)

@@ -15,8 +15,8 @@ from ..kernels import Ints
 from ..methods import Request
 from ..problem import Problem
 from ..solution import Solution
-from .catalogue import Catalogue, Entry, StoppedError
-from .order import Order, Run
+from .catalogue import PartSet, PatternCatalogue, StoppedError
+from .order import LayoutRun, PaperOrder
 from .scope import read_options, require_min_cost
 from .shortlist import NO_PLAN_YET, Shortlist, solution_from
 
@@ -41,31 +41,31 @@ def run(problem: Problem, request: Request) -> Solution:
         run_lengths=(fields.one_of("formula", "shortened"), "formula"),
     )
     require_min_cost(NAME, problem)
-    order = Order(NAME, problem)
+    order = PaperOrder(NAME, problem)
     if not order.parts:
         return solution_from(order, [])
     stock = order.one_size()
     try:
-        catalogue = Catalogue(order, [stock], options["pattern_limit"], request.budget)
+        catalogue = PatternCatalogue(order, [stock], options["pattern_limit"], request.budget)
     except StoppedError:
         return NO_PLAN_YET
     entries = pattern_matrix(catalogue.entries, len(order.parts) - 1)
-    search = _Search(order, stock, entries, shorten=options["run_lengths"] == "shortened")
+    search = _SubsetSearch(order, stock, entries, shorten=options["run_lengths"] == "shortened")
     shortlist = Shortlist(order, request, order.cost_bound(order.fewest_pieces(stock)))
     fullest = max(sum(entry.counts.values()) for entry in entries)
     placements = min(sum(order.demand), 2 * len(order.parts) * fullest) * (3 if request.front else 1)
     for plan in search.plans(options["subset_limit"], order.search_budget(request.budget, placements)):
-        shortlist.add([Run(stock, count, catalogue.spots(entries[row])) for row, count in plan])
+        shortlist.add([LayoutRun(stock, count, catalogue.spots(entries[row])) for row, count in plan])
     if search.none_covers and catalogue.complete and len(order.stock) == 1:
         return Solution(status="infeasible", reason=f"no plan keeps max_patterns of {problem.max_patterns}")
     return shortlist.solution()
 
 
-def pattern_matrix(entries: list[Entry], smallest: int) -> list[Entry]:
+def pattern_matrix(entries: list[PartSet], smallest: int) -> list[PartSet]:
     """The paper's rows: every choice of the other parts, filled up with the smallest."""
     fullest = {}
     for entry in entries:  # which come with fewest parts first
-        fullest[tuple(item for item in entry.counts.items() if item[0] != smallest)] = entry
+        fullest[tuple((part, copies) for part, copies in entry.counts.items() if part != smallest)] = entry
     return list(fullest.values())
 
 
@@ -92,8 +92,8 @@ def shortened(plans: Ints, demand: Ints, counts: Ints) -> Ints:
     return counts
 
 
-class _Search:
-    def __init__(self, order: Order, stock: int, entries: list[Entry], shorten: bool) -> None:
+class _SubsetSearch:
+    def __init__(self, order: PaperOrder, stock: int, entries: list[PartSet], shorten: bool) -> None:
         self._order, self._stock, self._shorten = order, stock, shorten
         self._matrix = np.zeros((len(entries), len(order.parts)), np.int64)
         for row, entry in enumerate(entries):

@@ -24,9 +24,16 @@ class Model(NamedTuple):
     copies: Floats
     demand: Floats
     weight: float
-    by_part: Floats  # scratch
-    by_pattern: Floats  # scratch
-    history: Floats  # scratch
+    # Scratch, by part:
+    multiplier: Floats
+    pull: Floats
+    # Scratch, by pattern:
+    gradient: Floats
+    next_gradient: Floats
+    direction: Floats
+    trial: Floats
+    # Scratch: the last few values of the Lagrangian.
+    history: Floats
 
 
 def new_model(patterns: Ints, demand: Ints, weight: float) -> Model:
@@ -38,16 +45,20 @@ def new_model(patterns: Ints, demand: Ints, weight: float) -> Model:
         patterns[pattern, part].astype(float),
         demand.astype(float),
         weight,
-        np.zeros((2, len(demand))),
-        np.zeros((4, len(patterns))),
-        np.zeros(HISTORY),
+        multiplier=np.zeros(len(demand)),
+        pull=np.zeros(len(demand)),
+        gradient=np.zeros(len(patterns)),
+        next_gradient=np.zeros(len(patterns)),
+        direction=np.zeros(len(patterns)),
+        trial=np.zeros(len(patterns)),
+        history=np.zeros(HISTORY),
     )
 
 
 @kernel
 def minimise(model: Model, x: Floats) -> None:
     """Move x, the times that each pattern is cut, to a local minimum."""
-    multiplier, pull = model.by_part[0], model.by_part[1]
+    multiplier, pull = model.multiplier, model.pull
     multiplier[:] = 0.0
     k = 1.0
     for _ in range(ROUNDS):
@@ -60,8 +71,8 @@ def minimise(model: Model, x: Floats) -> None:
 
 @inner
 def _lagrangian(model: Model, x: Floats, k: float) -> float:
-    """Its value at x. Leaves in by_part[1] how hard each part's shortfall pulls, which is its next multiplier."""
-    multiplier, pull = model.by_part[0], model.by_part[1]
+    """Its value at x. Leaves in `pull` how hard each part's shortfall pulls, which is its next multiplier."""
+    multiplier, pull = model.multiplier, model.pull
     for part in range(len(pull)):
         pull[part] = model.demand[part]
     value = 0.0
@@ -80,7 +91,7 @@ def _lagrangian(model: Model, x: Floats, k: float) -> float:
 @inner
 def _gradient(model: Model, x: Floats, k: float, gradient: Floats) -> None:
     """At the point that `_lagrangian` saw last."""
-    pull = model.by_part[1]
+    pull = model.pull
     for pattern in range(len(x)):
         spread = 1 + k * x[pattern] * x[pattern]
         slope = 1 + 2 * model.weight * k * x[pattern] / (spread * spread)
@@ -92,8 +103,8 @@ def _gradient(model: Model, x: Floats, k: float, gradient: Floats) -> None:
 @inner
 def _descend(model: Model, x: Floats, k: float) -> None:
     """Spectral projected gradient over x >= 0. A step need only beat the worst of the last few values."""
-    gradient, next_gradient = model.by_pattern[0], model.by_pattern[1]
-    direction, trial = model.by_pattern[2], model.by_pattern[3]
+    gradient, next_gradient = model.gradient, model.next_gradient
+    direction, trial = model.direction, model.trial
     model.history[:] = _lagrangian(model, x, k)
     _gradient(model, x, k, gradient)
     stride = 0.1 / k

@@ -12,7 +12,7 @@ from ...methods import Request
 from ...problem import Problem
 from ...solution import Solution
 from .. import shp
-from ..order import Order, Run
+from ..order import LayoutRun, PaperOrder
 from ..scope import read_options, require_bars, require_min_cost
 from ..shortlist import Shortlist, solution_from
 from .columns import best_pattern, next_pattern
@@ -40,7 +40,7 @@ def run(problem: Problem, request: Request) -> Solution:
     )
     require_bars(NAME, problem)
     require_min_cost(NAME, problem)
-    order = Order(NAME, problem, MOST_PART_TYPES)
+    order = PaperOrder(NAME, problem, MOST_PART_TYPES)
     if not order.parts:
         return solution_from(order, [])
     stock = order.one_size()
@@ -55,16 +55,16 @@ def run(problem: Problem, request: Request) -> Solution:
     shortlist.add(runs)
     placements = sum(len(run.spots) for run in runs) * (6 if request.front else 2)
     if not budget.spent and order.finishing_seconds(placements) < budget.seconds_left:
-        search = _Search(order, stock, runs, min(float(weight), HEAVIEST_SETUP), request.seed)
+        search = _Restarts(order, stock, runs, min(float(weight), HEAVIEST_SETUP), request.seed)
         for better in search.plans(options["starts"], order.search_budget(budget, placements)):
             shortlist.add(better)
     return shortlist.solution()
 
 
-class _Search:
+class _Restarts:
     """`patterns` has a row for each pattern found so far, and `best` says how often to cut each, in fractions."""
 
-    def __init__(self, order: Order, stock: int, start: list[Run], weight: float, seed: int) -> None:
+    def __init__(self, order: PaperOrder, stock: int, start: list[LayoutRun], weight: float, seed: int) -> None:
         self.order, self.stock, self.weight = order, stock, weight
         self.random = np.random.default_rng(seed)
         self.demand = np.array(order.demand, np.int64)
@@ -72,7 +72,7 @@ class _Search:
         self.patterns = np.array([np.bincount([spot.part for spot in run.spots], minlength=types) for run in start])
         self.best: Floats = np.array([run.count for run in start], float)
 
-    def plans(self, starts: int, budget: Budget) -> Iterator[list[Run]]:
+    def plans(self, starts: int, budget: Budget) -> Iterator[list[LayoutRun]]:
         """The rounding of each better solution. One iteration is one start."""
         order = self.order
         lengths = np.array(order.areas, np.int64)
@@ -106,10 +106,10 @@ class _Search:
     def _cost(self, x: Floats) -> float:
         return float(x.sum() + self.weight * np.count_nonzero(x))
 
-    def _runs(self, counts: Ints) -> list[Run]:
+    def _runs(self, counts: Ints) -> list[LayoutRun]:
         parts = np.arange(len(self.demand))
         return [
-            Run(self.stock, int(count), self.order.end_to_end(np.repeat(parts, pattern).tolist()))
+            LayoutRun(self.stock, int(count), self.order.end_to_end(np.repeat(parts, pattern).tolist()))
             for pattern, count in zip(self.patterns, counts, strict=True)
             if count
         ]

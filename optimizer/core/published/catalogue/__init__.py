@@ -1,5 +1,5 @@
 """Every set of parts that one piece of stock can hold, each with a real layout."""
 
-from .listing import Catalogue, Entry, StoppedError
+from .listing import PartSet, PatternCatalogue, StoppedError
 
-__all__ = ["Catalogue", "Entry", "StoppedError"]
+__all__ = ["PartSet", "PatternCatalogue", "StoppedError"]

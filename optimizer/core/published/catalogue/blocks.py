@@ -35,11 +35,15 @@ def joined(
                 if one.width + other.width <= width:
                     need = max(1, one.stages_y, other.stages_y) if stages else 0
                     if not stages or need <= stages:
-                        key = max(one.length, other.length), one.width + other.width, need + bool(stages), need or 1
+                        stages_x, stages_y = (need + 1, need) if stages else (0, 1)
+                        key = max(one.length, other.length), one.width + other.width, stages_x, stages_y
                         found[key] = one, other, False
     kept: list[Block] = []
     for key in sorted(found):
-        if not any(block.width <= key[1] and block.stages_x <= key[2] and block.stages_y <= key[3] for block in kept):
+        _, across, stages_x, stages_y = key
+        if not any(
+            block.width <= across and block.stages_x <= stages_x and block.stages_y <= stages_y for block in kept
+        ):
             kept.append(Block(*key, found[key]))
     return kept
 

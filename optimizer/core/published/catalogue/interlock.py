@@ -50,9 +50,10 @@ class Interlock:
             for x, y in corners
             if x + length <= self._length and y + width <= self._width
         ]
-        if len({move[0] for move in moves}) == len(set(parts)) and area <= self._room({move[1:3] for move in moves}):
+        all_fit = {part for part, *_ in moves} == set(parts)
+        if all_fit and area <= self._room({(x, y) for _, x, y, *_ in moves}):
             for part, x, y, far_x, far_y, turned in moves:
-                higher = [step for step in stairs if step[0] > far_x or step[1] > far_y]
+                higher = [(step_x, step_y) for step_x, step_y in stairs if step_x > far_x or step_y > far_y]
                 at = parts.index(part)
                 rest = parts[:at] + parts[at + 1 :]
                 spots = self._place(tuple(sorted([*higher, (far_x, far_y)])), rest, area - self._area(part))

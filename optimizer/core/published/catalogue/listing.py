@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...budget import Budget
 from ...errors import OutOfScopeError
 from ...grid import Spot
-from ..order import Order
+from ..order import PaperOrder
 from .blocks import Block, joined, spots_of
 from .interlock import Interlock, UndecidedError
 
@@ -26,7 +26,7 @@ class StoppedError(Exception):
     """The caller asked for a stop before the list was whole."""
 
 
-class Entry(NamedTuple):
+class PartSet(NamedTuple):
     """`counts` maps each part on the stock to its copies."""
 
     stock: int
@@ -36,16 +36,16 @@ class Entry(NamedTuple):
     interlocked: tuple[Spot, ...] = ()
 
 
-class Catalogue:
+class PatternCatalogue:
     """`complete` is false when some set of parts was left out without proof that it does not fit."""
 
-    def __init__(self, order: Order, stock: list[int], most: int, budget: Budget) -> None:
+    def __init__(self, order: PaperOrder, stock: list[int], most: int, budget: Budget) -> None:
         order.require_at_most(MOST_PART_TYPES)
         self._order, self._most, self._whole = order, most, budget
         self._budget = Budget(SHARE_OF_TIME * budget.seconds_left)
         self._interlock_steps = INTERLOCK_STEPS_IN_ALL
         self.complete = True
-        self.entries: list[Entry] = []
+        self.entries: list[PartSet] = []
         for size in stock:
             self._list(size)
 
@@ -57,7 +57,7 @@ class Catalogue:
         digits, value = {}, 1
         for part, most in copies.items():
             digits[part], value = value, value * (most + 1)
-        latest = {0: Entry(stock, {}, 0, [])}
+        latest = {0: PartSet(stock, {}, 0, [])}
         known, smallest_first, room = dict(latest), list(reversed(copies)), order.room(stock)
         for _ in range(order.knives):
             previous, latest = latest, {}
@@ -73,7 +73,7 @@ class Catalogue:
                     if any(larger - digits[other] not in known for other in entry.counts):
                         continue
                     counts = {**entry.counts, part: entry.counts.get(part, 0) + 1}
-                    if laid_out := self._laid_out(Entry(stock, counts, area, []), larger, digits, known):
+                    if laid_out := self._laid_out(PartSet(stock, counts, area, []), larger, digits, known):
                         known[larger] = latest[larger] = laid_out
                         self.entries.append(laid_out)
                     if len(self.entries) > self._most:
@@ -81,7 +81,7 @@ class Catalogue:
             if not latest:
                 break
 
-    def spots(self, entry: Entry) -> tuple[Spot, ...]:
+    def spots(self, entry: PartSet) -> tuple[Spot, ...]:
         if not self._order.grid.sheets:
             return self._order.end_to_end(_spelled_out(entry))
         return entry.interlocked or spots_of(min(entry.blocks, key=lambda block: block.length * block.width))
@@ -105,7 +105,7 @@ class Catalogue:
                 break
         return most
 
-    def _laid_out(self, entry: Entry, key: int, digits: dict[int, int], known: dict[int, Entry]) -> Entry | None:
+    def _laid_out(self, entry: PartSet, key: int, digits: dict[int, int], known: dict[int, PartSet]) -> PartSet | None:
         order, problem = self._order, self._order.problem
         self._keep_time()
         if not order.grid.sheets:
@@ -132,7 +132,7 @@ class Catalogue:
         return entry._replace(interlocked=spots) if spots else None
 
     def _halves(
-        self, entry: Entry, key: int, digits: dict[int, int], known: dict[int, Entry]
+        self, entry: PartSet, key: int, digits: dict[int, int], known: dict[int, PartSet]
     ) -> Iterator[tuple[list[Block], list[Block]]]:
         subsets = [0]
         for part, count in entry.counts.items():
@@ -150,5 +150,5 @@ class Catalogue:
             raise StoppedError
 
 
-def _spelled_out(entry: Entry) -> tuple[int, ...]:
+def _spelled_out(entry: PartSet) -> tuple[int, ...]:
     return tuple(part for part, count in entry.counts.items() for _ in range(count))

@@ -14,8 +14,8 @@ from ...budget import Budget
 from ...exact import exactly, whole_units
 from ...programs import Answer, solve_program
 from ...solution import Solution
-from ..catalogue import Catalogue, Entry
-from ..order import Order, Run
+from ..catalogue import PartSet, PatternCatalogue
+from ..order import LayoutRun, PaperOrder
 from ..shortlist import NO_PLAN_YET, solution_from
 from .apart import solve_apart
 
@@ -35,7 +35,7 @@ class Program:
     """One whole number for each pattern: how often it is cut. Where setups matter, a second says whether at all."""
 
     def __init__(
-        self, order: Order, catalogue: Catalogue, max_patterns: int | None, charge_setups: bool = True
+        self, order: PaperOrder, catalogue: PatternCatalogue, max_patterns: int | None, charge_setups: bool = True
     ) -> None:
         self._order, self._catalogue, self._max_patterns = order, catalogue, max_patterns
         problem = order.problem
@@ -63,7 +63,7 @@ class Program:
         bound = max(bound, figure) if self._maximising else min(bound, figure)
         return replace(plan, bound=bound, status="optimal" if bound == figure else "feasible")
 
-    def runs(self, budget: Budget) -> tuple[list[Run] | None, Answer]:
+    def runs(self, budget: Budget) -> tuple[list[LayoutRun] | None, Answer]:
         order, entries = self._order, self._catalogue.entries
         variables = len(entries) * (1 + self._setups)
         if not can_state(variables, budget):
@@ -82,7 +82,7 @@ class Program:
         used = [(entry, count) for entry, count in zip(entries, counts, strict=True) if count]
         if self._max_patterns is not None and len(used) > self._max_patterns:
             raise order.refusal("max_patterns", "cannot count setups exactly with quantities this large")
-        return [Run(entry.stock, count, self._catalogue.spots(entry)) for entry, count in used], answer
+        return [LayoutRun(entry.stock, count, self._catalogue.spots(entry)) for entry, count in used], answer
 
     def _stated(self) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
         order, entries = self._order, self._catalogue.entries
@@ -114,12 +114,12 @@ class Program:
             program += _row(setups, pulp.LpConstraintLE, self._max_patterns)
         return program, cuts
 
-    def _coefficient(self, entry: Entry) -> float:
+    def _coefficient(self, entry: PartSet) -> float:
         if self._maximising:
             return -sum(self._amounts[part] * copies for part, copies in entry.counts.items())
         return self._amounts[entry.stock]
 
-    def _most_cuts(self, entry: Entry) -> int:
+    def _most_cuts(self, entry: PartSet) -> int:
         order = self._order
         limits = [most // copies for part, copies in entry.counts.items() if (most := order.most[part]) is not None]
         if not self._maximising:

@@ -8,8 +8,8 @@ from ...methods import Request
 from ...outcome import efficient
 from ...problem import Problem
 from ...solution import Solution
-from ..catalogue import Catalogue, StoppedError
-from ..order import Order
+from ..catalogue import PatternCatalogue, StoppedError
+from ..order import PaperOrder
 from ..scope import read_options
 from ..shortlist import NO_PLAN_YET, solution_from
 from .program import Program, can_state
@@ -23,11 +23,11 @@ def prepare(kind: str) -> None:
 
 def run(problem: Problem, request: Request) -> Solution:
     options = read_options(NAME, request.options, pattern_limit=(fields.whole(1, 1_000_000), 20_000))
-    order, budget = Order(NAME, problem), request.budget
+    order, budget = PaperOrder(NAME, problem), request.budget
     if not order.parts:
         return solution_from(order, [])
     try:
-        catalogue = Catalogue(order, order.stock, options["pattern_limit"], budget)
+        catalogue = PatternCatalogue(order, order.stock, options["pattern_limit"], budget)
     except StoppedError:
         return NO_PLAN_YET
     with_front = request.front and problem.objective == "min_cost"
@@ -38,7 +38,7 @@ def run(problem: Problem, request: Request) -> Solution:
     return _with_front(order, catalogue, best, budget)
 
 
-def _with_front(order: Order, catalogue: Catalogue, best: Solution, budget: Budget) -> Solution:
+def _with_front(order: PaperOrder, catalogue: PatternCatalogue, best: Solution, budget: Budget) -> Solution:
     """Least stock cost, again and again, each time with fewer patterns than the plan before."""
     plans, limit = [best], order.problem.max_patterns
     if not order.problem.setup_cost:

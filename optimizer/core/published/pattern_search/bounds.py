@@ -1,20 +1,20 @@
 """The paper's two lower bounds on the number of sheets."""
 
-from ..order import Order
+from ..order import PaperOrder
 
 
-def l1(order: Order, stock: int) -> int:
+def l1(order: PaperOrder, stock: int) -> int:
     """By area."""
     return order.fewest_pieces(stock)
 
 
-def l2(order: Order, stock: int) -> int:
+def l2(order: PaperOrder, stock: int) -> int:
     """By the large parts. Each counts with the least length and the least width that it can have on the sheet."""
     length, width = order.grid.stock[stock]
     least = []
     for part, demand in enumerate(order.demand):
         shapes = order.shapes(part, stock)
-        least.append((min(shape[0] for shape in shapes), min(shape[1] for shape in shapes), demand))
+        least.append((min(along for along, _, _ in shapes), min(across for _, across, _ in shapes), demand))
     return max(
         _stacked([(across, demand) for along, across, demand in least if 2 * along > length], width),
         _stacked([(along, demand) for along, across, demand in least if 2 * across > width], length),

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...kernels import Floats, Ints, inner, kernel
 from ...layout import sort_descending
-from .sequence_pair import Job, Patterns, Workspace, copy_pattern, find_gaps, insert, remove
+from .sequence_pair import KernelOrder, Patterns, Workspace, copy_pattern, find_gaps, insert, remove
 from .simplex import Tableau, copy_tableau, price, sheets, solve_afresh, swap_pattern
 
 REMEMBERED = 3  # the paper's c
@@ -44,20 +44,20 @@ def new_ledger(patterns: int, parts: int) -> Ledger:
 
 
 @kernel
-def settle(job: Job, patterns: Patterns, current: Tableau, ledger: Ledger) -> bool:
+def settle(order: KernelOrder, patterns: Patterns, current: Tableau, ledger: Ledger) -> bool:
     """Solve the current patterns from scratch, which sheds the rounding errors of the swaps, and book the result."""
-    if not solve_afresh(current, patterns.counts, job.demand):
+    if not solve_afresh(current, patterns.counts, order.demand):
         return False
     count = len(current.cuts)
-    _round(job, patterns, current, ledger, count, count)
+    _round(order, patterns, current, ledger, count, count)
     for slot in range(count):
-        _remember(job, patterns, ledger, slot)
+        _remember(order, patterns, ledger, slot)
     return True
 
 
 @kernel
 def try_basic(
-    job: Job,
+    order: KernelOrder,
     patterns: Patterns,
     work: Workspace,
     current: Tableau,
@@ -85,35 +85,35 @@ def try_basic(
         if put_back:
             continue
         if gaps < 0:
-            gaps = find_gaps(job, patterns, emptied, work)
+            gaps = find_gaps(order, patterns, emptied, work)
             copy_pattern(patterns, emptied, changed)
-        if not insert(job, patterns, changed, part, work, gaps):
+        if not insert(order, patterns, changed, part, work, gaps):
             continue
         gaps = -1
         copy_tableau(current, trial)
         if not swap_pattern(trial, pattern, patterns.counts[changed]):
             continue
-        if enhanced and not _fill_up(job, patterns, work, trial, ledger, pattern, changed):
+        if enhanced and not _fill_up(order, patterns, work, trial, ledger, pattern, changed):
             continue
-        if _accept(job, patterns, current, trial, ledger, pattern, changed):
+        if _accept(order, patterns, current, trial, ledger, pattern, changed):
             return True
     return False
 
 
 @kernel
 def try_replacement(
-    job: Job, patterns: Patterns, current: Tableau, trial: Tableau, ledger: Ledger, pattern: int, slot: int
+    order: KernelOrder, patterns: Patterns, current: Tableau, trial: Tableau, ledger: Ledger, pattern: int, slot: int
 ) -> bool:
     """Put a remembered pattern in the place of one that is not needed."""
     worth = 0.0
-    for part in range(len(job.demand)):
+    for part in range(len(order.demand)):
         worth += price(current, part) * patterns.counts[slot, part]
     if worth <= 1 + BETTER:  # then it cannot lower the value
         return False
     copy_tableau(current, trial)
     if not swap_pattern(trial, pattern, patterns.counts[slot]):
         return False
-    return _accept(job, patterns, current, trial, ledger, pattern, slot)
+    return _accept(order, patterns, current, trial, ledger, pattern, slot)
 
 
 @kernel
@@ -130,27 +130,27 @@ def reduce_redundancy(patterns: Patterns, current: Tableau, rng: Ints, pattern: 
 
 @inner
 def _fill_up(
-    job: Job, patterns: Patterns, work: Workspace, trial: Tableau, ledger: Ledger, pattern: int, slot: int
+    order: KernelOrder, patterns: Patterns, work: Workspace, trial: Tableau, ledger: Ledger, pattern: int, slot: int
 ) -> bool:
     """Add parts while any fits: first those with no surplus, dearest first, then those with least surplus."""
-    refused, surplus, types = ledger.refused, trial.surplus, len(job.demand)
+    refused, surplus, types = ledger.refused, trial.surplus, len(order.demand)
     refused[:] = 0
     while True:
-        gaps, room = find_gaps(job, patterns, slot, work), 1 + 1e-9
+        gaps, room = find_gaps(order, patterns, slot, work), 1 + 1e-9
         if gaps == 0:
             return True
         for part in range(types):
-            room -= patterns.counts[slot, part] * job.share[part]
+            room -= patterns.counts[slot, part] * order.share[part]
         while True:
             best, highest = -1, -np.inf
             for part in range(types):
-                if not refused[part] and job.share[part] <= room:
+                if not refused[part] and order.share[part] <= room:
                     merit = -1 - surplus[part] if surplus[part] > 0 else price(trial, part)
                     if merit > highest:
                         best, highest = part, merit
             if best < 0:
                 return True
-            if insert(job, patterns, slot, best, work, gaps):
+            if insert(order, patterns, slot, best, work, gaps):
                 break
             refused[best] = 1
         if surplus[best] > 0:
@@ -161,11 +161,11 @@ def _fill_up(
 
 @inner
 def _accept(
-    job: Job, patterns: Patterns, current: Tableau, trial: Tableau, ledger: Ledger, pattern: int, slot: int
+    order: KernelOrder, patterns: Patterns, current: Tableau, trial: Tableau, ledger: Ledger, pattern: int, slot: int
 ) -> bool:
     """Book the trial's rounding and remember its pattern. It replaces `pattern` if it lowers the program's value."""
-    _round(job, patterns, trial, ledger, pattern, slot)
-    _remember(job, patterns, ledger, slot)
+    _round(order, patterns, trial, ledger, pattern, slot)
+    _remember(order, patterns, ledger, slot)
     if sheets(trial) >= sheets(current) * (1 - BETTER):
         return False
     copy_pattern(patterns, slot, pattern)
@@ -173,14 +173,14 @@ def _accept(
 
 
 @inner
-def _round(job: Job, patterns: Patterns, tableau: Tableau, ledger: Ledger, pattern: int, slot: int) -> None:
+def _round(order: KernelOrder, patterns: Patterns, tableau: Tableau, ledger: Ledger, pattern: int, slot: int) -> None:
     """Round down; then, largest fraction first, round up each pattern that holds a part still short.
 
     `slot` stands in for `pattern`, if there is such a one. A plan with fewer sheets than the best takes its place.
     """
     if sheets(tableau) > ledger.best_sheets[0] - 1 + 1e-6:
         return
-    count, types = len(tableau.cuts), len(job.demand)
+    count, types = len(tableau.cuts), len(order.demand)
     cuts, made, counts = ledger.cuts, ledger.made, patterns.counts
     made[:] = 0.0
     for one in range(count):
@@ -194,14 +194,14 @@ def _round(job: Job, patterns: Patterns, tableau: Tableau, ledger: Ledger, patte
     for one in ledger.ranking:
         held, needed = counts[slot if one == pattern else one], False
         for part in range(types):
-            needed |= held[part] > 0 and made[part] < job.demand[part]
+            needed |= held[part] > 0 and made[part] < order.demand[part]
         if needed:
             cuts[one] += 1
             for part in range(types):
                 made[part] += held[part]
         total += cuts[one]
     for part in range(types):
-        if made[part] < job.demand[part]:
+        if made[part] < order.demand[part]:
             return
     if total < ledger.best_sheets[0]:
         ledger.best_sheets[0] = total
@@ -211,11 +211,11 @@ def _round(job: Job, patterns: Patterns, tableau: Tableau, ledger: Ledger, patte
 
 
 @inner
-def _remember(job: Job, patterns: Patterns, ledger: Ledger, slot: int) -> None:
+def _remember(order: KernelOrder, patterns: Patterns, ledger: Ledger, slot: int) -> None:
     """Keep the pattern in place of the emptiest remembered one. Two that are equally full count as the same."""
     fills, fill, emptiest = ledger.remembered_fill, 0.0, 0
-    for part in range(len(job.share)):
-        fill += patterns.counts[slot, part] * job.share[part]
+    for part in range(len(order.share)):
+        fill += patterns.counts[slot, part] * order.share[part]
     for one in range(len(fills)):
         if fills[one] == fill:
             return

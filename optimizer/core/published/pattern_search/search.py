@@ -11,13 +11,13 @@ from ...methods import Request
 from ...problem import Problem
 from ...solution import Solution
 from ..guillotine import stages_allowed
-from ..order import Order
+from ..order import PaperOrder
 from ..scope import read_options, require_min_cost
 from ..shortlist import Shortlist, solution_from
 from .bounds import l1, l2
 from .descent import Descent
 from .moves import new_ledger, reduce_redundancy, settle, slots_needed, try_basic, try_replacement
-from .sequence_pair import Job, add_part, new_patterns, new_workspace
+from .sequence_pair import KernelOrder, add_part, new_patterns, new_workspace
 from .simplex import new_tableau
 
 NAME = "pattern-search"
@@ -29,14 +29,14 @@ MOST_PARTS_IN_A_PATTERN = 200
 def prepare(kind: str) -> None:
     with compiling(NAME):
         one = np.ones(1, np.int64)
-        job, ledger = Job(1, 1, 0, one, one, 0 * one, one, one, np.ones(1)), new_ledger(1, 1)
+        kernel_order, ledger = KernelOrder(1, 1, 0, one, one, 0 * one, one, one, np.ones(1)), new_ledger(1, 1)
         patterns, work = new_patterns(slots_needed(1), 1, 1), new_workspace(1, one.copy())
         current, trial = new_tableau(1, 1), new_tableau(1, 1)
-        add_part(job, patterns, 0, 0, work)
-        settle(job, patterns, current, ledger)
+        add_part(kernel_order, patterns, 0, 0, work)
+        settle(kernel_order, patterns, current, ledger)
         reduce_redundancy(patterns, current, work.rng, 0, True)
-        try_basic(job, patterns, work, current, trial, ledger, 0, one[:0], one[:0], True)
-        try_replacement(job, patterns, current, trial, ledger, 0, 0)
+        try_basic(kernel_order, patterns, work, current, trial, ledger, 0, one[:0], one[:0], True)
+        try_replacement(kernel_order, patterns, current, trial, ledger, 0, 0)
 
 
 def run(problem: Problem, request: Request) -> Solution:
@@ -47,11 +47,11 @@ def run(problem: Problem, request: Request) -> Solution:
         points=(fields.whole(2, MOST_PART_TYPES), 8),
     )
     require_min_cost(NAME, problem)
-    order = Order(NAME, problem, MOST_PART_TYPES)
+    order = PaperOrder(NAME, problem, MOST_PART_TYPES)
     if not order.parts:
         return solution_from(order, [])
     stock = order.one_size()
-    job, rows = _job(order, stock)
+    kernel_order, rows = _kernel_order(order, stock)
     fewest_sheets = max(l1(order, stock), l2(order, stock))
     per_sheet = min(order.knives, -(-sum(order.demand) // fewest_sheets))
     if per_sheet > MOST_PARTS_IN_A_PATTERN:
@@ -69,7 +69,7 @@ def run(problem: Problem, request: Request) -> Solution:
         if budget.spent and not last:
             continue
         share = budget.share(1 / (len(counts) - done))
-        descent = Descent(job, rows, count, request.seed)
+        descent = Descent(kernel_order, rows, count, request.seed)
         if descent.start(share):
             _descend(descent, shortlist, stock, fewest_sheets, options["neighbourhood"] == "enhanced", share)
     return shortlist.solution()
@@ -86,7 +86,7 @@ def _descend(
                 break
 
 
-def _job(order: Order, stock: int) -> tuple[Job, int]:
+def _kernel_order(order: PaperOrder, stock: int) -> tuple[KernelOrder, int]:
     """The order as the kernels read it, and the most parts that a pattern can have."""
     room = order.room(stock)
     most = [min(room // area, limit or order.knives) for area, limit in zip(order.areas, order.most, strict=True)]
@@ -95,7 +95,7 @@ def _job(order: Order, stock: int) -> tuple[Job, int]:
         taken = min(copies, room // area)
         rows, room = rows + taken, room - taken * area
     lengths, widths = np.array(order.sizes, np.int64).T.copy()
-    job = Job(
+    kernel_order = KernelOrder(
         *order.grid.stock[stock],
         stages_allowed(order.problem),
         lengths,
@@ -105,10 +105,10 @@ def _job(order: Order, stock: int) -> tuple[Job, int]:
         np.array(most, np.int64),
         np.array(order.areas, float) / order.room(stock),
     )
-    return job, min(rows, order.knives, MOST_PARTS_IN_A_PATTERN)
+    return kernel_order, min(rows, order.knives, MOST_PARTS_IN_A_PATTERN)
 
 
-def _pattern_counts(order: Order, stock: int, points: int, front: bool) -> list[int]:
+def _pattern_counts(order: PaperOrder, stock: int, points: int, front: bool) -> list[int]:
     """The paper's n: max_patterns, or else one for each part type. Several where the best n is not known."""
     problem = order.problem
     most = min(problem.max_patterns or len(order.parts), len(order.parts))

@@ -21,7 +21,7 @@ LEFT, BELOW, ABOVE, RIGHT = range(4)
 SAW_TRIES = 600  # gaps tried for one part until a saw can cut the result, times the parts on the sheet
 
 
-class Job(NamedTuple):
+class KernelOrder(NamedTuple):
     """`most` limits each part's copies in one pattern, and `share` is its area as a share of the sheet."""
 
     length: int
@@ -95,7 +95,7 @@ def remove(patterns: Patterns, slot: int, part: int, rng: Ints) -> None:
 
 
 @inner
-def find_gaps(job: Job, patterns: Patterns, slot: int, work: Workspace) -> int:
+def find_gaps(order: KernelOrder, patterns: Patterns, slot: int, work: Workspace) -> int:
     """List the gaps that the smallest part might fit, and give their number. All of them take O(parts²) together.
 
     For each place, `reach` gets the longest chain of parts on each of its four sides. Each is a longest common
@@ -115,16 +115,16 @@ def find_gaps(job: Job, patterns: Patterns, slot: int, work: Workspace) -> int:
             chain = last[rank] + layout[row, extent]
             for at in range(size + 1):
                 line[at] = max(last[at], chain if at > rank else 0)
-    shortest = narrowest = max(job.length, job.width)
-    for part in range(len(job.turns)):
-        length, width = job.part_length[part], job.part_width[part]
-        shortest = min(shortest, min(length, width) if job.turns[part] else length)
-        narrowest = min(narrowest, min(length, width) if job.turns[part] else width)
+    shortest = narrowest = max(order.length, order.width)
+    for part in range(len(order.turns)):
+        length, width = order.part_length[part], order.part_width[part]
+        shortest = min(shortest, min(length, width) if order.turns[part] else length)
+        narrowest = min(narrowest, min(length, width) if order.turns[part] else width)
     count, gaps = 0, work.gaps
     for row in range(size + 1):
         for rank in range(size + 1):
-            length = job.length - reach[LEFT, row, rank] - reach[RIGHT, size - row, size - rank]
-            width = job.width - reach[BELOW, size - row, rank] - reach[ABOVE, row, size - rank]
+            length = order.length - reach[LEFT, row, rank] - reach[RIGHT, size - row, size - rank]
+            width = order.width - reach[BELOW, size - row, rank] - reach[ABOVE, row, size - rank]
             if length >= shortest and width >= narrowest:
                 gaps[count, GAP_LENGTH], gaps[count, GAP_WIDTH] = length, width
                 gaps[count, GAP_ROW], gaps[count, GAP_RANK] = row, rank
@@ -133,15 +133,15 @@ def find_gaps(job: Job, patterns: Patterns, slot: int, work: Workspace) -> int:
 
 
 @inner
-def insert(job: Job, patterns: Patterns, slot: int, part: int, work: Workspace, gap_count: int) -> bool:
+def insert(order: KernelOrder, patterns: Patterns, slot: int, part: int, work: Workspace, gap_count: int) -> bool:
     """Put the part in the gap that it fits most closely, of those that `find_gaps` listed for this layout."""
-    if patterns.counts[slot, part] >= job.most[part]:
+    if patterns.counts[slot, part] >= order.most[part]:
         return False
     gaps, size = work.gaps, patterns.sizes[slot]
-    for attempt in range(1 if job.stages == FREE else 1 + SAW_TRIES // (size + 1)):
+    for attempt in range(1 if order.stages == FREE else 1 + SAW_TRIES // (size + 1)):
         best, best_turned, least = -1, 0, np.inf
-        length, width = job.part_length[part], job.part_width[part]
-        for turned in range(1 + job.turns[part]):
+        length, width = order.part_length[part], order.part_width[part]
+        for turned in range(1 + order.turns[part]):
             for gap in range(gap_count):
                 along, across = gaps[gap, GAP_LENGTH] - length, gaps[gap, GAP_WIDTH] - width
                 if attempt == 0 and turned == 0:
@@ -153,8 +153,8 @@ def insert(job: Job, patterns: Patterns, slot: int, part: int, work: Workspace, 
             length, width = width, length
         if best < 0:
             return False
-        _lay_out(job, patterns.layouts[slot], size, part, best_turned, gaps[best], work.layout)
-        if can_cut(work.layout, size + 1, job.stages, work.scratch):
+        _lay_out(order, patterns.layouts[slot], size, part, best_turned, gaps[best], work.layout)
+        if can_cut(work.layout, size + 1, order.stages, work.scratch):
             for row in range(size + 1):
                 _copy_row(work.layout, row, patterns.layouts[slot], row)
             patterns.sizes[slot] += 1
@@ -165,14 +165,14 @@ def insert(job: Job, patterns: Patterns, slot: int, part: int, work: Workspace, 
 
 
 @inner
-def _lay_out(job: Job, layout: Ints, size: int, part: int, turned: int, gap: Ints, result: Ints) -> None:
+def _lay_out(order: KernelOrder, layout: Ints, size: int, part: int, turned: int, gap: Ints, result: Ints) -> None:
     """The layout with the part in the gap, and every position worked out again."""
     new = gap[GAP_ROW]
     for row in range(size):
         moved = row + (row >= new)
         _copy_row(layout, row, result, moved)
         result[moved, RANK] += layout[row, RANK] >= gap[GAP_RANK]
-    result[new, LENGTH + turned], result[new, WIDTH - turned] = job.part_length[part], job.part_width[part]
+    result[new, LENGTH + turned], result[new, WIDTH - turned] = order.part_length[part], order.part_width[part]
     result[new, PART], result[new, TURNED], result[new, RANK] = part, turned, gap[GAP_RANK]
     for row in range(size + 1):
         mirrored, x, y = size - row, 0, 0
@@ -184,6 +184,6 @@ def _lay_out(job: Job, layout: Ints, size: int, part: int, turned: int, gap: Int
 
 
 @kernel
-def add_part(job: Job, patterns: Patterns, slot: int, part: int, work: Workspace) -> bool:
+def add_part(order: KernelOrder, patterns: Patterns, slot: int, part: int, work: Workspace) -> bool:
     """Put one more copy on the slot's layout. If it has no place, the layout stays as it was."""
-    return insert(job, patterns, slot, part, work, find_gaps(job, patterns, slot, work))
+    return insert(order, patterns, slot, part, work, find_gaps(order, patterns, slot, work))

@@ -18,7 +18,7 @@ from ...methods import Request
 from ...problem import Problem
 from ...solution import Solution
 from ..guillotine import PART, TURNED, X, Y, stages_allowed
-from ..order import Order, Run
+from ..order import LayoutRun, PaperOrder
 from ..scope import read_options, refusal
 from ..shortlist import solution_from
 from .evolution import PENALTIES, SELECTIONS, Pieces, Population, Rules, evolve
@@ -51,7 +51,7 @@ def run(problem: Problem, request: Request) -> Solution:
     )
     if problem.objective != "max_value":
         raise refusal(NAME, "objective", "solves max_value only")
-    order = Order(NAME, problem)
+    order = PaperOrder(NAME, problem)
     if not order.parts:
         return solution_from(order, [])
     stock = order.stock[0]
@@ -59,10 +59,10 @@ def run(problem: Problem, request: Request) -> Solution:
         raise order.refusal("stock" if len(order.stock) > 1 else f"stock[{stock}].quantity", "fills one piece of stock")
     pieces, bound = _pieces(order, stock), _bound(order, stock)
 
-    best: list[Run] | None = None
+    best: list[LayoutRun] | None = None
     budget = order.search_budget(request.budget, len(pieces.part))
     for spots in _records(order, pieces, options, request.seed, budget):
-        best = [Run(stock, 1, spots)] if spots else []
+        best = [LayoutRun(stock, 1, spots)] if spots else []
         request.report(partial(solution_from, order, best, bound))
         if len(spots) == len(pieces.part):
             break
@@ -77,12 +77,12 @@ def _probability(value: Any) -> float:
     return float(value)
 
 
-def _unmet_quantities(order: Order) -> Exception:
+def _unmet_quantities(order: PaperOrder) -> Exception:
     first = min(index for index, demand in zip(order.parts, order.demand, strict=True) if demand)
     return order.refusal(f"parts[{first}].quantity", "cannot steer by least quantities, and no layout held them all")
 
 
-def _pieces(order: Order, stock: int) -> Pieces:
+def _pieces(order: PaperOrder, stock: int) -> Pieces:
     types = range(len(order.parts))
     copies = [order.copies(part, stock) for part in types]
     if sum(copies) > MOST_GENES:
@@ -104,7 +104,7 @@ def _pieces(order: Order, stock: int) -> Pieces:
 
 
 @exactly
-def _bound(order: Order, stock: int) -> Decimal:
+def _bound(order: PaperOrder, stock: int) -> Decimal:
     """The value of every piece together."""
     parts = order.problem.parts
     return sum((parts[index].value * order.copies(part, stock) for part, index in enumerate(order.parts)), ZERO)
@@ -115,7 +115,7 @@ def _new_population(size: int, genes: int, seed: int) -> Population:
 
 
 def _records(
-    order: Order, pieces: Pieces, options: dict[str, Any], seed: int, budget: Budget
+    order: PaperOrder, pieces: Pieces, options: dict[str, Any], seed: int, budget: Budget
 ) -> Iterator[tuple[Spot, ...]]:
     """Each layout that is worth more than all before it. One iteration is one chromosome placed."""
     genes = len(pieces.part)

@@ -10,9 +10,9 @@ import pytest
 from optimizer.core import OutOfScopeError
 from optimizer.core.balance import plan_balance
 from optimizer.core.budget import Budget
-from optimizer.core.published.catalogue import Catalogue, listing
+from optimizer.core.published.catalogue import PatternCatalogue, listing
 from optimizer.core.published.enumeration import apart, program
-from optimizer.core.published.order import Order
+from optimizer.core.published.order import PaperOrder
 
 PINWHEEL = [(500, 500, {"cost": 1})], [(300, 200, 4), (100, 100, 1)]
 
@@ -29,8 +29,8 @@ def furniture(make):
 
 
 def listed(problem):
-    order = Order("enumerate", problem)
-    return [entry.counts for entry in Catalogue(order, order.stock, 1_000, Budget(120, 1)).entries]
+    order = PaperOrder("enumerate", problem)
+    return [entry.counts for entry in PatternCatalogue(order, order.stock, 1_000, Budget(120, 1)).entries]
 
 
 def test_the_furniture_order_wastes_6960(run, furniture):

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from optimizer.core import OutOfScopeError, Problem, ProblemError
+from tests.support.problems import bars
 
 FOR_COST = ["enumerate", "shp", "anlcp", "pattern-search", "two-objective"]
 METHODS = [*FOR_COST, "penalty-ga"]
@@ -142,3 +143,12 @@ def test_no_methods_plan_disproves_anothers_claim(run, problem, front):
             if answer.bound is not None:
                 assert answer.bound <= plan.cost if plan.value is None else answer.bound >= plan.value
     assert all("fits no stock" in short.reason or "ran out" in short.reason for a in answers for short in a.shortages)
+
+
+@pytest.mark.parametrize("algorithm", FOR_COST)
+def test_every_shop_rule_that_a_method_cannot_honour_is_named(run, algorithm):
+    rules = {"cut_cost": 1, "remnants": {"min_length": 9, "credit": "0.5"}, "max_open_stacks": 2, "max_waste": 0}
+    stock = [(100, 1, {"defects": [{"x": 5, "length": 1}]})]
+    with pytest.raises(OutOfScopeError, match=f"{algorithm} cannot honour cut_cost; use auto") as refusal:
+        run(algorithm, bars(stock, [(30, 3)], groups=[{"parts": ["p0"]}], **rules))
+    assert {path for path, _ in refusal.value.faults} == {*rules, "groups", "stock[0].defects"}

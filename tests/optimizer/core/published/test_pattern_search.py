@@ -4,10 +4,10 @@ import pytest
 from optimizer.core import prepare
 from optimizer.core.budget import Budget
 from optimizer.core.published.anlcp.columns import _prices
-from optimizer.core.published.order import Order
+from optimizer.core.published.order import PaperOrder
 from optimizer.core.published.pattern_search.bounds import l1, l2
 from optimizer.core.published.pattern_search.descent import Descent
-from optimizer.core.published.pattern_search.search import _job
+from optimizer.core.published.pattern_search.search import _kernel_order
 
 SHEET = [(1400, 700, {"cost": 1})]
 
@@ -29,7 +29,7 @@ def order(make):
     ],
 )
 def test_the_two_bounds(make, parts, by_area, by_large_parts):
-    sized = Order("pattern-search", make([(10, 10)], parts))
+    sized = PaperOrder("pattern-search", make([(10, 10)], parts))
     assert (l1(sized, 0), l2(sized, 0)) == (by_area, by_large_parts)
 
 
@@ -40,7 +40,7 @@ def test_another_size_of_stock_voids_the_bound(run, make):
 
 def test_a_swapped_tableau_agrees_with_highs(order):
     prepare("sheets", algorithm="pattern-search")
-    job, rows = _job(Order("pattern-search", order()), 0)
+    job, rows = _kernel_order(PaperOrder("pattern-search", order()), 0)
     descent, moves = Descent(job, rows, 8, seed=0), 0
     assert descent.start(Budget(120))
     for pattern in list(range(8)) * 3:

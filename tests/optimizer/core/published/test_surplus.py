@@ -1,6 +1,6 @@
 import pytest
 
-from optimizer.core.published.order import Order, Run
+from optimizer.core.published.order import LayoutRun, PaperOrder
 from optimizer.core.published.surplus import without_surplus
 
 
@@ -14,6 +14,6 @@ from optimizer.core.published.surplus import without_surplus
     ],
 )
 def test_surplus_comes_out_with_as_few_new_setups_as_it_can(make, second_part, expected):
-    order = Order("anlcp", make([(10,)], [(5, 10), second_part]))
-    runs = without_surplus(order, [Run(0, 10, order.end_to_end([0, 1, 1]))])
+    order = PaperOrder("anlcp", make([(10,)], [(5, 10), second_part]))
+    runs = without_surplus(order, [LayoutRun(0, 10, order.end_to_end([0, 1, 1]))])
     assert [(run.count, [spot.part for spot in run.spots]) for run in runs] == expected

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from optimizer.core.budget import Budget
-from optimizer.core.published.catalogue import Catalogue
-from optimizer.core.published.order import Order
+from optimizer.core.published.catalogue import PatternCatalogue
+from optimizer.core.published.order import PaperOrder
 from optimizer.core.published.two_objective import pattern_matrix, run_lengths
 
 EXAMPLE_1 = [(60, 40, {"cost": 1})], [(50, 25, 2), (25, 20, 3), (20, 12, 1)]
@@ -13,8 +13,8 @@ EXAMPLE_2 = [(420, {"cost": 1})], [(132, 1), (80, 5), (112, 4), (84, 1), (60, 1)
 
 
 def test_by_area_alone_the_matrix_is_the_papers(make):
-    order = Order("two-objective", make([(2400,)], [(1250, 9), (500, 9), (400, 9)]))
-    rows = pattern_matrix(Catalogue(order, [0], 100, Budget(120)).entries, 2)
+    order = PaperOrder("two-objective", make([(2400,)], [(1250, 9), (500, 9), (400, 9)]))
+    rows = pattern_matrix(PatternCatalogue(order, [0], 100, Budget(120)).entries, 2)
     assert {tuple(row.counts.get(part, 0) for part in range(3)) for row in rows} == {
         *[(1, 2, 0), (0, 4, 1), (1, 1, 1), (1, 0, 2), (0, 3, 2), (0, 2, 3), (0, 1, 4), (0, 0, 6)]
     }  # the paper prints (0, 4, 0), but 400 are left for the third part
