@@ -1,12 +1,14 @@
 """What planning plugs into the apps below it, which cannot import it."""
 
 from inventory.commands.materials import USES
+from inventory.commands.waits import WAITS_CHANGED
 from optimizer.jobs import PURPOSES, Purpose
 from optimizer.models import Job
 from planning.commands import plans, replacements
 from planning.commands.replans import finish_replans
 from planning.models import OrderPart, Product
 from planning.proposals import solving
+from planning.supply.following import follow_waits
 
 
 def _plan_ended(job: Job) -> None:
@@ -16,6 +18,8 @@ def _plan_ended(job: Job) -> None:
 
 PURPOSES[plans.PURPOSE] = Purpose(solving.work, _plan_ended)
 PURPOSES[replacements.PURPOSE] = Purpose(solving.work, lambda job: finish_replans())
+
+WAITS_CHANGED.append(follow_waits)
 
 USES.append(lambda code: Product.objects.filter(parts__contains=[{"material": code}]).exists())
 USES.append(lambda code: OrderPart.objects.filter(material=code).exists())

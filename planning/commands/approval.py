@@ -1,6 +1,7 @@
 """The one transaction that turns a proposal into committed stock, allocated parts and scheduled setups."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid
@@ -8,20 +9,22 @@ from eventlog.fields import Count
 from eventlog.inputs import Fields, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
-from inventory.events import StockCommitted
+from inventory.commands.waits import reserve
 from inventory.models import StockItem
-from planning.commands.cancelling import close_idle_plans, withdraw
+from planning.commands.cancelling import close_idle_plans, follow_withdrawal, withdraw
 from planning.commands.plans import require_status
 from planning.commands.shares import by_order
 from planning.events.orders import PartsAllocated, Share
 from planning.events.plans import PlanApproved, PlanSuperseded
 from planning.events.setups import SetupScheduled
 from planning.models import Alternative, Order, Plan, Setup
+from planning.proposals.freed import Freed
 from planning.proposals.staleness import stale_cause
 from planning.schedule import slots
 from planning.schedule.forecast import Forecast
 from planning.schedule.needs import Claim, needs_of
 from planning.schedule.queues import Queued
+from planning.supply.availability import ready_times
 
 APPROVAL = Shape(
     {
@@ -57,7 +60,8 @@ def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan
             withdraw(log, replaced, why)
             close_idle_plans(log, {setup.plan_id for setup in replaced}, lambda old: PlanSuperseded(old, why))
         _commit(log, plan, offer)
-        slots.reschedule(log, {setup.machine_id for setup in replaced} - {plan.machine_id})
+        if replaced:
+            follow_withdrawal(log, replaced)
         return records.get(Plan, plan_id)
 
 
@@ -68,12 +72,13 @@ def _commit(log: Log, plan: Plan, offer: Alternative) -> None:
     for one in offer.allocations:
         claims[one["pattern"]].append(Claim(order_dues[one["order"]], one["order_part"], one["part"], one["quantity"]))
     forecast = Forecast.load(log.now, [plan.machine_id])
+    ready = ready_times([(pattern["stock"], pattern["count"]) for pattern in patterns], Freed(), log.now)
     book = plan.machine.book_of(plan.material)
     for index, pattern in enumerate(patterns):
         needs = needs_of(Counter(placement["part"] for placement in pattern["placements"]), claims[index])
         due = min((need.due for need in needs), default=None)
         entry = Queued(first + index, pattern["count"], due, needs, len(pattern["cuts"]), book, plan.id)
-        forecast.insert_by_due(plan.machine_id, entry)
+        forecast.insert_by_due(plan.machine_id, replace(entry, ready_at=ready[index]))
     new_slots = forecast.slots()
 
     items = StockItem.objects.in_bulk(offer.stock_used)
@@ -99,8 +104,8 @@ def _commit(log: Log, plan: Plan, offer: Alternative) -> None:
     shares = [
         Share(first + one["pattern"], one["order_part"], one["part"], one["quantity"]) for one in offer.allocations
     ]
+    reserve(log, plan.id, offer.stock_used)
     log.append(
-        *(StockCommitted(sku, pieces, plan.id) for sku, pieces in sorted(offer.stock_used.items())),
         *slots.changes(forecast, new_slots),
         *setups,
         *by_order(PartsAllocated, shares),

@@ -8,7 +8,7 @@ from eventlog.errors import Conflict
 from eventlog.events import DomainEvent
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
-from inventory.events import StockReleased
+from inventory.commands.waits import giving_back, settle
 from optimizer import jobs
 from planning.commands.orders import follow_products
 from planning.commands.plans import require_status
@@ -17,6 +17,7 @@ from planning.events.plans import PlanCancelled, PlanCompleted
 from planning.events.setups import SetupCancelled
 from planning.models import Allocation, OrderPart, Plan, Setup
 from planning.schedule import slots
+from planning.supply.following import follow_waits
 
 _IDLE_PLANS = """
     SELECT plan_id, bool_or(count_done > 0) FROM planning_setup WHERE plan_id = ANY(%s)
@@ -38,7 +39,7 @@ def cancel_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan:
             setups = list(slots.pending_setups().filter(plan=plan).order_by("pk"))
             withdraw(log, setups, "plan cancelled")
             follow_products(log, OrderPart.objects.filter(allocations__setup__plan=plan))
-            slots.reschedule(log, {setup.machine_id for setup in setups})
+            follow_withdrawal(log, setups)
         return records.get(Plan, plan_id)
 
 
@@ -52,21 +53,27 @@ def cancel_setup(origin: Origin, setup_id: int, body: Body | None = None) -> Set
             withdraw(log, [setup], reason or "setup cancelled")
             follow_products(log, OrderPart.objects.filter(allocations__setup=setup))
             close_idle_plans(log, [setup.plan_id], lambda plan: PlanCancelled(plan, reason))
-            slots.reschedule(log, [setup.machine_id])
+            follow_withdrawal(log, [setup])
         return Setup.objects.get(pk=setup_id)
 
 
 def withdraw(log: Log, setups: Sequence[Setup], reason: str) -> None:
-    """The opposite of approval, for some pending setups. The caller then arranges the machine's schedule."""
+    """The opposite of approval, for some pending setups. The caller then calls `follow_withdrawal`."""
     pieces: Counter[tuple[str, int]] = Counter()
     for setup in setups:
         pieces[setup.stock_id, setup.plan_id] += setup.count_left
     allocations = Allocation.objects.filter(setup__in=setups).order_by("pk")
     log.append(
         *(SetupCancelled(setup.id, reason) for setup in setups),
-        *(StockReleased(sku, quantity, plan) for (sku, plan), quantity in sorted(pieces.items())),
+        *giving_back(log, pieces),
         *released((share_of(allocation, allocation.planned) for allocation in allocations), reason),
     )
+
+
+def follow_withdrawal(log: Log, setups: Sequence[Setup]) -> None:
+    """Plans that wait take the stock that came free, and the queues move up."""
+    settle(log, {setup.stock_id for setup in setups})
+    follow_waits(log, {setup.plan_id for setup in setups}, {setup.machine_id for setup in setups})
 
 
 def close_idle_plans(log: Log, plans: Collection[int], never_cut: Callable[[int], DomainEvent] = PlanCompleted) -> None:

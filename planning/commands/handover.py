@@ -5,17 +5,16 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import NamedTuple
 
-import msgspec
-
 from eventlog import rows
 from eventlog.log import Log
-from eventlog.rows import Select, load_all
 from inventory.models import Material
-from planning.commands.shares import reclaim_surplus, share_of
+from planning.commands.shares import reclaim_surplus
 from planning.events.orders import PartsHandedOver, PartsTakenOver, Share
-from planning.models import Allocation, OrderPart, Run, Setup
+from planning.models import Allocation, OrderPart, Run
 from planning.proposals.problem_parts import may_rotate
+from planning.queries.trace import Batch, holdings, moved, take_last
 from planning.schedule import slots
+from planning.schedule.needs import order_of
 
 # The earliest order takes first, and takes from the latest.
 _MATCHES = """
@@ -38,8 +37,11 @@ _LABELS = ("note", "assembly")
 
 
 class _Handover(NamedTuple):
-    giver: Allocation
-    taker: OrderPart
+    """From one order part to another."""
+
+    giver: str
+    taker: str
+    batch: Batch
     quantity: int
 
 
@@ -61,6 +63,7 @@ def _hand_over(log: Log, matches: list[tuple[str, str, date]]) -> None:
     allocations = rows.load(Allocation, {share for share, _, _ in matches})
     parts = rows.load(OrderPart, {part for _, part, _ in matches} | {one.order_part_id for one in allocations.values()})
     materials = rows.load(Material, {part.material_id for part in parts.values()})
+    held = holdings({one.setup_id for one in allocations.values()})
     handovers, dues = [], {}
     for share, taking, due in matches:
         giver, taker = allocations[share], parts[taking]
@@ -68,7 +71,8 @@ def _hand_over(log: Log, matches: list[tuple[str, str, date]]) -> None:
         if quantity and _serves_as(parts[giver.order_part_id], taker, materials[taker.material_id]):
             giver.cut -= quantity
             taker.open -= quantity
-            handovers.append(_Handover(giver, taker, quantity))
+            for batch, taken in take_last(held[giver.order_part_id], quantity, giver.setup_id):
+                handovers.append(_Handover(giver.order_part_id, taker.id, batch, taken))
             dues[giver.order_id] = due
     _append(log, handovers)
     slots.follow_dues(log, reclaim_surplus(log, dues))
@@ -84,34 +88,29 @@ def _serves_as(cut: OrderPart, wanted: OrderPart, material: Material) -> bool:
     return made == asked and "grain_group" not in made
 
 
-def hand_back(log: Log, setup: Setup, delivered: Iterable[Share]) -> None:
+def hand_back(log: Log, run: Run) -> None:
     """Before a run is undone, its parts return to the orders that it delivered them to."""
-    (allocations,) = load_all(Select(Allocation, [setup.id], "setup_id"))
-    lacking = [
-        (share, share.quantity - allocations[Allocation.key(setup.id, share.order_part)].cut) for share in delivered
-    ]
-    if all(quantity <= 0 for _, quantity in lacking):
-        return
-    taken_over = Counter({one.order_part_id: one.cut for one in allocations.values()})
-    for stored in Run.objects.filter(setup=setup, undone=False).values_list("delivered", flat=True):
-        taken_over.subtract({share.order_part: share.quantity for share in msgspec.convert(stored, list[Share])})
-    holders = sorted(allocations.values(), key=lambda one: one.id)
-    parts = rows.load(OrderPart, [share.order_part for share, _ in lacking])
+    holders = []
+    lacking: Counter[tuple[str, Batch]] = Counter()
+    for allocation in Allocation.objects.filter(setup=run.setup_id).exclude(moved={}).order_by("pk"):
+        for batch, quantity in moved(allocation).items():
+            if batch.run == run.id and quantity > 0:
+                holders.append((allocation.order_part_id, batch, quantity))
+            elif batch.run == run.id:
+                lacking[allocation.order_part_id, batch] -= quantity
     handovers = []
-    for share, quantity in lacking:
-        for holder in holders:
-            back = min(quantity, taken_over[holder.order_part_id])
-            if back > 0 and holder.part == share.part:
-                taken_over[holder.order_part_id] -= back
+    for holder, batch, quantity in holders:
+        for owner, wanted in lacking:
+            if wanted == batch and (back := min(quantity, lacking[owner, wanted])):
+                lacking[owner, wanted] -= back
                 quantity -= back
-                handovers.append(_Handover(holder, parts[share.order_part], back))
+                handovers.append(_Handover(holder, owner, batch, back))
     _append(log, handovers)
 
 
 def _append(log: Log, handovers: Iterable[_Handover]) -> None:
     events: list[PartsHandedOver | PartsTakenOver] = []
-    for giver, taker, quantity in handovers:
-        taken = Share(giver.setup_id, taker.id, giver.part, quantity)
-        events.append(PartsHandedOver(giver.order_id, [share_of(giver, quantity)], taker.order_id))
-        events.append(PartsTakenOver(taker.order_id, [taken], giver.order_id))
+    for giver, taker, batch, quantity in handovers:
+        events.append(PartsHandedOver(order_of(giver), [batch.share(giver, quantity)], order_of(taker)))
+        events.append(PartsTakenOver(order_of(taker), [batch.share(taker, quantity)], order_of(giver)))
     log.append(*events)

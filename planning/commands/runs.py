@@ -18,6 +18,7 @@ from inventory.commands.waits import commit_for_run, settle
 from inventory.events import RemnantWithdrawn, StockRestored
 from inventory.layers import value_of
 from inventory.models import Material, StockItem
+from inventory.supply import factory_day
 from planning.commands.cancelling import close_idle_plans
 from planning.commands.handover import hand_back, hand_over_cut_parts, hand_over_run
 from planning.commands.moving import pending_setup
@@ -34,6 +35,7 @@ from planning.proposals import drafts
 from planning.queries.plans import pattern_of
 from planning.schedule import progress, slots
 from planning.schedule.needs import order_of
+from planning.supply.following import follow_waits
 
 # A terminal's clock may be a little ahead of ours.
 CLOCK_TOLERANCE = timedelta(minutes=5)
@@ -58,6 +60,8 @@ def start_setup(origin: Origin, setup_id: int) -> Setup:
         if setup.status == Setup.Status.SCHEDULED:
             log.append(SetupStarted(setup.id))
             progress.follow_start(log, setup)
+            if setup.stock.awaited:
+                follow_waits(log, [setup.plan_id])
         return Setup.objects.get(pk=setup_id)
 
 
@@ -111,6 +115,8 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
             progress.follow_progress(log, setup, at or log.now)
         if out_of_turn:
             settle(log, [setup.stock_id])
+        if setup.stock.awaited:  # a started setup gets its plan's pieces first, so another may now wait for them
+            follow_waits(log, [setup.plan_id])
         hand_over_run(log, booking.delivered)
         if booking.reopened:
             hand_over_cut_parts(log)
@@ -152,9 +158,9 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
             raise Conflict("nothing_to_undo", f"Setup {setup.id} has no report to undo")
         _check_undoable(setup, run)
         delivered = msgspec.convert(run.delivered, list[Share])
-        hand_back(log, setup, delivered)
+        hand_back(log, run)
         log.append(
-            RunUndone(run.id, setup.id, reason),
+            RunUndone(run.id, setup.id, reason, factory_day(log.now)),
             *([PlanReopened(setup.plan_id)] if setup.plan.status == Plan.Status.DONE else []),
             StockRestored(setup.stock_id, run.count, run.extra_stock, setup.plan_id, setup.id),
             *by_order(PartsUncut, delivered),
@@ -165,6 +171,8 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         progress.follow_undo(log, setup, msgspec.convert(run.before["slot"], Slot))
         slots.follow_dues(log, touched)
         settle(log, [setup.stock_id])
+        if setup.stock.awaited:
+            follow_waits(log, [setup.plan_id])
         return Setup.objects.get(pk=setup_id)
 
 

@@ -101,12 +101,21 @@ class PartsUncut(DomainEvent):
     shares: list[Share]
 
 
+@dataclass(frozen=True)
+class CutShare(Share):
+    """Parts that are cut and change hands, with the run, stock and lot that they came from."""
+
+    run: int
+    sku: str
+    lot: str
+
+
 @event("parts.handed_over", "order/{order}")
 class PartsHandedOver(DomainEvent):
     """These parts were cut for the order, and went to the order `to`. It needs them again."""
 
     order: str
-    shares: list[Share]
+    shares: list[CutShare]
     to: str
 
 
@@ -115,5 +124,5 @@ class PartsTakenOver(DomainEvent):
     """The order got these parts, which had been cut for the order `source`."""
 
     order: str
-    shares: list[Share]
+    shares: list[CutShare]
     source: str

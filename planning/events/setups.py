@@ -140,8 +140,9 @@ class RunReported(DomainEvent):
 
 @event("run.undone", "setup/{setup}")
 class RunUndone(DomainEvent):
-    """The setup's last report was a mistake."""
+    """The setup's last report was a mistake. It is reversed on the factory's `day`, or without one on its own day."""
 
     run: int
     setup: int
     reason: str
+    day: date | None = None

@@ -23,14 +23,27 @@ _LATE = """
     )
 """
 # The pieces that are there go to the earlier setups, so the missing ones are missed by the last.
+# So are the awaited pieces that are late or not on order, by the rule in planning/supply/waiting.py.
 _LACKS_STOCK = """
-    {setup}.status IN ('scheduled', 'started') AND coalesce((
+    {setup}.status IN ('scheduled', 'started') AND (coalesce((
         SELECT item.missing > (
             SELECT coalesce(sum(later.count - later.count_done), 0) FROM planning_setup AS later
             WHERE later.stock_id = item.sku AND later.status IN ('scheduled', 'started')
                 AND (later.starts_at, later.id) > ({setup}.starts_at, {setup}.id)
         ) FROM inventory_stockitem AS item WHERE item.sku = {setup}.stock_id AND item.missing > 0
-    ), false)
+    ), false) OR coalesce((
+        SELECT (
+            SELECT sum(quantity)
+            FROM jsonb_to_recordset(waits) AS wait (quantity bigint, expected date, counted_on date)
+            WHERE expected IS NULL OR expected > counted_on OR expected < (%s::timestamptz AT TIME ZONE %s)::date
+        ) > (
+            SELECT coalesce(sum(later.count - later.count_done), 0) FROM planning_setup AS later
+            WHERE later.plan_id = held.plan AND later.stock_id = held.item_id
+                AND later.status IN ('scheduled', 'started')
+                AND (later.status <> 'started', later.id) > ({setup}.status <> 'started', {setup}.id)
+        ) FROM inventory_commitment AS held
+        WHERE held.item_id = {setup}.stock_id AND held.plan = {setup}.plan_id AND held.awaited > 0
+    ), false))
 """
 
 
@@ -139,6 +152,9 @@ class Allocation(Projection):
     part = models.TextField(help_text="Its id in the plan's problem")
     planned = models.PositiveBigIntegerField(default=0, help_text="Still to be cut")
     cut = models.PositiveBigIntegerField(default=0)
+    moved = ExactJSONField(
+        default=dict, help_text="Cut parts that it got from others, or gave up, by a JSON list of run, SKU and lot"
+    )
 
     @staticmethod
     def key(setup: int, order_part: str) -> str:
@@ -166,9 +182,18 @@ class Run(Projection):
     first_late = models.BooleanField(help_text="The setup's first run after its due date")
     before = ExactJSONField(help_text="The setup's start and slot before this run, for undoing it")
     undone = models.BooleanField(default=False)
+    # An undo is booked when it is made. These are null for one of release 1.0.0, which struck the run from its own day.
+    reversed_at = models.DateTimeField(null=True)
+    reversed_day = models.DateField(null=True)
+    # Its setup may then move, and the run must stay in the figures as it was.
+    reversed_machine = models.TextField(null=True)
+    reversed_setup_cost = ExactDecimalField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["day"], name="run_day")]
+        indexes = [
+            models.Index(fields=["day"], name="run_day"),
+            models.Index(fields=["reversed_day"], condition=Q(reversed_day__isnull=False), name="run_reversed_day"),
+        ]
 
 
 class RunTotal(Projection):

@@ -3,6 +3,7 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from eventlog import exactjson
 from eventlog.tables import Tables, projects
 from planning.events import orders as events
 from planning.models import Allocation, Order, OrderPart
@@ -98,8 +99,13 @@ def parts_moved(event: Any, tables: Tables) -> None:
             setup_id=share.setup,
             order_id=event.order,
             order_part_id=share.order_part,
-            part=share.part,
         )
+        if isinstance(share, events.CutShare):
+            allocation.part = allocation.part or share.part
+            batch = exactjson.dumps([share.run, share.sku, share.lot])
+            allocation.moved[batch] = allocation.moved.get(batch, 0) + cut
+        else:
+            allocation.part = share.part
         allocation.planned += planned
         allocation.cut += cut
     _settle(order, tables)

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from eventlog import exactjson
@@ -107,7 +108,7 @@ def run_reported(event: events.RunReported, tables: Tables) -> None:
         before=exactjson.plain({"started": setup.started_at is not None, "slot": slot}),
         **values,
     )
-    _add_to_totals(run, setup, 1, tables)
+    _add_to_totals(run, setup, run.day, 1, tables)
     setup.cut_late |= run.first_late
     setup.count_done += event.count
     setup.started_at = min(setup.started_at or cut_at, cut_at)
@@ -121,7 +122,10 @@ def run_reported(event: events.RunReported, tables: Tables) -> None:
 def run_undone(event: events.RunUndone, tables: Tables) -> None:
     run = tables.edit(Run, event.run, undone=True)
     setup = tables.edit(Setup, event.setup, status=Setup.Status.STARTED, finished_at=None)
-    _add_to_totals(run, setup, -1, tables)
+    _add_to_totals(run, setup, event.day or run.day, -1, tables)
+    if event.day is not None:
+        run.reversed_at, run.reversed_day = tables.at.recorded_at, event.day
+        run.reversed_machine, run.reversed_setup_cost = setup.machine_id, setup.setup_cost
     setup.cut_late &= not run.first_late
     setup.count_done -= run.count
     if not run.before["started"]:
@@ -129,9 +133,9 @@ def run_undone(event: events.RunUndone, tables: Tables) -> None:
 
 
 @exactly
-def _add_to_totals(run: Run, setup: Setup, sign: int, tables: Tables) -> None:
+def _add_to_totals(run: Run, setup: Setup, booked_on: date, sign: int, tables: Tables) -> None:
     where = {"material_id": setup.material_id, "machine_id": setup.machine_id}
-    spans = zip(RunTotal.SPANS, (run.day, run.day.replace(day=1)), strict=True)
+    spans = zip(RunTotal.SPANS, (booked_on, booked_on.replace(day=1)), strict=True)
     keys = {exactjson.dumps([day, span, *where.values()]): (span, day) for span, day in spans}
     tables.load(RunTotal, keys)
     for key, (span, day) in keys.items():

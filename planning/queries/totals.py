@@ -19,30 +19,38 @@ from planning.floor.balance import NAMES
 PERIODS = ("day", "week", "month", "year")
 _FIRST, _LAST = datetime(1000, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
 
-_AMOUNTS = ", ".join(f"sum(({measure} -> '{name}')::numeric)" for measure in ("size", "value") for name in NAMES)
+_AMOUNTS = ", ".join(f"sum(sign * ({measure} -> '{name}')::numeric)" for measure in ("size", "value") for name in NAMES)
 # A run's day was fixed in the time zone of its report. Holding its time within that day keeps the single rows in step
 # with the totals, so that it falls in exactly one period even after TIME_ZONE has changed.
+_SINGLE_RUNS = """
+    SELECT material_id, coalesce(reversed_machine, machine_id), {day}, {sign} * first::int, {sign} * first_late::int,
+        {sign} * (run.count + extra_stock), {sign} * first::int * coalesce(reversed_setup_cost, setup_cost),
+        size, value, {sign}
+    FROM planning_run AS run JOIN planning_setup AS setup ON setup.id = run.setup_id, least(
+        greatest(run.{time}, {day}::timestamp AT TIME ZONE %(zone)s),
+        ({day} + 1)::timestamp AT TIME ZONE %(zone)s - interval '1 microsecond'
+    ) AS moment
+    WHERE {which} AND moment >= %(since)s AND moment < %(until)s
+        AND (plan_id = %(plan)s OR %(plan)s IS NULL AND {day} = ANY(%(ragged_days)s::date[]))
+"""
+_REPORTED = _SINGLE_RUNS.format(day="day", time="created_at", sign=1, which="(NOT undone OR reversed_day IS NOT NULL)")
+_REVERSED = _SINGLE_RUNS.format(day="reversed_day", time="reversed_at", sign=-1, which="reversed_day IS NOT NULL")
 _RUNS = """
     SELECT {keys}, sum(setups)::bigint, sum(late_setups)::bigint, sum(pieces)::bigint, sum(setup_cost), {amounts}
     FROM (
-        SELECT material_id, machine_id, day, setups, late_setups, pieces, setup_cost, size, value
+        SELECT material_id, machine_id, day, setups, late_setups, pieces, setup_cost, size, value, 1 AS sign
         FROM planning_runtotal WHERE %(plan)s IS NULL AND (
             span = 'month' AND day >= %(first_month)s AND day < %(end_month)s
             OR span = 'day' AND day >= %(first_day)s AND day < %(first_month)s
             OR span = 'day' AND day >= %(end_month)s AND day < %(end_day)s
         )
         UNION ALL
-        SELECT material_id, machine_id, day, first::int, first_late::int, run.count + extra_stock,
-            first::int * setup_cost, size, value
-        FROM planning_run AS run JOIN planning_setup AS setup ON setup.id = run.setup_id, least(
-            greatest(run.created_at, day::timestamp AT TIME ZONE %(zone)s),
-            (day + 1)::timestamp AT TIME ZONE %(zone)s - interval '1 microsecond'
-        ) AS moment
-        WHERE NOT undone AND moment >= %(since)s AND moment < %(until)s
-            AND (plan_id = %(plan)s OR %(plan)s IS NULL AND day = ANY(%(ragged_days)s::date[]))
+        {reported}
+        UNION ALL
+        {reversed}
     ) AS counted (material, machine)
     WHERE (%(material)s IS NULL OR material = %(material)s) AND (%(machine)s IS NULL OR machine = %(machine)s)
-    GROUP BY {keys} HAVING sum(pieces) > 0
+    GROUP BY {keys}
 """
 _SCRAP = """
     SELECT material_id, sum(size), sum(value) FROM (
@@ -90,8 +98,8 @@ def run_sums(by: Sequence[str], selection: Selection) -> list[RunSum]:
     if "day" in by or "week" in by:
         period["first_month"] = period["end_month"] = period["end_day"]
     with connection.cursor() as cursor:
-        cursor.execute(_RUNS.format(keys=keys, amounts=_AMOUNTS), period)
-        found = [(row[: len(names)], *row[len(names) :]) for row in cursor.fetchall()]
+        cursor.execute(_RUNS.format(keys=keys, amounts=_AMOUNTS, reported=_REPORTED, reversed=_REVERSED), period)
+        found = [(row[: len(names)], *row[len(names) :]) for row in cursor.fetchall() if any(row[len(names) :])]
     return [
         RunSum(dict(zip(names, key, strict=True)), setups, late, pieces, cost, Amounts(*sums[:6]), Amounts(*sums[6:]))
         for key, setups, late, pieces, cost, *sums in found

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import msgspec
 
+from eventlog import exactjson
 from eventlog.rows import Select, load_all
 from inventory.events import Draw
 from inventory.layers import pieces_by_lot
 from inventory.models import Consumption
-from planning.events.orders import Share
+from planning.events.orders import CutShare, Share
 from planning.floor.tracing import Source, lots_of_parts
 from planning.models import Allocation, OrderPart, Run
 
@@ -34,6 +35,9 @@ class Batch(NamedTuple):
     setup: int
     part: str
     source: Source
+
+    def share(self, order_part: str, quantity: int) -> CutShare:
+        return CutShare(self.setup, order_part, self.part, quantity, self.run, *self.source)
 
 
 def trace_lots(order: str | None = None, lot: str | None = None) -> list[TraceRow]:
@@ -58,7 +62,7 @@ def holdings(setups: Collection[int]) -> dict[str, Counter[Batch]]:
     runs, consumptions, allocations = load_all(
         Select(Run, setups, "setup_id", "NOT undone", without=("size", "value", "before")),
         Select(Consumption, setups, "setup", "NOT undone"),
-        Select(Allocation, setups, "setup_id"),
+        Select(Allocation, setups, "setup_id", "moved <> '{}'"),
     )
     held: dict[str, Counter[Batch]] = defaultdict(Counter)
     for run, pieces in with_pieces(runs.values(), consumptions.values()):
@@ -66,8 +70,32 @@ def holdings(setups: Collection[int]) -> dict[str, Counter[Batch]]:
         for share, sources in lots_of_parts(pieces, delivered, run.surplus, run.spoiled).delivered:
             for source, quantity in sources.items():
                 held[share.order_part][Batch(run.id, run.setup_id, share.part, source)] += quantity
-    _follow_handovers(held, [allocations[key] for key in sorted(allocations)])
-    return {order_part: +batches for order_part, batches in held.items()}
+    for allocation in allocations.values():
+        for batch, quantity in moved(allocation).items():
+            held[allocation.order_part_id][batch] += quantity
+    return {part: Counter(dict(sorted((+batches).items(), key=_by_run))) for part, batches in held.items()}
+
+
+def _by_run(held: tuple[Batch, int]) -> int:
+    return held[0].run
+
+
+def moved(allocation: Allocation) -> dict[Batch, int]:
+    """The cut parts that it got from other orders or from the spare parts. Those that it gave up are negative."""
+    batches = {}
+    for key, quantity in allocation.moved.items():
+        run, sku, lot = exactjson.loads(key)
+        batches[Batch(run, allocation.setup_id, allocation.part, Source(sku, lot))] = quantity
+    return batches
+
+
+def take_last(held: Counter[Batch], parts: int, setup: int | None = None) -> Iterator[tuple[Batch, int]]:
+    """Takes parts out of an order part's holding, the last cut first."""
+    for batch in reversed(held):
+        if setup in (None, batch.setup) and (quantity := min(parts, held[batch])):
+            held[batch] -= quantity
+            parts -= quantity
+            yield batch, quantity
 
 
 def with_pieces(runs: Collection[Run], consumptions: Collection[Consumption]) -> Iterator[tuple[Run, Counter[Source]]]:
@@ -82,27 +110,3 @@ def with_pieces(runs: Collection[Run], consumptions: Collection[Consumption]) ->
             pieces[last_run[row.setup]][Source(row.item_id, lot)] += count
     for run in sorted(runs, key=lambda run: run.id):
         yield run, pieces[run.id]
-
-
-def _follow_handovers(held: dict[str, Counter[Batch]], allocations: list[Allocation]) -> None:
-    """A cut part may have passed to another order of its setup, which only the allocations show. The last cut go."""
-    loose: dict[tuple[int, str], Counter[Batch]] = defaultdict(Counter)
-    lacking = []
-    for one in allocations:
-        own = held[one.order_part_id]
-        batches = [batch for batch in own if batch.setup == one.setup_id]
-        excess = sum(own[batch] for batch in batches) - one.cut
-        if excess < 0:
-            lacking.append((one, -excess))
-        for batch in reversed(batches):
-            given = max(0, min(excess, own[batch]))
-            own[batch] -= given
-            loose[one.setup_id, one.part][batch] += given
-            excess -= given
-    for one, lack in lacking:
-        pile = loose[one.setup_id, one.part]
-        for batch in pile:
-            taken = min(lack, pile[batch])
-            pile[batch] -= taken
-            held[one.order_part_id][batch] += taken
-            lack -= taken

@@ -13,6 +13,7 @@ from planning.events.setups import Slot
 from planning.models import Machine, Policy, Setup
 from planning.schedule.needs import Need, deadline, stored_needs
 from planning.schedule.queues import MachineQueue, Queued, Times, calendar_of, duration
+from planning.supply.waiting import WAITING_FOR_A_DAY, read_waiting
 
 # An order that waits on a retired machine has no end. It counts as later than one that has.
 DAYS_LATE_IF_STRANDED = 10_000
@@ -114,7 +115,10 @@ class Forecast:
         if not codes:
             return cls(now, {})
         machines, policies = rows.Select(Machine, codes), rows.Select(Policy, [1])
-        found = rows.run([machines.statement(), policies.statement(), (_BUSY_UNTIL, [codes]), setups])
+        found = rows.run(
+            [machines.statement(), policies.statement(), (_BUSY_UNTIL, [codes]), setups, WAITING_FOR_A_DAY]
+        )
+        waiting = read_waiting(found[4], now)
         frozen_until = (policies.read(found[1]).get(1) or Policy()).frozen_until(now)
         busy_until: dict[str, Any] = dict(found[2])
         forecast = cls(now, {})
@@ -123,7 +127,10 @@ class Forecast:
         for *values, due in found[3]:
             setup = rows.instance(Setup, dict(zip(_COLUMNS, values, strict=True)))
             queue = forecast.queues[setup.machine_id]
-            queue.entries.append(queued(setup, queue, due, setup.is_frozen(frozen_until)))
+            entry = queued(setup, queue, due, setup.is_frozen(frozen_until))
+            if setup.id in waiting:
+                entry = replace(entry, ready_at=waiting[setup.id].ready_at)
+            queue.entries.append(entry)
             forecast.stored[setup.id] = setup
         return forecast
 

@@ -1,14 +1,16 @@
 """The pieces that a new plan may count on: those on hand, and those on order that no other plan awaits."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
+from eventlog import records
 from inventory.events import Wait
 from inventory.models import StockItem
-from inventory.supply import Arrival, arrivals, open_deliveries, split_off, waiting_plans
+from inventory.supply import Arrival, arrivals, factory_day, open_deliveries, split_off, waiting_plans, waits_for
 from planning.proposals.freed import Freed
+from planning.supply.waiting import share_waits
 
 
 @dataclass(frozen=True)
@@ -49,3 +51,20 @@ class Supply:
         coming, missing = arrivals(self._deliveries[item.sku], max(0, -on_shelf), self._today, ending)
         unordered = sum(wait.quantity for wait in staying if wait.expected is None)
         return Available(max(0, on_shelf), coming, missing + unordered)
+
+
+def ready_times(setups: Sequence[tuple[str, int]], freed: Freed, now: datetime) -> list[datetime | None]:
+    """When each of a proposal's setups, given as SKU and pieces, would have its stock if it were approved now.
+
+    None stands for one that waits for no delivery.
+    """
+    today, items = factory_day(now), records.existing(StockItem, {sku for sku, _ in setups})
+    supply = Supply(items.values(), today)
+    times: list[datetime | None] = [None] * len(setups)
+    for sku, item in items.items():
+        own = [(index, pieces) for index, (stock, pieces) in enumerate(setups) if stock == sku]
+        available = supply.of(item, freed)
+        waits = waits_for(max(0, sum(pieces for _, pieces in own) - available.on_hand), available.arrivals)
+        for index, waiting in share_waits(available.on_hand, waits, own, today).items():
+            times[index] = waiting.ready_at
+    return times

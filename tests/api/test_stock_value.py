@@ -141,3 +141,37 @@ def test_the_largest_amounts_still_add_up_exactly(api):
     api.ok("POST", "stock/steel-6000/scrap/", {"quantity": 1})
     (row,) = api.list("reports/stock-value/")
     assert (row["scrapped"], row["closing"]) == (Decimal(cost), Decimal("19999996999999999999.980000003"))
+
+
+def test_an_undo_is_booked_when_it_is_made(api, shop, clock):
+    receive(api, 2)
+    shop.machine(setup_cost=7)
+    shop.order("A", (4000, 2))
+    shop.cut(shop.approved())
+    clock.advance(days=30)
+    ends = ("until=2030-02-01", "until=2030-01-07T12:00", "until=2030-01-20&machine=saw")
+    routes = [f"reports/{report}/?{end}" for report in ("balance", "figures") for end in ends]
+    january = [api.list(route) for route in routes], value(api, "&until=2030-02-01")
+    api.ok("POST", "setups/1/undo/")
+    shop.machine("other", setup_cost=9)
+    api.ok("POST", "setups/1/move/", {"machine": "other"})
+    assert ([api.list(route) for route in routes], value(api, "&until=2030-02-01")) == january
+    assert value(api, "&since=2030-02-01") == {"opening": 40, "remnants_made": -40, "consumed": -120, "closing": 120}
+    for since in ("2030-02-01", "2030-02-06T07:30"):
+        (row,) = api.list(f"reports/figures/?since={since}&by=machine")
+        assert (row["group"]["machine"], row["pieces"], row["cost"], row["yield_share"]) == ("saw", -2, -127, None)
+    assert api.list("reports/balance/") == []
+
+
+def test_parts_that_are_handed_to_an_earlier_order_keep_their_lot(api, shop):
+    receive(api, 1, lot="H1")
+    receive(api, 2, lot="H2")
+    shop.order("A", (6000, 3))
+    shop.approved()
+    shop.order("RUSH", (6000, 1), due="2030-01-08")
+    api.ok("POST", "setups/1/complete/", {"count": 1})
+    api.ok("POST", "setups/1/complete/", {"count": 1})
+    assert trace(api, "order=RUSH") == [("RUSH", "1", "steel-6000", "H1", 1)]
+    api.ok("POST", "setups/1/undo/")
+    assert trace(api, "lot=H1") == [("RUSH", "1", "steel-6000", "H1", 1)]
+    assert trace(api, "order=A") == []
