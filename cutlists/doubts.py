@@ -11,7 +11,7 @@ from .contents import ROWS_JUDGED, Contents, mentions, size_in
 from .errors import Fault
 from .headers import heading, is_idle
 from .suggestions import MOST_COLUMNS_JUDGED, SMALLEST_USUAL_SIZE
-from .vocabulary import FURNITURE_PARTS, NOT_CUT, NUMBER_WORDS, SECTION_WORDS
+from .vocabulary import EDGE_ROLES, EDGE_WORDS, FURNITURE_PARTS, NOT_CUT, NUMBER_WORDS, SECTION_WORDS, SUBSTANCES
 
 BOARD_THICKNESSES = frozenset(map(Decimal, (3, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 19, 22, 25, 28, 30, 38)))
 MATERIAL_ROLES = ("profile", "material", "grade")
@@ -19,6 +19,7 @@ MATERIAL_ROLES = ("profile", "material", "grade")
 _VAGUE_ROLES = {"kind", "unit", "size", "width", "quantity", "material", "profile"}
 # Marks in this many columns side by side are edge bands.
 _EDGES = 4
+NO_MATERIAL = "materials, and no column gives those"
 
 Doubt = tuple[str, list[str]]
 
@@ -39,15 +40,21 @@ class Doubts:
         # A column such as "Type" is read only to skip hardware, and may hold the material as well.
         used = {at for role, at in self._index.items() if role != "kind"} | columns.settled
         free = [at for at in range(min(len(columns.names), MOST_COLUMNS_JUDGED)) if at not in used]
-        contents = {at: self._contents(at) for at in free}
+        places = range(min(len(columns.names), MOST_COLUMNS_JUDGED))
+        contents = {at: self._contents(at) for at in places if at not in self._index.values() or at in free}
         edges = _edge_marks(contents)
+        free = [at for at in free if contents[at].filled and at not in edges and not self._is_times(at, contents[at])]
+        # Beside a column that sounds like materials, one that only repeats itself is not the material.
+        sounding = [at for at in free if self._sounds_like_materials(at, contents[at])]
+        self._material_known |= bool(sounding)
         for at in free:
-            if contents[at].filled and at not in edges and (doubt := self._doubt(at, contents[at])):
+            doubt = (NO_MATERIAL, ["material"]) if at in sounding else self._doubt(at, contents[at])
+            if doubt:
                 yield self._question(at, contents[at], doubt[0], [*doubt[1], "ignore"])
         at = self._index.get("name", -1)
         if at >= 0 and at not in columns.settled and not self._sheets and not self._has_material:
             names = self._contents(at)
-            if names.sections and names.varies and all(len(text.split()) <= 6 for text in names.texts):
+            if names.sections and names.varies and all(len(text.split()) <= 10 for text in names.texts):
                 yield self._question(at, names, "sections, and no column gives the material", ["material", "name"])
 
     def _contents(self, at: int) -> Contents:
@@ -115,11 +122,27 @@ class Doubts:
             return self._about_stock(contents, "sections") if contents.sections and not self._sheets else None
         kinds = any(folded(text).removeprefix("input ") in NOT_CUT for text in contents.texts)
         parts = any(mentions(text, FURNITURE_PARTS) for text in contents.texts)
-        repeats = contents.repeats and not (self._material_known or kinds or parts)
-        if repeats or (contents.materials and contents.varies and not parts):
-            unnamed = "name" in self._roles and "name" not in self._index and not contents.materials
-            return "materials, and no column gives those", ["material", "name"] if unnamed else ["material"]
+        if contents.repeats and not (self._material_known or kinds or parts):
+            unnamed = "name" in self._roles and "name" not in self._index
+            return NO_MATERIAL, ["material", "name"] if unnamed else ["material"]
         return None
+
+    def _sounds_like_materials(self, at: int, contents: Contents) -> bool:
+        """Whatever its heading, unless that speaks of notes, edges or assemblies."""
+        text = self._columns.headings[at]
+        if self._has_material or not (contents.full and contents.varies and contents.materials):
+            return False
+        if heading(text).ranks.keys() & {"note", "assembly", "product", "order"}:
+            return False
+        if not set(folded(text).split()).isdisjoint(EDGE_WORDS) or heading(text).ranks.keys() & EDGE_ROLES.keys():
+            return False
+        # Beside a panel's sizes, 720x560 is another size of that panel, and "Oak door" is its name.
+        sizes = self._sheets and not any(mentions(value, SUBSTANCES) for value in contents.texts)
+        return not sizes and 2 * sum(mentions(value, FURNITURE_PARTS) for value in contents.texts) < len(contents.texts)
+
+    def _is_times(self, at: int, contents: Contents) -> bool:
+        """Whether it only holds the x between two sizes."""
+        return not self._columns.headings[at] and contents.full and set(contents.texts) <= set("xX×")
 
     def _about_stock(self, contents: Contents, what: str) -> Doubt | None:
         """The column would join the material's name."""

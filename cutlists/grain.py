@@ -1,8 +1,9 @@
 """Which way a part's grain runs, and whether it may turn."""
 
-from .cells import Cell, folded, shown
+from .cells import Cell, folded, shown, text_of
 from .entries import Entry, yes_or_no
 from .errors import CellError
+from .headers import phrase_of
 from .options import CHOICES
 from .vocabulary import AS_MATERIAL, GRAIN_WORDS
 
@@ -35,7 +36,7 @@ def may_turn(entry: Entry) -> bool | None:
 
 def _grain(entry: Entry, cell: Cell) -> str | None:
     """The size that the grain follows, length or width; or free."""
-    direction = GRAIN_WORDS.get(folded(cell))
+    direction = GRAIN_WORDS.get(phrase_of(text_of(cell)))
     if direction in CHOICES["along_length"]:
         return "length" if direction == _along_length(entry, cell, direction) else "width"
     if direction == "width" and entry.columns.upright and folded(cell) in _WIDTH_WORDS:

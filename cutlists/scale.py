@@ -37,7 +37,7 @@ def question_of_scale(sizes: Collection[Decimal], texts: Iterable[str], *, sheet
         units = ("m", "in")
     elif longest <= SMALL and sixteenths:
         units = ("in",)
-    elif longest <= SMALL and len(sizes) > (2 if sheets else 1) and (sheets or furniture):
+    elif longest <= SMALL and ((sheets and len(sizes) > 2) or (furniture and len(sizes) > 1)):
         units = ("in", "cm")
     else:
         return None

@@ -1,7 +1,8 @@
 """Roles for the columns of a file whose headings name no length, judged by their values."""
 
+from .cells import folded
 from .contents import Contents
-from .headers import is_idle
+from .headers import CUT, is_idle, stage_rank
 
 # A column whose usual number is below this is more likely a count or a thickness than a part's size.
 SMALLEST_USUAL_SIZE = 41
@@ -13,7 +14,9 @@ def suggest_roles(headings: list[str], contents: dict[int, Contents], known: set
     numeric = [
         at
         for at, one in contents.items()
-        if one.sizes and one.full and not is_idle(headings[at]) and not one.numbers_the_rows(first_column=at == 0)
+        if 2 * len(one.sizes) > len(one.cells)
+        and not is_idle(headings[at])
+        and not one.numbers_the_rows(first_column=at == 0)
     ]
     # Sizes in metres or inches are small, but they are seldom all whole.
     large = [at for at in numeric if max(contents[at].sizes) >= SMALLEST_USUAL_SIZE]
@@ -36,9 +39,11 @@ def suggest_roles(headings: list[str], contents: dict[int, Contents], known: set
         rest["name"] = names[0]
     if len(sizes) == 2 and "width" not in known and not _alternatives(*(contents[at] for at in sizes)):
         return [{"length": sizes[0], "width": sizes[1], **rest}]
-    if len(sizes) == 1:
-        return [{"length": sizes[0], **rest}]
-    return []
+    as_cut = [at for at in sizes if stage_rank(folded(headings[at]).split()) == CUT]
+    if len(as_cut) == 1 and len(sizes) == 2:
+        sizes.remove(as_cut[0])
+        return [{"length": as_cut[0], "ignore": sizes[0], **rest}]
+    return [{"length": at, **rest} for at in sizes] if len(sizes) < 3 else []
 
 
 def _alternatives(first: Contents, second: Contents) -> bool:

@@ -13,7 +13,7 @@ from .headers import heading, is_idle, unit_in
 from .options import ReadOptions, chosen_columns
 from .records import Skipped
 from .shapes import find_columns
-from .vocabulary import HEADER_WORDS, MATERIAL_IF_TEXT, STOCK_TITLES, UNIT_WORDS
+from .vocabulary import HEADER_WORDS, MATERIAL_IF_TEXT, STOCK_TITLES, SUMMARY_TITLES, UNIT_WORDS
 
 # Such as "All dimensions in cm" and "Einheit: mm".
 _UNIT_NOTE = re.compile(
@@ -167,6 +167,8 @@ def _start_of_other_table(body: list[Row], columns: Columns) -> int:
             seen_entry = True
             continue
         texts = [text_of(cell) for cell in row.cells if not is_nothing(cell)]
+        if seen_entry and len(texts) == 1 and folded(texts[0]) in SUMMARY_TITLES:
+            return at
         if not seen_entry or len(texts) < 2 or len(set(texts)) < len(texts) or any(map(is_error, texts)):
             continue
         known = sum(bool(heading(text).ranks) or is_idle(text) for text in texts)

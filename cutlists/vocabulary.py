@@ -94,6 +94,7 @@ SECTION_WORDS = frozenset(words("hints", "section"))
 WOODS = frozenset(words("hints", "materials"))
 SUBSTANCES = WOODS.union(words("hints", "other_materials"))
 FURNITURE_PARTS = frozenset(words("hints", "parts"))
+SUMMARY_TITLES = words("hints", "summary_titles")
 STOCK_TITLES = words("hints", "stock_titles")
 
 YES = words("values", "yes")
