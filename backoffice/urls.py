@@ -12,6 +12,7 @@ from backoffice.views import (
     home,
     imports,
     masters,
+    moving,
     orders,
     plans,
     policy,
@@ -63,7 +64,8 @@ urlpatterns = [
     *_edited(
         editors.MACHINE,
         masters.machine,
-        retire=editors.MACHINE.retiring(retire_machine, "It gets no new plans. Setups already on it stay."),
+        retire=editors.MACHINE.retiring(retire_machine, "It gets no new plans. Its setups stay, and count as late."),
+        downtime=moving.downtime,
     ),
     *_edited(
         editors.PRODUCT,
@@ -108,6 +110,9 @@ urlpatterns = [
         report=setups.report,
         undo=setups.undo,
         cancel=setups.cancel,
+        move=moving.move,
+        split=moving.split,
+        place=moving.place,
     ),
     path("planning/replan/add/", replans.start, name="replan-now"),
     *_record("replan", "planning/replan/<int:number>", replans.replan),

@@ -1,5 +1,6 @@
-"""Where things go in the schedule's chart. The template draws it in HTML, so it needs no script."""
+"""Where things go in the schedule's chart. The template draws it in HTML, so only dragging needs a script."""
 
+import json
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -8,6 +9,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from backoffice.display import words
 from planning.models import Machine, Setup
 from planning.schedule.shifts import Span
 from planning.schedule.slots import calendar_of
@@ -76,12 +78,23 @@ class Gantt:
                     {
                         "machine": machine,
                         "shifts": [self._place(*shift) for shift in shifts],
+                        "downtime": self._downtime(machine),
+                        "materials": json.dumps([] if machine.retired else machine.materials),
                         "bars": [bar for setup in queue for bar in self._bars(setup, shifts)],
                         "setups": len(queue),
                         "late": sum(setup.late for setup in queue),
                     }
                 )
         return lanes
+
+    def _downtime(self, machine: Machine) -> list[dict[str, str]]:
+        shown = []
+        for one in machine.downtime:
+            start = max(self.since, datetime.fromisoformat(one["start"]))
+            end = min(self.until, datetime.fromisoformat(one["end"]))
+            if start < end:
+                shown.append({"place": self._place(start, end), "reason": one["reason"]})
+        return shown
 
     def _spans(self, setup: Setup, shifts: list[Span]) -> list[Span]:
         spans = [(max(setup.starts_at, opens), min(setup.ends_at, closes)) for opens, closes in shifts]
@@ -95,8 +108,16 @@ class Gantt:
         return [
             {
                 "setup": setup,
+                "words": _described(setup),
+                "is_first": index == 0,
                 "place": self._place(start, end),
                 "setting_up": f"{min(1, max(0, (setup.runs_at - start) / (end - start))) if end > start else 0:.1%}",
             }
-            for start, end in self._spans(setup, shifts)
+            for index, (start, end) in enumerate(self._spans(setup, shifts))
         ]
+
+
+def _described(setup: Setup) -> str:
+    flags = "".join(f", {flag}" for flag in ("late", "pinned") if getattr(setup, flag))
+    when = f"{words.moment(setup.starts_at)} to {words.moment(setup.ends_at)}"
+    return f"{setup}{flags}: {setup.count} of {setup.stock_id}, {when}"

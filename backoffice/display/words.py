@@ -34,6 +34,7 @@ STATES = {
     "stale": ("bad", "sync_problem"),
     "short": ("bad", "remove_shopping_cart"),
     "lacks stock": ("bad", "remove_shopping_cart"),
+    "pinned": ("info", "push_pin"),
     "no order": ("warn", "help"),
 }
 
