@@ -23,8 +23,8 @@ Show = Callable[[Sequence[Any]], list[Body]]
 COLUMNS: Mapping[str, Sequence[str]] = {
     name: columns.split()
     for name, columns in {
-        "Material": "code kind unit grain min_remnant_length min_remnant_width keep_surplus metadata "
-        "retired updated_at",
+        "Material": "code kind unit grain min_remnant_length min_remnant_width keep_surplus "
+        "thickness form roll_length grammage metadata retired updated_at",
         "StockItem": "sku material length width cost on_hand committed missing remnant grain cut_from plan setup "
         "awaited shelf_value buy_as_needed metadata retired updated_at",
         "Movement": "position kind shelf_change committed_change on_hand committed missing note plan setup actor "

@@ -146,7 +146,7 @@ class Fields:
             self._left_out(name, declared)
             return
         try:
-            items = _as_list(self._data[name], declared.least)
+            items = _as_list(self._data[name], declared.least, declared.most)
         except ValueError as error:
             self.fault(name, str(error))
             return
@@ -194,19 +194,20 @@ def read_body(body: Any, shape: Shape) -> dict[str, Any]:
     return values
 
 
-def _as_list(value: Any, least: int) -> Sequence[Any]:
+def _as_list(value: Any, least: int, most: int) -> Sequence[Any]:
     if not isinstance(value, list | tuple):
         raise ValueError("must be a list")
-    if not least <= len(value) <= MAX_LIST_LENGTH:
-        raise ValueError("must not be empty" if len(value) < least else f"must have at most {MAX_LIST_LENGTH} entries")
+    if not least <= len(value) <= most:
+        raise ValueError("must not be empty" if len(value) < least else f"must have at most {most} entries")
     return value
 
 
 @dataclass(frozen=True, kw_only=True)
 class ListField(Field):
-    """A list of at least `least` entries. `default=()` stands for an empty one."""
+    """A list of `least` to `most` entries. `default=()` stands for an empty one."""
 
     least: int = 0
+    most: int = MAX_LIST_LENGTH
 
     def left_out(self) -> Any:
         return None if self.default is None else list(self.default)
@@ -222,7 +223,7 @@ class Values(ListField):
 
     def read(self, value: Any, fields: Fields, name: str) -> list[Any]:
         entries = []
-        for index, item in enumerate(_as_list(value, self.least)):
+        for index, item in enumerate(_as_list(value, self.least, self.most)):
             try:
                 entry = self.entry.read(item, fields, name)
                 if self.check_each:
@@ -255,7 +256,7 @@ class Objects(ListField):
     noun: str = "row"
 
     def read(self, value: Any, fields: Fields, name: str) -> list[Any]:
-        _as_list(value, self.least)
+        _as_list(value, self.least, self.most)
         return [entry.record() for entry in fields.each(name)]
 
 

@@ -1,11 +1,11 @@
 """What happens to materials and stock. Sizes are in the material's unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from eventlog.events import DomainEvent, event
+from eventlog.events import DomainEvent, Sparse, event
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,15 @@ class Portion:
     value: Decimal
 
 
+class MarkedDefect(Sparse, kw_only=True):
+    """A rectangle on a remnant that no part may cover. On a bar it has no `y` and no `width`."""
+
+    x: Decimal
+    y: Decimal | None = None
+    length: Decimal
+    width: Decimal | None = None
+
+
 @event("material.saved", "material/{code}")
 class MaterialSaved(DomainEvent):
     """A material was created, changed or brought back from retirement."""
@@ -40,6 +49,9 @@ class MaterialSaved(DomainEvent):
     metadata: dict[str, Any]
     keep_surplus: bool = False
     thickness: Decimal | None = None
+    form: str | None = None
+    roll_length: Decimal | None = None
+    grammage: Decimal | None = None
 
 
 @event("material.retired", "material/{code}")
@@ -61,6 +73,8 @@ class StockItemSaved(DomainEvent):
     remnant: bool
     metadata: dict[str, Any]
     buy_as_needed: bool = False
+    defects: list[MarkedDefect] = field(default_factory=list)
+    sawn_edges: list[str] = field(default_factory=list)
 
 
 @event("stock.retired", "stock/{sku}")
@@ -158,6 +172,7 @@ class StockRestored(DomainEvent):
 class RemnantStocked(DomainEvent):
     """Equal leftovers became a numbered stock item. One entered by hand has no `cut_from`, `plan` or `setup`.
 
+    A piece that was set apart for its defects has a `cut_from` alone.
     `full_price` is the price of as much new material; `cost` is the share of it at which plans are offered a piece.
     """
 
@@ -174,6 +189,8 @@ class RemnantStocked(DomainEvent):
     plan: int | None
     setup: int | None
     portions: list[Portion] | None = None
+    defects: list[MarkedDefect] = field(default_factory=list)
+    sawn_edges: list[str] = field(default_factory=list)
 
 
 @event("remnant.withdrawn", "stock/{sku}")

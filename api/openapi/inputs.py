@@ -6,7 +6,6 @@ from typing import Any
 
 from api.openapi.shapes import Schema, about, array, given, mapping, ref
 from eventlog.inputs import Bodies, EitherShape, Field, Object, Objects, Shape, Values
-from eventlog.limits import MAX_LIST_LENGTH
 
 
 def schemas(bodies: Iterable[Shape]) -> dict[str, Schema]:
@@ -42,9 +41,9 @@ def _field(field: Field, named: dict[str, Schema]) -> Schema:
     if isinstance(field, Object):
         return _shape(field.shape, named)
     if isinstance(field, Objects):
-        return {**array(_shape(field.shape, named), field.least), "maxItems": MAX_LIST_LENGTH}
+        return {**array(_shape(field.shape, named), field.least), "maxItems": field.most}
     if isinstance(field, Values):
-        return {**array(field.entry.schema(), field.least), "maxItems": MAX_LIST_LENGTH}
+        return {**array(field.entry.schema(), field.least), "maxItems": field.most}
     if isinstance(field, Bodies):
         body = _shape(field.shape, named)
         return mapping(body) if field.by_key else array(body)

@@ -13,6 +13,7 @@ from inventory.commands.movements import RECEIPT, SCRAP, STOCK_TAKE, WITHDRAWAL
 from inventory.commands.stock import STOCK_ITEM
 from inventory.events import StockCounted, StockReceived, StockScrapped, StockWithdrawn
 from inventory.queries import lots_of
+from planning.commands.defects import DEFECTIVE_PIECE, mark_defects
 
 ITEM, ON_ORDER = "stock/{sku}/", "deliveries/{key}/"
 
@@ -41,6 +42,14 @@ OPERATIONS = [
         STOCK,
         commands.withdraw_stock,
         WITHDRAWAL,
+    ),
+    acting(
+        f"{ITEM}defects/",
+        "markDefects",
+        "Mark the defects of one piece, and get that piece back under its own number",
+        STOCK,
+        mark_defects,
+        DEFECTIVE_PIECE,
     ),
     _bookings("receipts/", "listReceipts", "List its receipts", StockReceived.type),
     _bookings("counts/", "listCounts", "List its stock takes", StockCounted.type),

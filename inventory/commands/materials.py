@@ -4,14 +4,16 @@ from decimal import Decimal
 
 from eventlog import records
 from eventlog.errors import Conflict
-from eventlog.fields import Choice, Flag, Metadata, Reference
+from eventlog.fields import Choice, Flag, Metadata, Number, Reference
 from eventlog.inputs import Fields, Shape
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
 from inventory.events import MaterialRetired, MaterialSaved
 from inventory.fields import Length, Unit
 from inventory.models import KINDS, Material, StockItem
+from inventory.models.stock import ROLL
 
+_ROLLS = "Rolls"
 MATERIAL = Shape(
     {
         "kind": Choice(KINDS, help="Rolls and profiles count as bars."),
@@ -22,6 +24,27 @@ MATERIAL = Shape(
         ),
         "min_remnant_width": Length(default=None, label="Narrowest remnant to keep", help="For sheets only."),
         "keep_surplus": Flag(label="Keep good parts that no order needs, as spare parts for later orders"),
+        "thickness": Length(
+            default=None, positive=True, help="Of one sheet or bar. With a machine's book height it gives the book."
+        ),
+        "form": Choice(
+            {ROLL: "Rolls, which are slit"}, default=None, section=_ROLLS, help="For bars. Each length is then a width."
+        ),
+        "roll_length": Length(
+            default=None,
+            positive=True,
+            unit="m",
+            label="Length of a roll in metres",
+            section=_ROLLS,
+            help="Lets an order ask for metres.",
+        ),
+        "grammage": Number(
+            default=None,
+            positive=True,
+            label="Grammage in g/m²",
+            section=_ROLLS,
+            help="With the length of a roll, it lets an order ask for kg.",
+        ),
         "metadata": Metadata(),
     },
     name="MaterialInput",
@@ -62,6 +85,11 @@ def _read_material(code: str, fields: Fields) -> MaterialSaved:
     material = MaterialSaved(code, **fields.rest())
     if material.kind == "bars":
         fields.forbid("min_remnant_width", "must be left out: bars have no width")
+    if material.kind == "sheets":
+        fields.forbid("form", "must be left out: only bars can be rolls")
+    if not fields.has("form"):
+        for name in ("roll_length", "grammage"):
+            fields.forbid(name, f"applies only to a material whose form is {ROLL}")
     return material
 
 

@@ -10,6 +10,7 @@ from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField, refere
 from eventlog.models import Projection
 
 KINDS = ("bars", "sheets")
+ROLL = "roll"
 UNITS = ("mm", "cm", "m", "in", "ft")
 
 # Stock items without the used-up remnants, which in time are nearly all of them. Such queries have an index.
@@ -32,8 +33,15 @@ class Material(Projection):
     min_remnant_width = ExactDecimalField(null=True)
     keep_surplus = models.BooleanField(default=False, help_text="Good parts that no order needs become spare parts")
     thickness = ExactDecimalField(null=True)
+    form = models.TextField(null=True, help_text="`roll` for bars that are rolls, whose length is the width to slit")
+    roll_length = ExactDecimalField(null=True, help_text="In metres")
+    grammage = ExactDecimalField(null=True, help_text="In g/m²")
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)
+
+    @property
+    def is_roll(self) -> bool:
+        return self.form == ROLL
 
     def keeps(self, length: Decimal, width: Decimal | None) -> bool:
         """Whether a leftover is large enough to become a remnant. One minimum given alone holds for both sides."""
@@ -69,6 +77,8 @@ class StockItem(Projection):
     remnant = models.BooleanField(default=False)
     number = models.BigIntegerField(null=True, db_index=True)
     grain = models.BooleanField(default=False, help_text="The grain of this remnant runs along its length")
+    defects = ExactJSONField(default=list, help_text="What no part may cover, on each piece of this remnant")
+    sawn_edges = ExactJSONField(default=list, help_text="The sides of this remnant that need no new trim")
     full_price = ExactDecimalField(null=True)
     made_value = ExactDecimalField(null=True, help_text="What the run that left these remnants booked for them")
     cut_from = reference("self", "remnants", null=True)

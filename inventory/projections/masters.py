@@ -30,6 +30,8 @@ def item_saved(event: events.StockItemSaved, tables: Tables) -> None:
         event.sku,
         material_id=event.material,
         buy_as_needed=event.buy_as_needed,
+        defects=event.defects,
+        sawn_edges=event.sawn_edges,
         metadata=event.metadata,
         retired=False,
     )

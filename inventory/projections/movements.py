@@ -185,6 +185,8 @@ def remnant_stocked(event: events.RemnantStocked, tables: Tables) -> None:
         remnant=True,
         number=event.number,
         grain=event.grain,
+        defects=event.defects,
+        sawn_edges=event.sawn_edges,
         full_price=event.full_price,
         cut_from_id=event.cut_from,
         plan=event.plan,

@@ -9,6 +9,7 @@ from eventlog.inputs import Fields, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue
 from inventory.commands.materials import STOCK_PIECE, read_piece
+from inventory.commands.pieces import DEFECTS, SAWN_EDGES, check_defects, checked_edges
 from inventory.events import Portion, RemnantRepriced, RemnantStocked
 from inventory.models import LIVE_STOCK, Material, StockItem, size_of
 from inventory.money import money
@@ -20,6 +21,8 @@ REMNANT = Shape(
         "quantity": Count(default=1, label="Pieces"),
         "cost": Money(default=None, help="Without one, it is priced from the material's new stock."),
         "lot": FreeText(help="The heat or batch that it was cut from."),
+        "sawn_edges": SAWN_EDGES,
+        "defects": DEFECTS,
     },
     name="RemnantInput",
     example={"material": "steel", "length": 1450},
@@ -42,6 +45,9 @@ def add_remnant(origin: Origin, body: Body) -> StockItem:
         fields, materials = Fields(body, REMNANT), Catalogue(Material)
         material, length, width = read_piece(fields, materials)
         quantity, cost, lot = fields.get("quantity"), fields.get("cost"), fields.get("lot")
+        defects = fields.get("defects") or []
+        check_defects(fields, defects, length, width)
+        edges = checked_edges(fields, fields.get("sawn_edges") or [], is_bar=width is None)
         fields.check()
         full_price: Decimal | None = None
         if cost is None:
@@ -57,7 +63,7 @@ def add_remnant(origin: Origin, body: Body) -> StockItem:
             sku, number, material, length, width, grain, quantity, cost, full_price, None, None, None
         )
         value = (cost if full_price is None else full_price) * quantity
-        log.append(replace(remnant, portions=[Portion(lot, quantity, value)]))
+        log.append(replace(remnant, portions=[Portion(lot, quantity, value)], defects=defects, sawn_edges=edges))
         return records.get(StockItem, sku)
 
 
