@@ -10,6 +10,8 @@ import msgspec
 from api import exact
 from eventlog.rows import Select, load_all
 from inventory.models import StockMovement
+from planning.commands.bands import BAND
+from planning.commands.machines import MACHINE
 from planning.models import Alternative, Order, Plan, PlanBasis, Run
 from planning.proposals.staleness import stale_causes
 from planning.queries.orders import lines_with_progress
@@ -26,12 +28,12 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Material": "code kind unit grain min_remnant_length min_remnant_width keep_surplus "
         "thickness form roll_length grammage metadata retired updated_at",
         "StockItem": "sku material length width cost on_hand committed missing remnant grain cut_from plan setup "
-        "awaited shelf_value buy_as_needed metadata retired updated_at",
+        "defects sawn_edges awaited shelf_value buy_as_needed metadata retired updated_at",
         "Movement": "position kind shelf_change committed_change on_hand committed missing note plan setup actor "
         "value_change lots",
         "Delivery": "key sku quantity expected unit_cost received outstanding awaited status metadata updated_at",
-        "Machine": "code materials unit kerf trim cuts max_stages max_parts_per_pattern setup_cost setup_minutes "
-        "cycle_minutes shifts closed downtime metadata retired updated_at",
+        "Machine": " ".join(["code", *MACHINE.fields, "retired", "updated_at"]),
+        "Band": " ".join(["code", *BAND.fields, "retired", "updated_at"]),
         "Product": "code parts metadata retired updated_at",
         "Order": "key due status metadata created_at updated_at finished_at",
         "Plan": "id status material machine alternative cost shortages to_buy replaces saving replan "
@@ -98,17 +100,17 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
     offers = defaultdict(list)
     for offer in sorted(alternatives.values(), key=attrgetter("number")):
         offers[offer.plan_id].append(offer)
-    return [
-        body
-        | {
+    shown = []
+    for plan, body in zip(rows, plans_without_documents(rows), strict=True):
+        chosen = None if plan.alternative is None else offers[plan.id][plan.alternative]
+        documents = {
             "problem": bases[plan.id].problem,
             "solution": chosen and chosen.solution,
             "alternatives": [_alternative(offer) for offer in offers[plan.id]],
             "allocations": chosen.allocations if chosen else [],
         }
-        for plan, body in zip(rows, plans_without_documents(rows), strict=True)
-        for chosen in [None if plan.alternative is None else offers[plan.id][plan.alternative]]
-    ]
+        shown.append(body | documents)
+    return shown
 
 
 def _alternative(offer: Alternative) -> msgspec.Raw:

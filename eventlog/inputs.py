@@ -97,12 +97,12 @@ class Fields:
         self.path = path
         self.faults = [] if faults is None else faults
         self.unit = unit
-        self._is_object = isinstance(data, Mapping)
-        self._data: Mapping[str, Any] = data if self._is_object else {}
+        self.is_object = isinstance(data, Mapping)
+        self._data: Mapping[str, Any] = data if self.is_object else {}
         self._known = shape.fields
         self.shape = shape.of(self._data)
         self._read: set[str] = set()
-        if not self._is_object:
+        if not self.is_object:
             self.faults.append(Fault(path, "must be an object"))
 
     def has(self, name: str) -> bool:
@@ -181,7 +181,7 @@ class Fields:
     def _left_out(self, name: str, declared: Field) -> Any:
         if declared.default is not REQUIRED:
             return declared.left_out()
-        if self._is_object:
+        if self.is_object:
             self.fault(name, "is required")
         return None
 

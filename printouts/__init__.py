@@ -5,7 +5,7 @@ libraries behind two of them take a while to load.
 """
 
 from .captions import Allocation, Captions, PrintoutError, Remnant
-from .details import PartDetails
+from .details import Edges, PartDetails
 from .file_names import safe_file_name
 
-__all__ = ["Allocation", "Captions", "PartDetails", "PrintoutError", "Remnant", "safe_file_name"]
+__all__ = ["Allocation", "Captions", "Edges", "PartDetails", "PrintoutError", "Remnant", "safe_file_name"]

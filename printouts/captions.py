@@ -15,7 +15,10 @@ class PrintoutError(ValueError):
 
 @dataclass(frozen=True, kw_only=True)
 class Allocation:
-    """So many of a part, over all the pieces cut to one pattern, go to one order line, which may name it."""
+    """So many of a part, over all the pieces cut to one pattern, go to one order line, which may name it.
+
+    The sizes in its `details` are in the problem's unit. It is `turned` where the line's length is the part's width.
+    """
 
     pattern: int
     part: str
@@ -24,6 +27,7 @@ class Allocation:
     quantity: int
     name: str | None = None
     details: PartDetails = NO_DETAILS
+    turned: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +46,9 @@ class Captions:
     """`reference` is the plan's short id, with which each barcode begins. `notes` are further label and text pairs.
 
     `keeps` says whether a leftover of a length and a width, in the problem's unit, is marked to keep and labelled.
+    `form` is "roll" for a slitter. `pools` gives the numbers to pick where equal remnants are one stock of the problem.
+    `pattern_minutes` is each pattern's whole time on the machine, and `band_metres` the edge band used, by code.
+    `thickness` is in the problem's unit. `part_details` are by part id, for parts that no allocation describes.
     """
 
     title: str = "Cutting plan"
@@ -54,3 +61,9 @@ class Captions:
     allocations: Sequence[Allocation] = ()
     remnants: Sequence[Remnant] = ()
     keeps: Callable[[Decimal, Decimal | None], bool] | None = None
+    form: str | None = None
+    pools: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    pattern_minutes: Sequence[Decimal] = ()
+    band_metres: Mapping[str, Decimal] = field(default_factory=dict)
+    thickness: Decimal | None = None
+    part_details: Mapping[str, PartDetails] = field(default_factory=dict)

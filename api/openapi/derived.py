@@ -9,6 +9,8 @@ from django.db import models
 
 from api.openapi import shapes
 from api.openapi.shapes import Schema
+from eventlog import fields
+from eventlog.inputs import Field, Object
 
 _COLUMN_TYPES = {
     models.BooleanField: shapes.FLAG,
@@ -19,6 +21,12 @@ _COLUMN_TYPES = {
     models.JSONField: shapes.OBJECT,
     models.TextField: shapes.STRING,
     models.UUIDField: {"type": "string", "format": "uuid"},
+}
+_INPUT_TYPES = {
+    fields.Flag: shapes.FLAG,
+    fields.Count: shapes.INTEGER,
+    fields.Number: shapes.NUMBER,
+    fields.Metadata: shapes.OBJECT,
 }
 
 
@@ -31,6 +39,13 @@ def column(model: type[models.Model], name: str) -> Schema:
     if field.null:
         schema = shapes.nullable(schema)
     return shapes.about(schema, field.help_text) if field.help_text else schema
+
+
+def given_back(declared: Field) -> Schema:
+    """An input as a reply has it: in its one stored form, whichever forms a request may use."""
+    if isinstance(declared, Object):
+        return shapes.record({}, {name: given_back(inner) for name, inner in declared.shape.fields.items()})
+    return next((schema for kind, schema in _INPUT_TYPES.items() if isinstance(declared, kind)), shapes.STRING)
 
 
 def dataclasses(classes: Iterable[type]) -> dict[str, Schema]:

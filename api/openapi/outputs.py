@@ -26,10 +26,11 @@ from eventlog.models import Event
 from inventory.models import Delivery, Material, StockItem, StockMovement
 from inventory.queries import ShelvedLot, StockValue
 from optimizer.models import Job
+from planning.commands import orders
 from planning.commands.policy import SETTINGS
 from planning.floor.balance import MaterialBalance
 from planning.imports.bulk import SECTIONS
-from planning.models import Machine, Order, Plan, Policy, Product, Replan, Run, Setup
+from planning.models import Band, Machine, Order, Plan, Policy, Product, Replan, Run, Setup
 from planning.queries.trace import TraceRow
 from webhooks.models import Webhook
 
@@ -37,16 +38,7 @@ OUTCOME = enum(["created", "changed", "unchanged"])
 TALLIES = mapping(INTEGER)
 IDS = array(INTEGER)
 LINE = {"id": STRING, "quantity": INTEGER}
-LINE_OPTIONS = {
-    "product": STRING,
-    "name": STRING,
-    "material": STRING,
-    "length": NUMBER,
-    "width": NUMBER,
-    "rotate": FLAG,
-    "max_quantity": INTEGER,
-    "metadata": OBJECT,
-}
+LINE_OPTIONS = {name: derived.given_back(field) for name, field in orders.LINE.fields.items() if name not in LINE}
 SOLUTION = {
     "status": enum(["optimal", "feasible", "partial", "infeasible", "unknown"]),
     "algorithm": STRING,
@@ -86,7 +78,7 @@ def _import(result: Schema) -> Schema:
 
 RECORDS = {
     **_row("Material", Material),
-    **_row("StockItem", StockItem),
+    **_row("StockItem", StockItem, defects=array(ref("MarkedDefect")), sawn_edges=array(STRING)),
     **_row("Movement", StockMovement, lots=about(TALLIES, "By lot, the pieces that came or went"), recorded_at=MOMENT),
     **_row("Delivery", Delivery, sku=STRING, outstanding=about(INTEGER, "Pieces that are still to come")),
     **_row(
@@ -97,6 +89,7 @@ RECORDS = {
         closed=array(DAY),
         downtime=array(record({"start": MOMENT, "end": MOMENT, "reason": STRING})),
     ),
+    **_row("Band", Band),
     **_row("Product", Product, parts=array(ref("ProductPart"))),
     **_row("Order", Order, lines=array(ref("OrderLine"))),
     "OrderLine": about(

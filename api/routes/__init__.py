@@ -1,9 +1,10 @@
 """Every operation of the API, by subject."""
 
-from api.routes import feed, floor, imports, plans, records, reports, stock
+from api.routes import bands, feed, floor, imports, plans, records, reports, stock
 
 SUBJECTS = {
     "Master data and orders": records.OPERATIONS,
+    "Edge bands": bands.OPERATIONS,
     "Stock and deliveries": stock.OPERATIONS,
     "Bulk and imports": imports.OPERATIONS,
     "Plans and jobs": plans.OPERATIONS,

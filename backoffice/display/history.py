@@ -27,6 +27,7 @@ KINDS = (
     "material",
     "machine",
     "schedule",
+    "band",
     "product",
     "replan",
     "policy",
@@ -98,6 +99,20 @@ def _awaited(data: Data) -> str:
     return f"Plan {data['plan']} awaits {', '.join(sources) or 'nothing more'}"
 
 
+def _remnant(data: Data) -> str:
+    if data["setup"]:
+        source = f"cut from {data['cut_from']} in setup {data['setup']}"
+    elif data["cut_from"]:
+        source = f"set apart from {data['cut_from']}"
+    else:
+        source = "entered by hand"
+    return f"Stocked {counted(data['quantity'], 'remnant')} of {_size(data)}{_defects(data)}, {source}"
+
+
+def _defects(data: Data) -> str:
+    return f" with {counted(len(data['defects']), 'defect')}" if data.get("defects") else ""
+
+
 def _extra(data: Data) -> str:
     return f" and {data['extra_stock']} extra" if data["extra_stock"] else ""
 
@@ -105,7 +120,7 @@ def _extra(data: Data) -> str:
 SENTENCES: dict[str, Callable[[Data], str]] = {
     "material.saved": lambda d: f"Saved as {d['kind']} in {unit_name(d['unit'])}{', with grain' if d['grain'] else ''}",
     "material.retired": lambda d: "Retired: new stock and orders may not use it",
-    "stock.saved": lambda d: f"Saved as {d['material']}, {_size(d)}, at {money(d['cost'])} a piece",
+    "stock.saved": lambda d: f"Saved as {d['material']}, {_size(d)}{_defects(d)}, at {money(d['cost'])} a piece",
     "stock.retired": lambda d: "Retired: plans no longer use it",
     "stock.received": _receipt,
     "stock.withdrawn": lambda d: f"Withdrew {_pieces(d)} uncut",
@@ -122,10 +137,7 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "stock.released": lambda d: f"Plan {d['plan']} gave back {_pieces(d)}",
     "stock.consumed": lambda d: f"Setup {d['setup']} cut {_pieces(d)}{_extra(d)}",
     "stock.restored": lambda d: f"Undoing a run of setup {d['setup']} put back {_pieces(d)}{_extra(d)}",
-    "remnant.stocked": lambda d: (
-        f"Stocked {counted(d['quantity'], 'remnant')} of {_size(d)}, "
-        + (f"cut from {d['cut_from']} in setup {d['setup']}" if d["cut_from"] else "entered by hand")
-    ),
+    "remnant.stocked": _remnant,
     "remnant.withdrawn": lambda d: f"Withdrew {counted(d['quantity'], 'remnant')}, because the run was undone",
     "remnant.repriced": lambda d: f"Now offered to plans at {money(d['cost'])}",
     "machine.saved": lambda d: (
@@ -133,6 +145,8 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
         f"{counted(len(d['materials']), 'material')} and {counted(len(d['shifts']), 'shift')}"
     ),
     "machine.retired": lambda d: "Retired: it gets no new plans",
+    "band.saved": lambda d: f"Saved, {size(d['thickness'], None, d['unit'])} thick, at {money(d['cost'])} a metre",
+    "band.retired": lambda d: "Retired: new order lines and products may not use it",
     "product.saved": lambda d: f"Saved with {counted(len(d['parts']), 'kind')} of part",
     "product.retired": lambda d: "Retired: new order lines may not use it",
     "policy.saved": lambda d: (

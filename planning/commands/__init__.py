@@ -1,7 +1,9 @@
 """The only writers of planning. Each takes an `Origin` and input in the shape of its REST body."""
 
 from planning.commands.approval import approve_plan
+from planning.commands.bands import retire_band, save_band, save_bands
 from planning.commands.cancelling import cancel_plan, cancel_setup
+from planning.commands.defects import mark_defects
 from planning.commands.machines import add_downtime, retire_machine, save_machine, save_machines
 from planning.commands.moving import move_setup, split_setup
 from planning.commands.orders import cancel_order, save_order, save_orders
@@ -20,11 +22,15 @@ __all__ = [
     "cancel_plan",
     "cancel_setup",
     "complete_setup",
+    "mark_defects",
     "move_setup",
     "reject_plan",
     "request_plans",
+    "retire_band",
     "retire_machine",
     "retire_product",
+    "save_band",
+    "save_bands",
     "save_machine",
     "save_machines",
     "save_order",

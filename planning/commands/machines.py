@@ -6,20 +6,26 @@ import msgspec
 
 from eventlog import records
 from eventlog.errors import Conflict
-from eventlog.fields import Choice, Count, Day, FreeText, Metadata, Moment, Money, Number, Reference, TimeOfDay
-from eventlog.inputs import Fields, Objects, Shape, Values
+from eventlog.fields import Choice, Count, Day, Flag, FreeText, Metadata, Moment, Money, Number, Reference, TimeOfDay
+from eventlog.inputs import Fields, Object, Objects, Shape, Values
 from eventlog.log import Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
 from inventory.fields import Length, Unit
 from inventory.models import Material
+from optimizer.core.problem_format import RULES
 from planning.events.masters import Downtime, MachineRetired, MachineSaved, Shift
+from planning.events.rules import SideTrims
 from planning.models import Machine
 from planning.schedule.shifts import DAYS
 from planning.schedule.slots import reschedule
 
 MAX_MINUTES = 100_000
+MAX_SECONDS = 3600
 ZERO = Decimal(0)
 
+_LIMITS = "Further limits"
+
+SIDE_TRIMS = Shape({side: Length(default=None) for side in SideTrims.__struct_fields__}, into=SideTrims)
 CUTTING_RULES = {
     "kerf": Length(default=ZERO, help="What the blade takes with each cut."),
     "trim": Length(default=ZERO, help="Taken off each edge of new stock."),
@@ -28,7 +34,44 @@ CUTTING_RULES = {
     ),
     "max_stages": Count(default=None, label="Most stages", help="Rips, then crosscuts, are two."),
     "max_parts_per_pattern": Count(default=None, label="Most parts in a pattern"),
+    "trims": Object(
+        SIDE_TRIMS,
+        default=None,
+        label="Trim by side",
+        help="Where a side differs. Left and right are the ends of the length; a bar saw's clamp is a right trim.",
+    ),
+    "first_cut": Choice(
+        {"rip": "Rip, along the length", "cross": "Cross cut"},
+        default=None,
+        section=_LIMITS,
+        help="For a saw that must begin one way.",
+    ),
+    "max_open_stacks": Count(
+        default=None,
+        label="Most open stacks",
+        section=_LIMITS,
+        help="Kinds of part that may be begun and not finished.",
+    ),
+    "max_waste": Length(
+        default=None,
+        label="Most waste on a bar or roll",
+        section=_LIMITS,
+        help="Such as the edge trim that a slitter can take away.",
+    ),
+}
+# These steer the search and the schedule. A proposal stays valid when they change.
+PRICES_AND_TIMES = {
     "setup_cost": Money(default=ZERO, label="Cost of a setup", help="The higher it is, the fewer patterns a plan has."),
+    "cut_cost": Money(default=ZERO, label="Cost of a cut", help="The higher it is, the fewer cuts a plan has."),
+    "credit_remnants": Flag(label="Credit remnants, so that plans leave waste in pieces worth keeping"),
+    "setup_minutes": Number(default=ZERO, most=MAX_MINUTES, label="Minutes for a setup"),
+    "cycle_minutes": Number(
+        default=ZERO, most=MAX_MINUTES, label="Minutes for one piece of stock", help="Or for one book of them."
+    ),
+    "cut_seconds": Number(default=ZERO, most=MAX_SECONDS, label="Seconds for a cut", help="On top of those minutes."),
+    "book_height": Length(
+        default=None, positive=True, help="The highest stack that it cuts at once. The material needs a thickness."
+    ),
 }
 SHIFT = Shape(
     {
@@ -57,8 +100,7 @@ MACHINE = Shape(
         "materials": Values(Reference(Material), label="Materials that it cuts"),
         "unit": Unit(help="Of its sizes, such as the kerf and the trim."),
         **CUTTING_RULES,
-        "setup_minutes": Number(default=ZERO, most=MAX_MINUTES, label="Minutes for a setup"),
-        "cycle_minutes": Number(default=ZERO, most=MAX_MINUTES, label="Minutes for one piece of stock"),
+        **PRICES_AND_TIMES,
         "shifts": Objects(
             SHIFT,
             default=(),
@@ -133,6 +175,9 @@ def _read_machine(code: str, fields: Fields, materials: Catalogue[Material]) -> 
     cut_materials = fields.get("materials", check_each=check_known)
     values = fields.rest()
     values["closed"] = sorted(values["closed"] or ())
-    if values["cuts"] == "free":
-        fields.forbid("max_stages", "applies only to guillotine cuts")
+    if values["trims"] == SideTrims():
+        values["trims"] = None
+    for name in CUTTING_RULES:
+        if values["cuts"] == "free" and RULES[name].applies_to == "guillotine":
+            fields.forbid(name, "applies only to guillotine cuts")
     return MachineSaved(code, cut_materials, **values)

@@ -3,7 +3,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from eventlog import records
 from eventlog.errors import Conflict
@@ -14,10 +14,10 @@ from eventlog.log import Log, Origin, writing
 from eventlog.records import Body, Catalogue, Outcome
 from eventlog.rows import Select, load_all
 from inventory.commands.materials import PIECE, read_piece
-from inventory.models import Material
-from planning.commands.parts import PART_DETAILS, SIZES_HELP
+from planning.commands.parts import PART_DETAILS, SIZES_HELP, bands_named, check_grain_groups, read_details
+from planning.commands.roll_lines import ROLL_AMOUNT, TOLERANCES, gives_amount, read_roll_amount
 from planning.commands.shares import reclaim_surplus, release_excess
-from planning.demand.explosion import as_line_part, count_kinds, explode
+from planning.demand.explosion import Masters, as_line_part, count_kinds, explode
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
 from planning.models import Order, OrderPart, Product
 from planning.schedule.slots import follow_dues
@@ -36,9 +36,10 @@ PART_LINE = Shape(
         **_LINE_ID,
         "name": Key(default=None, label="Part"),
         **PIECE,
-        "quantity": Count(),
+        "quantity": Count(default=None, help="Required, unless a line of rolls gives metres or kg."),
         "max_quantity": Count(default=None, label="Up to", help="The customer's tolerance."),
         **PART_DETAILS,
+        **ROLL_AMOUNT,
         "metadata": Metadata(),
     },
     name="PartLine",
@@ -77,14 +78,15 @@ class _Content(NamedTuple):
 
 def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome]:
     with writing(origin) as log:
-        materials, products, orders = Catalogue(Material), Catalogue(Product), Catalogue(Order)
+        masters, orders = Masters.catalogues(), Catalogue(Order)
         records.expect_all(
-            (materials, _named(bodies, "material")), (products, _named(bodies, "product")), (orders, bodies)
+            (masters.materials, _named(bodies, "material")),
+            (masters.products, _named(bodies, "product")),
+            (orders, bodies),
         )
         rows = {key: row for key in bodies if (row := orders.get(key))}
         contents = {
-            key: _read_order(fields, rows.get(key), materials, products)
-            for key, fields in records.each_body(bodies, ORDER)
+            key: _read_order(fields, rows.get(key), masters) for key, fields in records.each_body(bodies, ORDER)
         }
         news = {
             key: new
@@ -94,9 +96,9 @@ def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome
         for key in news.keys() & rows.keys():
             if rows[key].status == Order.Status.CANCELLED:
                 raise Conflict("order_cancelled", f"Order {key!r} is cancelled: send it again under a new key")
-        if sum(count_kinds(new.lines, products) for new in news.values()) > MAX_KINDS_IN_A_REQUEST:
+        if sum(count_kinds(new.lines, masters.products) for new in news.values()) > MAX_KINDS_IN_A_REQUEST:
             raise Conflict("too_many_parts", f"The orders have over {MAX_KINDS_IN_A_REQUEST} kinds of part: send fewer")
-        _write(log, news, rows, materials, products)
+        _write(log, news, rows, masters)
         return {key: "unchanged" if key not in news else "changed" if key in rows else "created" for key in contents}
 
 
@@ -122,24 +124,19 @@ def cancel_order(origin: Origin, key: str, body: Body | None = None) -> None:
 
 
 def follow_products(log: Log, parts: QuerySet) -> None:
-    """Brings the unplanned product lines of these parts' orders up to date with their products."""
-    rows = Order.objects.filter(pk__in=parts.filter(product__isnull=False, open__gt=0).values("order"))
+    """Brings the unplanned lines of these parts' orders up to date with their products and their bands."""
+    following = parts.filter(Q(product__isnull=False) | Q(details__has_key="edges"), open__gt=0)
+    rows = Order.objects.filter(pk__in=following.values("order"))
     if orders := {order.key: order for order in rows.order_by("pk")}:
         contents = {key: _Content.of(order) for key, order in orders.items()}
-        products = Catalogue(Product)
+        masters = Masters.catalogues()
         for key, content in contents.items():
-            if count_kinds(content.lines, products) > MAX_KINDS_IN_AN_ORDER:
+            if count_kinds(content.lines, masters.products) > MAX_KINDS_IN_AN_ORDER:
                 raise Conflict("too_many_parts", f"Order {key!r} would have over {MAX_KINDS_IN_AN_ORDER} kinds of part")
-        _write(log, contents, orders, Catalogue(Material), products)
+        _write(log, contents, orders, masters)
 
 
-def _write(
-    log: Log,
-    contents: Mapping[str, _Content],
-    rows: Mapping[str, Order],
-    materials: Catalogue[Material],
-    products: Catalogue[Product],
-) -> None:
+def _write(log: Log, contents: Mapping[str, _Content], rows: Mapping[str, Order], masters: Masters) -> None:
     known = [key for key in contents if key in rows]
     before = defaultdict(list)
     (stored,) = load_all(Select(OrderPart, known, "order_id"))
@@ -147,7 +144,7 @@ def _write(
         before[part.order_id].append(part)
     events: list[DomainEvent] = []
     for key, content in contents.items():
-        parts = explode(key, content.lines, before[key], products, materials)
+        parts = explode(key, content.lines, before[key], masters)
         if key not in rows:
             events.append(OrderPlaced(key, content.due, content.lines, parts, content.metadata))
             continue
@@ -161,30 +158,31 @@ def _write(
     follow_dues(log, release_excess(log, planned, "order changed") | reclaim_surplus(log, changed))
 
 
-def _read_order(
-    fields: Fields, row: Order | None, materials: Catalogue[Material], products: Catalogue[Product]
-) -> _Content:
+def _read_order(fields: Fields, row: Order | None, masters: Masters) -> _Content:
     before: Sequence[Mapping[str, Any]] = row.lines if row else ()
     used_materials, used_products = ({line.get(name) for line in before} for name in ("material", "product"))
-    lines, ids = [], set()
+    used_bands = bands_named(before)
+    lines, grouped, ids = [], [], set()
     for entry in fields.each("lines"):
-        line = {"id": entry.get("id"), "quantity": entry.get("quantity"), "metadata": entry.get("metadata") or None}
+        line = {"id": entry.get("id"), "metadata": entry.get("metadata") or None}
         if line["id"] is not None and line["id"] in ids:
             entry.fault("id", f"line {line['id']!r} is in the order twice")
         ids.add(line["id"])
         if entry.has("product"):
-            line |= _read_product_line(entry, line["quantity"], products, used_products)
+            line |= _read_product_line(entry, masters.products, used_products)
         else:
-            line |= _read_part_line(entry, line["quantity"], materials, used_materials)
+            line |= _read_part_line(entry, masters, used_materials, used_bands)
         lines.append({name: value for name, value in line.items() if value is not None})
-    if count_kinds(lines, products) > MAX_KINDS_IN_AN_ORDER:
+        if "grain_group" in line:
+            grouped.append((entry, line))
+    check_grain_groups(grouped)
+    if count_kinds(lines, masters.products) > MAX_KINDS_IN_AN_ORDER:
         fields.fault("lines", f"give over {MAX_KINDS_IN_AN_ORDER} kinds of part: split the order")
     return _Content(lines=lines, **fields.rest())
 
 
-def _read_product_line(
-    entry: Fields, quantity: int | None, products: Catalogue[Product], used: Collection[Any]
-) -> dict[str, Any]:
+def _read_product_line(entry: Fields, products: Catalogue[Product], used: Collection[Any]) -> dict[str, Any]:
+    quantity = entry.get("quantity")
     for name in PART_LINE.fields:
         if name not in PRODUCT_LINE.fields:
             entry.forbid(name, "must be left out of a line that names a product")
@@ -196,13 +194,25 @@ def _read_product_line(
             entry.fault("product", f"product {code!r} is retired")
         elif (quantity or 0) * max(part["quantity"] for part in product.parts) > MAX_PARTS_OF_A_KIND:
             entry.fault("quantity", f"gives more than {MAX_PARTS_OF_A_KIND} of one part")
-    return {"product": code, **entry.rest()}
+    return {"product": code, "quantity": quantity, **entry.rest()}
 
 
 def _read_part_line(
-    entry: Fields, quantity: int | None, materials: Catalogue[Material], used: Collection[Any]
+    entry: Fields, masters: Masters, used_materials: Collection[Any], used_bands: Collection[str]
 ) -> dict[str, Any]:
-    material, length, width = read_piece(entry, materials, used.__contains__)
-    # Most lines have no tolerance, and an order can have thousands of them.
-    max_quantity = entry.get("max_quantity", least=quantity or 1) if entry.has("max_quantity") else None
-    return {"material": material, "length": length, "width": width, "max_quantity": max_quantity, **entry.rest()}
+    # Most lines have few of the optional fields, and an order can have thousands of them: only what is given is read.
+    by_amount = gives_amount(entry)
+    quantity = None if by_amount else entry.get("quantity")
+    if not by_amount and entry.is_object and not entry.has("quantity"):
+        entry.fault("quantity", "is required")
+    code, length, width = read_piece(entry, masters.materials, used_materials.__contains__)
+    material = masters.materials.get(code)
+    line = {"name": entry.get("name"), "material": code, "length": length, "width": width, "quantity": quantity}
+    if by_amount:
+        line |= read_roll_amount(entry, material, length)
+    else:
+        for name in TOLERANCES:
+            entry.forbid(name, "applies only to a line that gives metres or kg; otherwise use max_quantity")
+        if entry.has("max_quantity"):
+            line["max_quantity"] = entry.get("max_quantity", least=quantity or 1)
+    return line | read_details(entry, line, material, masters.bands, used_bands)

@@ -41,6 +41,8 @@ class MachineSaved(CuttingRules, DomainEvent):
     shifts: list[Shift]
     closed: list[date]
     metadata: dict[str, Any]
+    cut_cost: Decimal = Decimal(0)
+    credit_remnants: bool = False
     cut_seconds: Decimal = Decimal(0)
     book_height: Decimal | None = None
     downtime: list[Downtime] = field(default_factory=list)
@@ -62,6 +64,7 @@ class ProductPart(PartDetails):
     width: Decimal | None
     quantity: int
     rotate: bool | None
+    cut_size: bool | None = None
 
 
 @event("product.saved", "product/{code}")

@@ -13,6 +13,7 @@ from inventory.commands.materials import MATERIAL
 from inventory.commands.movements import RECEIPT_WITH_SKU
 from inventory.commands.stock import STOCK_ITEM
 from planning import commands as planning
+from planning.commands.bands import BAND
 from planning.commands.machines import MACHINE
 from planning.commands.orders import ORDER
 from planning.commands.products import PRODUCT
@@ -23,6 +24,7 @@ SECTIONS: dict[str, tuple[Shape, SaveMany]] = {
     "stock": (STOCK_ITEM, inventory.save_stock_items),
     "deliveries": (DELIVERY, inventory.save_deliveries),
     "machines": (MACHINE, planning.save_machines),
+    "bands": (BAND, planning.save_bands),
     "products": (PRODUCT, planning.save_products),
     "orders": (ORDER, planning.save_orders),
 }

@@ -1,5 +1,6 @@
 """The read tables of planning. Only `NightlyClock` is not a projection of the log."""
 
+from planning.models.bands import Band
 from planning.models.masters import Machine, Policy, Product
 from planning.models.orders import Order, OrderPart
 from planning.models.plans import Alternative, NightlyClock, Plan, PlanBasis, Replan
@@ -8,6 +9,7 @@ from planning.models.setups import Allocation, Run, RunTotal, Setup
 __all__ = [
     "Allocation",
     "Alternative",
+    "Band",
     "Machine",
     "NightlyClock",
     "Order",

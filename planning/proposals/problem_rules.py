@@ -1,19 +1,48 @@
 """A machine's rules and prices, as the fields of a problem."""
 
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Any
 
 from eventlog import exactjson
 from inventory.models import Material
 from optimizer.core.declarations import Form, declarations_of
 from optimizer.core.problem_format import RULES
-from planning.models import Machine
+from planning.models import Machine, Policy
 from planning.proposals.sizes import converted
+
+# At full price a remnant would make cutting into new stock free.
+MOST_CREDIT = Decimal("0.99")
 
 
 def machine_fields(machine: Machine, material: Material, unit: str) -> dict[str, Any]:
     """None stands for a field that the problem leaves out."""
-    return {**cutting_rules(machine, material, unit), "setup_cost": machine.setup_cost}
+    book = machine.book_of(material)
+    return {
+        **cutting_rules(machine, material, unit),
+        "setup_cost": machine.setup_cost,
+        "cut_cost": machine.cut_cost or None,
+        "book": book if book > 1 else None,
+        "remnants": _remnant_rule(material, unit) if machine.credit_remnants else None,
+    }
+
+
+def _remnant_rule(material: Material, unit: str) -> dict[str, Any] | None:
+    """The leftovers that `Material.keeps`, at the share of their price at which later plans are offered them."""
+    least_length, least_width = material.min_remnant_length, material.min_remnant_width
+    if least_length is None:
+        least_length = least_width
+    if least_length is None:
+        return None
+    rule: dict[str, Any] = {
+        "min_length": converted(least_length, material.unit, unit),
+        "credit": min(Policy.current().remnant_price_share, MOST_CREDIT),
+    }
+    if material.kind == "sheets":
+        rule["rotate"] = not material.grain
+        if least_width is not None:
+            rule["min_width"] = converted(least_width, material.unit, unit)
+    return rule
 
 
 def cutting_rules(machine: Machine, material: Material, unit: str) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def test_the_examples_work_and_their_events_fit_their_schemas(api, shop):
 
     send("saveMaterial", "saveStockItem", "receiveStock", "countStock", "scrapStock", "addRemnant", "saveMachine")
     send("saveProduct", "saveOrder", "saveBulk", "savePolicy")
-    send("saveDelivery", "cancelDelivery", "withdrawStock")
+    send("saveDelivery", "cancelDelivery", "withdrawStock", "saveBand", "markDefects")
     shop.plan()
     send("requestPlans", "approvePlan", "completeSetup", "undoRun")
     send("moveSetup", "splitSetup", "addDowntime")

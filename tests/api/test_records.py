@@ -120,6 +120,7 @@ def test_bulk_saves_every_kind_in_the_order_of_their_references(api):
         "machines": {"saw": {"materials": ["m"], "unit": "mm"}},
         "stock": {"s": {"material": "m", "length": 10, "cost": 1}},
         "materials": {"m": BARS},
+        "bands": {"abs": {"unit": "mm", "thickness": 1}},
     }
     body["deliveries"] = {"PO-1": {"sku": next(iter(body["stock"])), "quantity": 5, "expected": "2030-01-17"}}
     assert api.ok("POST", "bulk/", body) == {name: dict.fromkeys(rows, "created") for name, rows in body.items()}
