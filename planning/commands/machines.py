@@ -46,6 +46,12 @@ CUTTING_RULES = {
         section=_LIMITS,
         help="For a saw that must begin one way.",
     ),
+    "min_strip": Length(
+        default=None,
+        label="Narrowest strip",
+        section=_LIMITS,
+        help="That its clamps hold. A narrower part is recut from a wider strip.",
+    ),
     "max_open_stacks": Count(
         default=None,
         label="Most open stacks",

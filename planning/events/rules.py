@@ -26,5 +26,6 @@ class CuttingRules:
     max_parts_per_pattern: int | None
     trims: SideTrims | None = None
     first_cut: str | None = None
+    min_strip: Decimal | None = None
     max_open_stacks: int | None = None
     max_waste: Decimal | None = None

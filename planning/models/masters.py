@@ -27,6 +27,7 @@ class Machine(Projection):
     max_parts_per_pattern = models.IntegerField(null=True)
     trims = ExactJSONField(null=True, help_text="By side, where one differs from `trim`")
     first_cut = models.TextField(null=True)
+    min_strip = ExactDecimalField(null=True)
     max_open_stacks = models.IntegerField(null=True)
     max_waste = ExactDecimalField(null=True)
     setup_cost = ExactDecimalField()
