@@ -6,7 +6,7 @@ from django.db.models import IntegerField
 from django.db.models.expressions import RawSQL
 
 from api import pages, parameters
-from api.openapi.shapes import page
+from api.openapi.shapes import INTEGER, about, page, record
 from api.operations import Call, Operation, acting, guarded, listing, reading, saving
 from api.parameters import Parameter, any_of
 from api.replies import Reply
@@ -29,18 +29,20 @@ FILTERS = [
 WEIGHT = RawSQL(
     "CASE WHEN pg_column_compression(data) IS NULL THEN 0 ELSE 8 * pg_column_size(data) END", [], IntegerField()
 )
+FEED_PAGE = record({**page("Event")["properties"], "end": about(INTEGER, "The position of the last event in the log")})
 
 
 def feed(call: Call) -> Reply:
     rows = Event.objects.filter(**parameters.lookups(FILTERS, call.query)).order_by("position")
     sized, more = pages.first_rows(rows.values_list("position", WEIGHT), call.query, weight=itemgetter(1))
-    if not sized and call.query.get("after", 0) > (end := events_written()):
+    end = events_written()
+    if call.query.get("after", 0) > end:
         # An empty page would read as "caught up", and the reader would miss the events that take these positions.
         raise Invalid([Fault(("after",), f"is past the end of the log, which is at {end}: was a backup restored?")])
     (found,) = load_all(Select(Event, [position for position, _ in sized], undecoded=("data",)))
     events = [found[position] for position, _ in sized]
     following = call.url_with(after=events[-1].position) if more else None
-    return Reply.json({"results": [event_body(event) for event in events], "next": following})
+    return Reply.json({"results": [event_body(event) for event in events], "next": following, "end": end})
 
 
 def delete_webhook(call: Call) -> Reply:
@@ -50,7 +52,7 @@ def delete_webhook(call: Call) -> Reply:
 
 OPERATIONS = [
     Operation(
-        "GET", "events/", "listEvents", "Read the log in order", feed, page("Event"), parameters=[*FILTERS, pages.LIMIT]
+        "GET", "events/", "listEvents", "Read the log in order", feed, FEED_PAGE, parameters=[*FILTERS, pages.LIMIT]
     ),
     listing("webhooks/", "listWebhooks", "List webhooks and how they fare", WEBHOOKS),
     reading(HOOK, "getWebhook", "Read a webhook", WEBHOOKS),

@@ -25,7 +25,7 @@ QUERIES = {
     "jobs/": 2,
     "setups/": 2,
     "setups/{id}/runs/": 3,
-    "events/": 3,
+    "events/": 4,
     "webhooks/": 2,
 }
 

@@ -17,7 +17,7 @@ from tests.compatibility.promises import STEP
 from tests.compatibility.releases import ROOT
 from tests.compatibility.surface.command_line import accepted_by
 
-LIBRARIES = ("optimizer.core", "cutlists", "printouts")
+LIBRARIES = ("optimizer.core", "cutlists", "printouts", "cutledger.client")
 
 
 def names():
