@@ -7,7 +7,7 @@ from importlib import import_module
 from cutledger.program import program
 
 # These start in a fraction of a second because they load neither Django nor a database.
-WITHOUT_DJANGO = {"solve": "cutledger.cli.solve", "read": "cutledger.cli.read"}
+WITHOUT_DJANGO = {"solve": "cutledger.cli.solve", "read": "cutledger.cli.read", "connect": "cutledger.cli.connect"}
 
 # Between two garbage collections. It is more than a request makes, and spares a start hundreds of collections.
 YOUNG_OBJECTS = 20_000
@@ -21,6 +21,7 @@ COMMANDS = {
     "openapi": "Print the OpenAPI document",
     "solve FILE": "Plan a problem or a cut list, with no database",
     "read FILE": "Show how a cut list is understood",
+    "connect tryton [FILE]": "Keep a Tryton ERP and Cutledger in step",
     "replan": "Run the nightly job now, and wait for its plans",
     "policy [NAME=VALUE ...]": "Show or change the settings that steer planning",
     "verify": "Check the hash chain, and that the tables equal a replay of the log",
