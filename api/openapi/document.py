@@ -19,6 +19,7 @@ DESCRIPTION = (
     "exact decimals, sent as numbers or strings. A field that is null counts as left out. Percent-encode keys, "
     "slashes too. Replies may gain fields."
 )
+FILE = {"type": "string", "format": "binary"}
 ERRORS = {
     400: ("Invalid", "The input is wrong; `errors` has the path of each bad field"),
     401: ("Unauthorized", "The token is missing, unknown or revoked"),
@@ -135,7 +136,7 @@ def _path_parameters(path: str) -> list[dict[str, Any]]:
 
 def _request(operation: Operation) -> dict[str, Any]:
     if operation.upload:
-        file = about({"type": "string", "format": "binary"}, "CSV, TSV, XLSX, XLS or ODS")
+        file = about(FILE, "CSV, TSV, XLSX, XLS or ODS")
         form = given({"file": file}, {one.name: about(_value(one), one.description) for one in operation.parameters})
         return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}}}
     if not operation.takes:
@@ -149,7 +150,8 @@ def _reply(operation: Operation) -> dict[str, Any]:
     if operation.gives is None:
         return {}
     if isinstance(operation.gives, str):
-        return {"content": {operation.gives.partition(";")[0]: {}}}
+        media_type = operation.gives.partition(";")[0]
+        return {"content": {media_type: {"schema": STRING if media_type.startswith("text/") else FILE}}}
     etag = {"headers": {"ETag": {"description": "For If-Match", "required": True, "schema": STRING}}}
     return {**(etag if operation.versioned else {}), "content": {"application/json": {"schema": operation.gives}}}
 

@@ -81,7 +81,8 @@ def _check_reply(method, path, response):
                 described = strict_document()["components"]["responses"][described["$ref"].rpartition("/")[2]]
             if response.content:
                 media = described["content"][response["Content-Type"].partition(";")[0]]
-                check_against(media.get("schema", {}), response.body)
+                is_file = isinstance(response.body, bytes)
+                check_against(media["schema"], response.body.decode("latin-1") if is_file else response.body)
 
 
 @contextmanager
@@ -93,7 +94,8 @@ def receiver(answer=lambda request: 204):
             server.got.append((dict(self.headers), self.rfile.read(int(self.headers.get("Content-Length", 0)))))
             if status := answer(self):
                 self.send_response(status)
-                self.send_header("Location", server.redirect_to)
+                for name, value in {"Location": server.redirect_to, **server.headers}.items():
+                    self.send_header(name, value)
                 self.end_headers()
 
         do_GET = do_POST
@@ -102,7 +104,7 @@ def receiver(answer=lambda request: 204):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.got, server.redirect_to = [], "/"
+        server.got, server.redirect_to, server.headers = [], "/", {}
         server.url = f"http://127.0.0.1:{server.server_port}/hook"
         server.positions = lambda: [json.loads(body)["position"] for _, body in server.got]
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
