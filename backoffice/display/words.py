@@ -30,6 +30,7 @@ STATES = {
     "replacement": ("info", "swap_horiz"),
     "failed": ("bad", "error"),
     "failing": ("bad", "error"),
+    "stopped": ("bad", "block"),
     "late": ("bad", "schedule"),
     "stale": ("bad", "sync_problem"),
     "short": ("bad", "remove_shopping_cart"),
