@@ -17,8 +17,11 @@ def _in_a_reply(form: Form) -> Schema:
     if form.record is not None:
         required, optional = {}, {}
         for name, declared in declarations_of(form.record).items():
-            group = required if declared.required else optional
-            group[name] = about(_in_a_reply(declared.form), declared.help)
+            schema = about(_in_a_reply(declared.form), declared.help)
+            if declared.required:
+                required[name] = schema
+            else:
+                optional[name] = schema
         return record(required, optional)
     if form.entry is not None:
         return array(_in_a_reply(form.entry))

@@ -47,6 +47,8 @@ class CommandForm(forms.Form):
     """
 
     shape = Shape({})
+    initial: dict[str, Any]
+    fields: dict[str, Any]
 
     def __init__(
         self,

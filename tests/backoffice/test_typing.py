@@ -2,10 +2,12 @@
 
 import re
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+import backoffice
 from backoffice.links import url
 from inventory import commands as inventory
 from inventory.models import StockItem
@@ -111,3 +113,10 @@ def test_an_inch_shop_sees_fractions_and_an_untouched_size_keeps_every_digit(sig
     assert submit(planner, url("stock-change", remnant.sku)).status_code == 302
     assert submit(planner, url("order-change", "A")).status_code == 302
     assert shop.events() == events
+
+
+def test_no_form_has_a_number_input():
+    """A browser drops from it the keys that are not digits."""
+    sources = (Path(backoffice.__file__).parent).rglob("*")
+    lossy = re.compile(r"forms\.(Decimal|Integer|Float)Field\((?!.*Hidden)|NumberInput|type=.number")
+    assert [path.name for path in sources if path.suffix in (".py", ".html") and lossy.search(path.read_text())] == []
