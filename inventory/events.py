@@ -129,11 +129,15 @@ class StockScrapped(DomainEvent):
 
 @event("stock.committed", "stock/{sku}")
 class StockCommitted(DomainEvent):
-    """An approval, or the receipt that its plan awaited, moved pieces from on hand to committed."""
+    """An approval, or the receipt that its plan awaited, moved pieces from on hand to committed.
+
+    Where the plan takes equal remnants as one stock, `stands_in_for` is the SKU by which it names them all.
+    """
 
     sku: str
     quantity: int
     plan: int
+    stands_in_for: str | None = None
 
 
 @event("stock.released", "stock/{sku}")

@@ -15,6 +15,7 @@ from eventlog.log import Log
 from eventlog.rows import load
 from inventory.events import StockAwaited, StockCommitted, StockReleased, Wait
 from inventory.models import Commitment, Delivery, StockItem
+from inventory.pools import first_pieces, held_for, stand_ins
 from inventory.supply import arrivals, factory_day, merged, open_deliveries, split_off, waiting_plans, waits_for
 
 # Each is told of the plans whose waits `settle` has changed. The apps above this one add theirs.
@@ -26,9 +27,12 @@ def reserve(log: Log, plan: int, pieces: Mapping[str, int]) -> None:
     items = records.existing(StockItem, pieces)
     deliveries = open_deliveries([sku for sku, item in items.items() if item.on_hand < pieces[sku]])
     events: list[DomainEvent] = []
-    for sku, wanted in sorted(pieces.items()):
+    equals = stand_ins(items, pieces)
+    for sku, named in sorted(pieces.items()):
+        wanted = named - equals[sku].total()
         if on_hand := min(wanted, items[sku].on_hand):
             events.append(StockCommitted(sku, on_hand, plan))
+        events += [StockCommitted(other, share, plan, stands_in_for=sku) for other, share in equals[sku].items()]
         if wanted > on_hand:
             coming, _ = arrivals(deliveries[sku], items[sku].missing, factory_day(log.now))
             events.append(_awaited(sku, plan, waits_for(wanted - on_hand, coming)))
@@ -44,6 +48,14 @@ def giving_back(log: Log, pieces: Mapping[tuple[str, int], int]) -> list[DomainE
     events: list[DomainEvent] = []
     for (sku, plan), quantity in sorted(pieces.items()):
         commitment = commitments[Commitment.key(plan, sku)]
+        if commitment.stand_ins:
+            # Those that have gone missing first, so that the setups that stay can be cut.
+            held = held_for(plan, sku)
+            items = records.existing(StockItem, held)
+            in_order = sorted(held, key=lambda other: (items[other].missing, other), reverse=True)
+            given = first_pieces({other: held[other] for other in in_order}, quantity)
+            events += [StockReleased(other, share, plan) for other, share in given.items()]
+            continue
         if awaited := min(quantity, commitment.awaited):
             kept, _ = split_off(commitment, awaited, factory_day(log.now))
             events.append(_awaited(sku, plan, kept))

@@ -59,6 +59,7 @@ class Commitment(Projection):
     awaited = models.PositiveBigIntegerField(default=0)
     waits = ExactJSONField(default=list)
     piece_value = ExactDecimalField(help_text="On the day of approval, which is what a run without draws was booked at")
+    stand_ins = ExactJSONField(default=list, help_text="The SKUs of equal remnants that the plan takes as this one")
     last_consumptions = ExactJSONField(default=dict, help_text="By setup, the one that an undo reverses")
 
     class Meta:

@@ -132,6 +132,10 @@ def scrapped(event: events.StockScrapped, tables: Tables) -> None:
 @projects(events.StockCommitted, reads=item_of)
 def committed(event: events.StockCommitted, tables: Tables) -> None:
     move(event, tables, committed=event.quantity)
+    if event.stands_in_for is not None:
+        named = tables.find(StockItem, event.stands_in_for)
+        assert named is not None
+        commitment_of(tables, named, event.plan).stand_ins.append(event.sku)
 
 
 @projects(events.StockReleased, reads=item_of)

@@ -1,15 +1,22 @@
 """A stored plan as `printouts` wants it, and the files made from that."""
 
+from collections.abc import Mapping
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 from django.utils import timezone
+from msgspec.structs import replace
 
+from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid, NotFound
 from inventory.models import StockItem
+from inventory.pools import held_for, stand_ins
+from optimizer.core import Problem
 from optimizer.core.units import from_mm, to_mm
-from planning.models import Alternative, Plan, Setup
+from planning.models import Alternative, OrderPart, Plan, Setup
+from planning.proposals.sizes import converted
+from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.plans import documents_of
 from printouts import Allocation, Captions, PrintoutError, Remnant, safe_file_name
 from printouts.plan import PrintedPlan
@@ -62,6 +69,8 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
     if approved:
         who = plan.decided_by.partition(":")[2] or plan.decided_by
         note = ("Approved", f"by {who}, {timezone.localtime(plan.approved_at):%Y-%m-%d %H:%M}")
+    parts = parts_of(offer.allocations)
+    cutting = cutting_of(plan, problem, solution, offer.allocations, parts)
     captions = Captions(
         title=f"Plan {plan.id}",
         draft=not approved,
@@ -69,11 +78,43 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
         material=plan.material_id,
         machine=plan.machine_id,
         notes=[note],
-        allocations=msgspec.convert(offer.allocations, list[Allocation]),
+        allocations=[_allocation(one, parts[one["order_part"]], material.unit, problem) for one in offer.allocations],
         remnants=remnants,
         keeps=keeps,
+        form=material.form,
+        pools=pools_of(plan, offer),
+        pattern_minutes=cutting.pattern_minutes,
+        band_metres={use.band: use.metres for use in cutting.bands},
+        thickness=material.thickness and converted(material.thickness, *units),
     )
     return PrintedPlan(problem, solution, captions)
+
+
+def _allocation(stored: Mapping[str, Any], row: OrderPart, unit: str, problem: Problem) -> Allocation:
+    """With the part's present details, so that a corrected note is printed."""
+    details = row.part_details
+    if details.finished_length is not None and unit != problem.unit:
+        length, width = details.finished_length, details.finished_width
+        details = replace(
+            details,
+            finished_length=converted(length, unit, problem.unit),
+            finished_width=width and converted(width, unit, problem.unit),
+        )
+    part = problem.part_by_id[stored["part"]]
+    turned = part.width is not None and part.length != converted(row.length, unit, problem.unit)
+    return msgspec.convert({**stored, "details": details, "turned": turned}, Allocation)
+
+
+def pools_of(plan: Plan, offer: Alternative) -> dict[str, list[str]]:
+    """The numbers of the equal remnants behind a stock of the plan: those it got, or for a proposal would get now."""
+    items = records.existing(StockItem, offer.stock_used)
+    remnants = {sku: item for sku, item in items.items() if item.remnant}
+    if plan.approved_at and offer.number == plan.alternative:
+        return {sku: list(held) for sku in remnants if (held := held_for(plan.id, sku))}
+    if plan.status != Plan.Status.PROPOSED:
+        return {}
+    found = stand_ins(remnants, offer.stock_used)
+    return {sku: [sku, *others] if items[sku].on_hand else list(others) for sku, others in found.items()}
 
 
 def printout(

@@ -24,6 +24,7 @@ _LATE = """
 """
 # The pieces that are there go to the earlier setups, so the missing ones are missed by the last.
 # So are the awaited pieces that are late or not on order, by the rule in planning/supply/waiting.py.
+# Where a setup cuts a pool of equal remnants, any of them that is missing counts.
 _LACKS_STOCK = """
     {setup}.status IN ('scheduled', 'started') AND (coalesce((
         SELECT item.missing > (
@@ -43,7 +44,12 @@ _LACKS_STOCK = """
                 AND (later.status <> 'started', later.id) > ({setup}.status <> 'started', {setup}.id)
         ) FROM inventory_commitment AS held
         WHERE held.item_id = {setup}.stock_id AND held.plan = {setup}.plan_id AND held.awaited > 0
-    ), false))
+    ), false) OR EXISTS (
+        SELECT FROM inventory_commitment AS held
+        WHERE held.id = {setup}.plan_id || '/' || {setup}.stock_id AND held.stand_ins <> '[]' AND EXISTS (
+            SELECT FROM inventory_stockitem WHERE missing > 0 AND held.stand_ins @> to_jsonb(sku)
+        )
+    ))
 """
 
 

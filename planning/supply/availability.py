@@ -1,13 +1,15 @@
 """The pieces that a new plan may count on: those on hand, and those on order that no other plan awaits."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cached_property
 
 from eventlog import records
 from inventory.events import Wait
 from inventory.models import StockItem
+from inventory.pools import likeness, pools_on_hand
 from inventory.supply import Arrival, arrivals, factory_day, open_deliveries, split_off, waiting_plans, waits_for
 from planning.proposals.freed import Freed
 from planning.supply.waiting import share_waits
@@ -27,12 +29,25 @@ class Available:
 
 
 class Supply:
-    """What is on order of some stock items, and what plans await of them. It takes at most two queries."""
+    """What is on order of some stock items, and what plans await of them. It takes at most three queries."""
 
     def __init__(self, items: Collection[StockItem], today: date) -> None:
-        self._today = today
+        self._today, self._items = today, items
         self._deliveries = open_deliveries([item.sku for item in items if not item.remnant])
         self._waiting = waiting_plans([item.sku for item in items if item.awaited])
+
+    @cached_property
+    def _pools(self) -> dict[Hashable, list[StockItem]]:
+        return pools_on_hand(self._items)
+
+    def of_pool(self, item: StockItem, freed: Freed) -> Available:
+        """With the equal remnants that a plan may take in its place."""
+        own = self.of(item, freed)
+        if not item.remnant:
+            return own
+        pools = pools_on_hand([item], also=list(freed.stock)) if freed.stock else self._pools
+        others = [other for other in pools[likeness(item)] if other.sku != item.sku]
+        return replace(own, on_hand=own.on_hand + sum(self.of(other, freed).on_hand for other in others))
 
     def of(self, item: StockItem, freed: Freed) -> Available:
         """As it would be once the `freed` setups had given back their pieces."""
@@ -63,7 +78,7 @@ def ready_times(setups: Sequence[tuple[str, int]], freed: Freed, now: datetime) 
     times: list[datetime | None] = [None] * len(setups)
     for sku, item in items.items():
         own = [(index, pieces) for index, (stock, pieces) in enumerate(setups) if stock == sku]
-        available = supply.of(item, freed)
+        available = supply.of_pool(item, freed)
         waits = waits_for(max(0, sum(pieces for _, pieces in own) - available.on_hand), available.arrivals)
         for index, waiting in share_waits(available.on_hand, waits, own, today).items():
             times[index] = waiting.ready_at
