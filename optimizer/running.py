@@ -101,6 +101,7 @@ class Attempt:
                 wanted = {"status": Job.Status.RUNNING, "attempts": self.job.attempts, "stop_requested": False}
                 if Job.objects.filter(pk=self.job.id).exclude(**wanted).exists():
                     self._stopping.set()
+                    self.job.stop_requested = True  # for work that is more than solves
             except DatabaseError:
                 connection.close()
         connection.close()

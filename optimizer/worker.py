@@ -22,8 +22,8 @@ WATCH_SECONDS = 0.25
 BROKER_POLL_MILLISECONDS = 250
 # A message wakes an idle worker well within this time, unless the broker has lost it.
 OVERLOOKED_AFTER = timedelta(seconds=3)
-# A plan may take three solves, and the first solve on a machine compiles the kernels.
-OVERRUN_FACTOR = 4
+# A plan may take its time limit five times over, and the first solve on a machine compiles the kernels.
+OVERRUN_FACTOR = 6
 OVERRUN_GRACE_SECONDS = 600
 
 logger = logging.getLogger(__name__)

@@ -1,8 +1,8 @@
-"""From the request for a plan to its proposal, failure or rejection."""
+"""Asking for plans, stopping their search, and rejecting them."""
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -20,12 +20,12 @@ from eventlog.records import Body
 from inventory.models import Material
 from optimizer import jobs
 from optimizer.models import Job
+from planning.commands.outcomes import timing_job
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanFailed, PlanProposed, PlanRejected, PlanRequested
 from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
 from planning.proposals import drafts, solving
 from planning.proposals.allocation import shortages
-from planning.proposals.machine_choice import MachineChooser
 from planning.supply.buying import with_time_to_cut
 
 PURPOSE = "plan"
@@ -56,20 +56,22 @@ def request_plans(origin: Origin, body: Body | None = None) -> list[Plan]:
         named = fields.get("machine")
         time_limit = fields.get("time_limit", default=Policy.current().time_limit)
         algorithm, max_patterns = fields.get("algorithm"), fields.get("max_patterns")
-        chooser = MachineChooser(log.now)
-        if named is not None and named not in chooser.machines:
+        machines = Machine.objects.in_bulk()
+        if named is not None and named not in machines:
             fields.fault("machine", f"there is no machine {named!r}")
         fields.check()
 
         reprice_remnants(log)
         parts = by_material(demand)
         stock = drafts.offered_stock(parts)
-        numbers = []
+        drafted = []
         for material in Material.objects.filter(pk__in=parts).order_by("pk"):
-            code = material.code
-            machine: Machine | None = chooser.machines.get(named) or chooser.choose(material, parts[code], stock[code])
-            draft = drafts.draft(material, machine, parts[code], stock[code], max_patterns=max_patterns)
-            numbers.append(open_plan(log, draft, time_limit, algorithm))
+            own = parts[material.code], stock[material.code]
+            if named is None:
+                drafted.append(drafts.draft_for_any(material, machines.values(), *own, max_patterns=max_patterns))
+            else:
+                drafted.append(drafts.draft(material, machines[named], *own, max_patterns=max_patterns))
+        numbers = open_plans(log, drafted, time_limit, algorithm)
         return list(Plan.objects.filter(pk__in=numbers).order_by("pk"))
 
 
@@ -94,21 +96,34 @@ def by_material(parts: Iterable[OrderPart]) -> dict[str, list[OrderPart]]:
     return grouped
 
 
-def open_plan(log: Log, draft: drafts.Draft, time_limit: Decimal, algorithm: str, replan: int | None = None) -> int:
-    """Records the request, queues its job, and returns the plan's id."""
-    if draft.obstacle:
-        number = record_request(log, draft, time_limit, algorithm, None, replan)
-        short = shortages(draft.wants, [], {}, draft.obstacle)
-        log.append(PlanFailed(number, draft.obstacle, short, []))
-        return number
-    columns = solving.job_columns(draft, last_solution(draft.material))
-    key = str(records.next_number(Plan))
-    job = jobs.submit(log.origin, purpose=PURPOSE, key=key, time_limit=time_limit, algorithm=algorithm, **columns)
-    return record_request(log, draft, time_limit, algorithm, job.id, replan)
+def open_plans(
+    log: Log, drafted: Sequence[drafts.Draft], time_limit: Decimal, algorithm: str, replan: int | None = None
+) -> list[int]:
+    """Records the requests as one batch, queues their jobs, and returns the plans' ids."""
+    batch, numbers = records.next_number(Plan), []
+    has_siblings = sum(not draft.obstacle for draft in drafted) > 1
+    for number, draft in enumerate(drafted, batch):
+        if draft.obstacle:
+            record_request(log, draft, time_limit, algorithm, None, replan, batch)
+            log.append(PlanFailed(number, draft.obstacle, shortages(draft.wants, [], {}, draft.obstacle), []))
+        else:
+            columns = solving.job_columns(draft, last_solution(draft.material), has_siblings=has_siblings)
+            job = jobs.submit(
+                log.origin, purpose=PURPOSE, key=str(number), time_limit=time_limit, algorithm=algorithm, **columns
+            )
+            record_request(log, draft, time_limit, algorithm, job.id, replan, batch)
+        numbers.append(number)
+    return numbers
 
 
 def record_request(
-    log: Log, draft: drafts.Draft, time_limit: Decimal, algorithm: str, job: UUID | None, replan: int | None
+    log: Log,
+    draft: drafts.Draft,
+    time_limit: Decimal,
+    algorithm: str,
+    job: UUID | None,
+    replan: int | None,
+    batch: int | None = None,
 ) -> int:
     event = PlanRequested(
         plan=records.next_number(Plan),
@@ -122,6 +137,7 @@ def record_request(
         algorithm=algorithm,
         job=job,
         replan=replan,
+        batch=batch,
     )
     log.append(event)
     return event.plan
@@ -134,46 +150,16 @@ def last_solution(material: str) -> dict[str, Any] | None:
     return key and Alternative.objects.values_list("solution", flat=True).get(pk=Alternative.key(*key))
 
 
-def record_outcome(job: Job) -> None:
-    """Called when a plan's job has ended. Whatever happens, the plan does not stay `solving`."""
-    number, origin = int(job.key), Origin("system:solver", str(job.id))
-    waiting = Plan.objects.filter(pk=number, job=job.id, status=Plan.Status.SOLVING)
-    with writing(origin) as log:
-        if not waiting.exists():
-            return
-        try:
-            with transaction.atomic():
-                log.append(outcome_event(number, solving.outcome_of(job)))
-        except OperationalError:
-            raise
-        except Exception as error:
-            logger.exception("Could not store plan %s", number)
-            log.append(PlanFailed(number, f"The plan could not be stored: {error}", [], []))
-
-
-def outcome_event(number: int, outcome: solving.Outcome, saving: Decimal | None = None) -> PlanProposed | PlanFailed:
-    to_buy = outcome.to_buy
-    if to_buy:
-        to_buy = with_time_to_cut(to_buy, Machine.objects.get(plans=number))
-    if not outcome.alternatives:
-        return PlanFailed(number, outcome.error, outcome.shortages, to_buy)
-    return PlanProposed(number, outcome.alternatives, outcome.recommended, outcome.shortages, to_buy, saving)
-
-
-def fail_plans_without_job() -> None:
-    """Jobs are not part of the log, so a plan can outlive its job's row."""
-    orphans = Plan.objects.filter(status=Plan.Status.SOLVING).exclude(job__in=Job.objects.values("pk"))
-    if orphans.exists():
-        with writing(Origin("system:solver")) as log:
-            log.append(*(PlanFailed(plan.id, "Its job was lost", [], []) for plan in orphans))
-
-
 def stop_plan(origin: Origin, plan_id: int) -> Plan:
-    """Ends the search early; the best plan so far is then proposed. Harmless once the plan is solved."""
+    """Ends the search early, for its siblings too; the best plans so far are then proposed. Harmless once solved."""
     plan = records.get(Plan, plan_id)
     if plan.status == Plan.Status.SOLVING:
         logger.info("%s stops the search for plan %s", origin.actor, plan.id)
-        jobs.stop(plan.job)
+        siblings = Plan.objects.filter(batch=plan.batch, status=Plan.Status.SOLVING) if plan.batch else [plan]
+        for sibling in siblings:
+            jobs.stop(sibling.job)
+        if together := timing_job(plan.batch):
+            jobs.stop(together.id)
     return plan
 
 

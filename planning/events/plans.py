@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from eventlog.events import DomainEvent, Sparse, event
@@ -35,7 +35,10 @@ class Want(Destination, kw_only=True):
 
 @event("plan.requested", "plan/{plan}")
 class PlanRequested(DomainEvent):
-    """The open demand and the stock of one material became a problem. `replaces` lists setups, if any."""
+    """The open demand and the stock of one material became a problem. `replaces` lists setups, if any.
+
+    Plans that are made together, and know of each other, share a `batch`: the id of the first of them.
+    """
 
     plan: int
     material: str
@@ -48,6 +51,7 @@ class PlanRequested(DomainEvent):
     algorithm: str
     job: UUID | None
     replan: int | None
+    batch: int | None = None
 
 
 class Assignment(Destination, kw_only=True):
@@ -55,6 +59,35 @@ class Assignment(Destination, kw_only=True):
 
     pattern: int
     quantity: int
+
+
+class PlannedShare(NamedTuple):
+    """What a setup cuts for one order part: the parts that it needs, and `spare` ones within its tolerance."""
+
+    order_part: str
+    part: str
+    needed: int
+    spare: int
+
+
+class PlannedSetup(Sparse, kw_only=True):
+    """`count` pieces of a pattern, as approval will queue them. `per_piece` counts the pattern's parts.
+
+    `turn` orders the setups of a batch on one machine. `after` and `before` are the approved setups that it was planned
+    between.
+    """
+
+    pattern: int
+    count: int
+    machine: str
+    sku: str
+    cuts: int
+    setup_cost: Decimal
+    per_piece: dict[str, int]
+    shares: list[PlannedShare]
+    turn: int | None = None
+    after: int | None = None
+    before: int | None = None
 
 
 class Offer(Sparse, kw_only=True):
@@ -67,6 +100,7 @@ class Offer(Sparse, kw_only=True):
     setup_cost: Decimal
     stock_size: Decimal
     parts_size: Decimal
+    setups: list[PlannedSetup] = []
 
 
 class LineShortage(Destination, kw_only=True):
@@ -90,7 +124,10 @@ class Purchase(Sparse, frozen=True):
 
 @event("plan.proposed", "plan/{plan}")
 class PlanProposed(DomainEvent):
-    """The solver found a plan; nothing is reserved. `recommended` is the index of the cheapest alternative."""
+    """The solver found a plan; nothing is reserved. `recommended` is the least late alternative, then the cheapest.
+
+    `machine` and `problem` are given where the plan does better under another machine than it was requested with.
+    """
 
     plan: int
     alternatives: list[Offer]
@@ -98,6 +135,8 @@ class PlanProposed(DomainEvent):
     shortages: list[LineShortage]
     to_buy: list[Purchase]
     saving: Decimal | None
+    machine: str | None = None
+    problem: dict[str, Any] | None = None
 
 
 @event("plan.failed", "plan/{plan}")

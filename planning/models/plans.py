@@ -57,6 +57,7 @@ class Plan(Projection):
     material = reference(Material, "plans", db_index=False)
     machine = reference(Machine, "plans", null=True)
     replan = reference(Replan, "plans", null=True)
+    batch = models.BigIntegerField(null=True, help_text="Shared by plans that were made together: the first one's id")
     job = models.UUIDField(null=True)
     time_limit = ExactDecimalField()
     algorithm = models.TextField()
@@ -82,6 +83,7 @@ class Plan(Projection):
             models.Index(fields=["status", "id"], name="plan_status"),
             models.Index(fields=["material", "id"], name="plan_by_material"),
             models.Index(fields=["material", "created_at"], condition=~models.Q(shortages=[]), name="plan_short"),
+            models.Index(fields=["batch"], name="plan_batch"),
             models.Index(fields=["fingerprint"], name="plan_fingerprint"),
             models.Index(fields=["updated_at"], name="plan_changed"),
         ]
@@ -117,6 +119,7 @@ class Alternative(Projection):
     number = models.SmallIntegerField()
     solution = ExactJSONField()
     allocations = ExactJSONField()
+    setups = ExactJSONField(default=list, help_text="Each with its machine and turn; empty in plans of release 1.0.0")
     patterns = models.IntegerField()
     stock_used = ExactJSONField(help_text="Pieces by SKU")
     stock_cost = ExactDecimalField()

@@ -20,6 +20,7 @@ def requested(event: events.PlanRequested, tables: Tables) -> None:
         material_id=event.material,
         machine_id=event.machine,
         replan_id=event.replan,
+        batch=event.batch,
         job=event.job,
         time_limit=event.time_limit,
         algorithm=event.algorithm,
@@ -54,6 +55,10 @@ def proposed(event: events.PlanProposed, tables: Tables) -> None:
         shortages=event.shortages,
         to_buy=event.to_buy,
     )
+    if event.machine is not None:
+        plan.machine_id = event.machine
+    if event.problem is not None:
+        tables.edit(PlanBasis, event.plan, problem=event.problem)
     plan.document_bytes += len(exactjson.dumps(event.alternatives))
 
 

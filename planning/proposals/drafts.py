@@ -2,8 +2,8 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,12 +24,22 @@ from planning.supply.availability import Supply
 
 
 @dataclass(frozen=True)
+class RuleSet:
+    """Machines that have the same rules and prices for a material, and so the same problem."""
+
+    machines: list[str]
+    problem: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Draft:
     """All that a plan is made from. With an `obstacle`, there is no point in solving it.
 
     `purchasable` gives each SKU that can be bought, with the pieces that a purchase must first make good.
     `arrivals` are those of a stock's pieces that are still on order. For stock that is bought as needed, and so has no
     quantity, `within_reach` gives the pieces on hand and on order.
+
+    The problem is that of `machine` and of those that are `alike`. The search may also choose from the `other_rules`.
     """
 
     material: str
@@ -41,6 +51,13 @@ class Draft:
     obstacle: str = ""
     arrivals: dict[str, list[Arrival]] = field(default_factory=dict)
     within_reach: dict[str, int] = field(default_factory=dict)
+    alike: list[str] = field(default_factory=list)
+    other_rules: list[RuleSet] = field(default_factory=list)
+
+    @property
+    def rule_sets(self) -> list[RuleSet]:
+        assert self.machine is not None
+        return [RuleSet([self.machine, *self.alike], self.problem), *self.other_rules]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -111,3 +128,30 @@ def draft(
         arrivals={sku: own.arrivals for sku, own in available.items() if own.arrivals},
         within_reach={item.sku: available[item.sku].pieces for item in stock if item.buy_as_needed},
     )
+
+
+def draft_for_any(
+    material: Material,
+    machines: Iterable[Machine],
+    parts: Sequence[OrderPart],
+    stock: Sequence[StockItem],
+    *,
+    freed: Freed | None = None,
+    max_patterns: int | None = None,
+) -> Draft:
+    """A draft that leaves the choice among those of the machines that cut the material to the search."""
+    by_rules = defaultdict(list)
+    for machine in sorted(machines, key=lambda machine: machine.code):
+        if not why_not(machine, material):
+            unit = problem_unit(material, machine)
+            by_rules[exactjson.dumps([unit, machine_fields(machine, material, unit)])].append(machine)
+    if not by_rules:
+        return draft(material, None, parts, stock, freed=freed, max_patterns=max_patterns)
+    drafted = [
+        (draft(material, alike[0], parts, stock, freed=freed, max_patterns=max_patterns), [one.code for one in alike])
+        for alike in by_rules.values()
+    ]
+    (first, codes), *others = drafted
+    # A plan's wants name its parts, so rules under which the parts are others cannot take over.
+    other_rules = [RuleSet(alike, other.problem) for other, alike in others if other.wants == first.wants]
+    return replace(first, alike=codes[1:], other_rules=other_rules)

@@ -1,11 +1,8 @@
-"""What a worker does for a plan: solve it, share the parts out to orders, and find what is short and what to buy.
-
-Nothing here reads or writes a table.
-"""
+"""What a worker does for a plan: search its patterns without regard to time, and then plan it in time."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -14,18 +11,18 @@ import msgspec
 
 from eventlog import exactjson
 from optimizer.core import InvalidPlanError, Pattern, Problem, Shortage, Solution, verify
-from optimizer.core.balance import plan_balance
 from optimizer.core.exact import ZERO, exactly
 from optimizer.jobs import Solve
 from optimizer.models import Job
-from planning.events.plans import LineShortage, Offer, Purchase, Want
-from planning.proposals.allocation import allocate, shortages
+from planning.events.plans import Want
 from planning.proposals.drafts import Draft
+from planning.proposals.offers import Outcome, worth_offering
 from planning.proposals.problem_parts import priorities
-from planning.proposals.purchases import purchases
+from planning.proposals.timing import BlindPlans, timed_outcomes
 
-MAX_ALTERNATIVES = 5
-PURCHASE_SECONDS = 2
+# Where machines differ in their rules, so many sets of them are searched, in so many time limits between them.
+MOST_RULE_SETS = 6
+TIME_LIMITS_FOR_RULES = 2
 
 
 @dataclass(frozen=True)
@@ -34,61 +31,68 @@ class Context:
 
     draft: Draft
     warm_start: dict[str, Any] | None
+    has_siblings: bool = False
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """Without alternatives, `error` says why nothing can be cut."""
-
-    alternatives: list[Offer] = field(default_factory=list)
-    recommended: int = 0
-    shortages: list[LineShortage] = field(default_factory=list)
-    to_buy: list[Purchase] = field(default_factory=list)
-    error: str = ""
-
-
-def job_columns(draft: Draft, warm_start: dict[str, Any] | None) -> dict[str, Any]:
-    return {"problem": draft.problem, "context": Context(replace(draft, problem={}), warm_start), "front": True}
+def job_columns(draft: Draft, warm_start: dict[str, Any] | None, *, has_siblings: bool = False) -> dict[str, Any]:
+    context = Context(replace(draft, problem={}), warm_start, has_siblings)
+    return {"problem": draft.problem, "context": context, "front": True}
 
 
 def draft_of(job: Job) -> Draft:
     return replace(msgspec.convert(job.context["draft"], Draft), problem=job.problem)
 
 
-def outcome_of(job: Job) -> Outcome:
+def awaits_siblings(job: Job) -> bool:
+    """Whether the job has found patterns, and left their times to its batch."""
+    return job.status == Job.Status.DONE and "blind" in job.result
+
+
+def outcome_of(job: Job, plan: int | None = None) -> Outcome:
+    """`plan` is given for a batch's job, which has an outcome for each."""
     if job.status == Job.Status.DONE:
-        return msgspec.convert(job.result, Outcome)
+        return msgspec.convert(job.result if plan is None else job.result[str(plan)], Outcome)
     return Outcome(error=job.error or "Its job was cancelled")
 
 
 def work(job: Job, solve: Solve) -> dict[str, Any]:
-    draft, problem = draft_of(job), Problem.from_dict(job.problem)
+    draft, solve = draft_of(job), partial(_with_least_material, solve)
     warm_start = job.context["warm_start"] and Solution.from_dict(job.context["warm_start"])
-    if not problem.setup_cost and not any(stock.price for stock in problem.stock):
-        solve = partial(_with_least_material, solve)
-    solution = solve(problem, front=job.front, warm_start=warm_start)
-    if _dates_compete(problem, solution, draft.wants):
-        solution = _earliest_first(problem, draft.wants, solve) or solution
-    choices = _alternatives(solution) if solution.patterns else []
-    offers = [_offer(problem, choice, draft.wants) for choice in choices]
-    recommended = next((index for index, choice in enumerate(choices) if choice is solution), 0)
-    reasons = {shortage.part: shortage.reason for shortage in solution.shortages}
-    cause = solution.reason or next(iter(reasons.values()), "the time ran out before a plan was found")
-    offer = offers[recommended] if offers else None
-    short = shortages(draft.wants, offer.allocations if offer else [], reasons, cause)
-    return exactjson.plain(
-        Outcome(
-            alternatives=offers,
-            recommended=recommended,
-            shortages=short,
-            to_buy=purchases(draft, problem, offer, short, solve, float(min(job.time_limit, PURCHASE_SECONDS))),
-            error="" if offers else f"Nothing can be cut: {cause}",
-        )
-    )
+    rule_sets = draft.rule_sets[:MOST_RULE_SETS]
+    share = partial(solve, time_limit=float(job.time_limit) * min(1, TIME_LIMITS_FOR_RULES / len(rule_sets)))
+    solutions = {
+        rules.machines[0]: _blind_plan(Problem.from_dict(rules.problem), draft.wants, warm_start, share)
+        for rules in rule_sets
+    }
+    blind = BlindPlans(draft, solutions, job.algorithm)
+    if job.context.get("has_siblings") and blind.with_patterns:
+        return {"blind": {machine: solution.to_dict() for machine, solution in solutions.items()}}
+    (outcome,) = timed_outcomes([blind], solve, float(job.time_limit), lambda: job.stop_requested)
+    return exactjson.plain(outcome)
+
+
+def work_on_batch(job: Job, solve: Solve) -> dict[str, Any]:
+    searches = sorted(Job.objects.filter(pk__in=job.context["searches"]), key=lambda search: int(search.key))
+    materials = {}
+    for search in filter(awaits_siblings, searches):
+        solutions = {machine: Solution.from_dict(found) for machine, found in search.result["blind"].items()}
+        materials[search.key] = BlindPlans(draft_of(search), solutions, search.algorithm)
+    solve = partial(_with_least_material, solve)
+    outcomes = timed_outcomes(list(materials.values()), solve, float(job.time_limit), lambda: job.stop_requested)
+    return exactjson.plain(dict(zip(materials, outcomes, strict=True)))
+
+
+def _blind_plan(problem: Problem, wants: Sequence[Want], warm_start: Solution | None, solve: Solve) -> Solution:
+    solution = solve(problem, front=True, warm_start=warm_start)
+    if _dates_compete(problem, solution, wants):
+        solution = _earliest_first(problem, wants, solve) or solution
+    return worth_offering(solution)
 
 
 def _with_least_material(solve: Solve, problem: Problem, **options: Any) -> Solution:
     """Where nothing has a price, every plan costs 0 and the solver would spend any amount of stock to save a setup."""
+    if problem.setup_cost or problem.cut_cost or any(stock.price for stock in problem.stock):
+        return solve(problem, **options)
 
     def free(plan: Solution) -> Solution:
         return replace(plan, cost=plan.cost and ZERO, bound=plan.bound and ZERO)
@@ -153,30 +157,3 @@ def _earliest_first(problem: Problem, wants: Sequence[Want], solve: Solve) -> So
     return solution
 
 
-def _alternatives(best: Solution) -> list[Solution]:
-    """The best plan and a spread of the front, fewest patterns first. All of them leave the same parts uncut."""
-    uncut = {(shortage.part, shortage.quantity) for shortage in best.shortages}
-    others = [
-        other
-        for other in best.front
-        if len(other.patterns) != len(best.patterns) and {(s.part, s.quantity) for s in other.shortages} == uncut
-    ]
-    room = MAX_ALTERNATIVES - 1
-    if len(others) > room:
-        others = [others[round(step * (len(others) - 1) / (room - 1))] for step in range(room)]
-    return sorted([best, *others], key=lambda solution: len(solution.patterns))
-
-
-@exactly
-def _offer(problem: Problem, solution: Solution, wants: Sequence[Want]) -> Offer:
-    patterns, allocations = allocate(solution.patterns, wants)
-    balance = plan_balance(problem, solution)
-    return Offer(
-        solution=replace(solution, patterns=tuple(patterns), front=()).to_dict(),
-        allocations=allocations,
-        stock_used=dict(solution.stock_used),
-        stock_cost=sum((problem.stock_by_id[sku].price * used for sku, used in solution.stock_used.items()), ZERO),
-        setup_cost=problem.setup_cost * len(patterns),
-        stock_size=balance.stock,
-        parts_size=balance.parts,
-    )

@@ -37,7 +37,14 @@ def progress_of(plans: Iterable[Plan]) -> dict[int, dict[str, Any] | None]:
     plans = list(plans)
     solving = [plan.job for plan in plans if plan.status == Plan.Status.SOLVING]
     jobs = Job.objects.defer(*Job.DOCUMENTS).in_bulk(solving) if solving else {}
-    return {plan.id: jobs[plan.job].progress if plan.job in jobs else None for plan in plans}
+    return {plan.id: _progress(jobs[plan.job]) if plan.job in jobs else None for plan in plans}
+
+
+def _progress(job: Job) -> dict[str, Any]:
+    """A plan whose own job is done is still being planned in time with its siblings."""
+    if job.status != Job.Status.DONE:
+        return job.progress
+    return job.progress | {"status": Job.Status.RUNNING, "share": 0.99}
 
 
 def documents_of(plan: Plan, alternative: Alternative | None = None) -> tuple[Problem, Solution]:
