@@ -14,6 +14,7 @@ from planning.commands.bands import BAND
 from planning.commands.machines import MACHINE
 from planning.models import Alternative, Order, Plan, PlanBasis, Run
 from planning.proposals.staleness import stale_causes
+from planning.queries.lateness import Lateness, late_if_approved
 from planning.queries.orders import lines_with_progress
 from planning.queries.plans import progress_of
 from webhooks.sending import EVENT_FIELDS
@@ -36,7 +37,7 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Band": " ".join(["code", *BAND.fields, "retired", "updated_at"]),
         "Product": "code parts metadata retired updated_at",
         "Order": "key due status metadata created_at updated_at finished_at",
-        "Plan": "id status material machine alternative cost shortages to_buy replaces saving replan "
+        "Plan": "id status material machine alternative cost shortages to_buy replaces saving replan batch "
         "time_limit algorithm requested_by created_at approved_at decided_by reason",
         "Setup": "id plan machine material pattern starts_at runs_at ends_at due count count_done status late "
         "lacks_stock pinned not_before started_at finished_at",
@@ -47,6 +48,7 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Event": " ".join(EVENT_FIELDS),
     }.items()
 }
+PLANNED_SETUP = ("pattern", "count", "machine", "turn")
 PLAN_DOCUMENTS = ("problem", "solution", "alternatives", "allocations")
 
 
@@ -84,10 +86,25 @@ def orders(rows: Sequence[Order]) -> list[Body]:
 
 
 def plans_without_documents(rows: Sequence[Plan]) -> list[Body]:
+    return _plans_with(rows, late_if_approved(rows, every_alternative=False))
+
+
+def _plans_with(rows: Sequence[Plan], late: Lateness) -> list[Body]:
     stale, progress = stale_causes(rows), progress_of(rows)
-    return plain(
-        "Plan", lambda plan: {"stale": stale[plan.id], "error": plan.error or None, "progress": progress[plan.id]}
-    )(rows)
+
+    def worked_out(plan: Plan) -> Body:
+        return {
+            "stale": stale[plan.id],
+            "late": _late(late, plan.id, plan.alternative),
+            "error": plan.error or None,
+            "progress": progress[plan.id],
+        }
+
+    return plain("Plan", worked_out)(rows)
+
+
+def _late(late: Lateness, plan: int, alternative: int) -> list[Body]:
+    return [order._asdict() for order in late.get(plan, {}).get(alternative, ())]
 
 
 def plans(rows: Sequence[Plan]) -> list[Body]:
@@ -97,22 +114,27 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
         Select(PlanBasis, [plan.id for plan in rows], without=("wants",), undecoded=("problem",)),
         Select(Alternative, proposed, "plan_id", undecoded=("solution", "allocations")),
     )
-    offers = defaultdict(list)
+    late, offers = late_if_approved(rows, every_alternative=True), defaultdict(list)
     for offer in sorted(alternatives.values(), key=attrgetter("number")):
         offers[offer.plan_id].append(offer)
     shown = []
-    for plan, body in zip(rows, plans_without_documents(rows), strict=True):
+    for plan, body in zip(rows, _plans_with(rows, late), strict=True):
         chosen = None if plan.alternative is None else offers[plan.id][plan.alternative]
         documents = {
             "problem": bases[plan.id].problem,
             "solution": chosen and chosen.solution,
-            "alternatives": [_alternative(offer) for offer in offers[plan.id]],
+            "alternatives": [_alternative(offer, late) for offer in offers[plan.id]],
             "allocations": chosen.allocations if chosen else [],
         }
         shown.append(body | documents)
     return shown
 
 
-def _alternative(offer: Alternative) -> msgspec.Raw:
+def _alternative(offer: Alternative, late: Lateness) -> msgspec.Raw:
     figures = ("number", "stock_used", "stock_cost", "setup_cost", "unused")
-    return exact.extended(offer.solution, {name: getattr(offer, name) for name in figures})
+    more = {name: getattr(offer, name) for name in figures} | {
+        "total_cost": offer.cost,
+        "setups": [{name: setup[name] for name in PLANNED_SETUP} for setup in offer.setups],
+        "late": _late(late, offer.plan_id, offer.number),
+    }
+    return exact.extended(offer.solution, more)

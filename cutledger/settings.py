@@ -69,7 +69,7 @@ SCHEDULED_TASKS = {
     "planning.commands.clock.tick": 3,
     "webhooks.delivery.tick": 0.5,
     "api.idempotency.forget_old": 3600,
-    "planning.commands.plans.fail_plans_without_job": 10,
+    "planning.commands.outcomes.fail_plans_without_job": 10,
     "planning.commands.replans.finish_replans": 10,
 }
 

@@ -4,7 +4,7 @@ from inventory.commands.materials import USES
 from inventory.commands.waits import WAITS_CHANGED
 from optimizer.jobs import PURPOSES, Purpose
 from optimizer.models import Job
-from planning.commands import plans, replacements
+from planning.commands import outcomes, plans, replacements
 from planning.commands.replans import finish_replans
 from planning.models import OrderPart, Product
 from planning.proposals import solving
@@ -12,11 +12,17 @@ from planning.supply.following import follow_waits
 
 
 def _plan_ended(job: Job) -> None:
-    plans.record_outcome(job)
+    outcomes.record_outcome(job)
+    finish_replans()
+
+
+def _timing_ended(job: Job) -> None:
+    outcomes.record_timing(job)
     finish_replans()
 
 
 PURPOSES[plans.PURPOSE] = Purpose(solving.work, _plan_ended)
+PURPOSES[outcomes.TIMING] = Purpose(solving.work_on_batch, _timing_ended)
 PURPOSES[replacements.PURPOSE] = Purpose(solving.work, lambda job: finish_replans())
 
 WAITS_CHANGED.append(follow_waits)

@@ -118,6 +118,10 @@ RECORDS = {
     ),
 }
 
+WOULD_BE_LATE = about(
+    array(ref("LateOrder")),
+    "The orders that would be late if this and its waiting siblings were approved now. Empty unless it is proposed",
+)
 PLANNING = {
     **_row(
         "Plan",
@@ -129,6 +133,7 @@ PLANNING = {
         shortages=array(ref("LineShortage")),
         to_buy=array(ref("Purchase")),
         replaces=about(IDS, "The setups that its approval cancels"),
+        late=WOULD_BE_LATE,
         stale=about(nullable(STRING), "Why the proposal no longer fits"),
         error=nullable(STRING),
         progress=nullable(ref("Progress")),
@@ -141,11 +146,22 @@ PLANNING = {
             "stock_used": TALLIES,
             "stock_cost": NUMBER,
             "setup_cost": NUMBER,
+            "total_cost": about(NUMBER, "The plan's `cost` with this alternative: it counts every setup"),
+            "setups": about(array(ref("PlannedSetup")), "In the order in which they start"),
+            "late": WOULD_BE_LATE,
             "unused": about(
                 NUMBER, "Stock less parts, remnants included, as a length or an area in the problem's unit"
             ),
         },
         SOLUTION_OPTIONS,
+    ),
+    "PlannedSetup": record(
+        {
+            "pattern": INTEGER,
+            "count": INTEGER,
+            "machine": STRING,
+            "turn": about(INTEGER, "Orders the setups of one `batch` on a machine"),
+        }
     ),
     "Pattern": record(
         {

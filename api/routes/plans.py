@@ -19,7 +19,7 @@ from eventlog.records import REASON
 from optimizer import jobs
 from optimizer.models import Job
 from planning import commands
-from planning.commands.approval import APPROVAL
+from planning.commands.approval import APPROVAL, APPROVALS
 from planning.commands.plans import PLAN_REQUEST
 from planning.commands.policy import POLICY, policy_settings
 from planning.floor import printing
@@ -49,6 +49,11 @@ def request_plans(call: Call) -> Reply:
     _need_room_in_the_queue()
     with writing(call.origin):
         return Reply.json({"results": PLANS.show(commands.request_plans(call.origin, call.body))}, 202)
+
+
+def approve_plans(call: Call) -> Reply:
+    with writing(call.origin):
+        return Reply.json({"results": PLANS.show(commands.approve_plans(call.origin, call.body))})
 
 
 def start_replan(call: Call) -> Reply:
@@ -160,6 +165,16 @@ OPERATIONS = [
             parameters=[ALTERNATIVE, *options],
         )
         for file, (name, summary, options) in PRINTOUTS.items()
+    ),
+    Operation(
+        "POST",
+        "approvals/",
+        "approvePlans",
+        "Approve several plans, or none of them",
+        approve_plans,
+        results(ref("Plan")),
+        "planner",
+        APPROVALS,
     ),
     listing("replans/", "listReplans", "List the replans with their reports", REPLANS),
     Operation(

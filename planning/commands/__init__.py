@@ -1,6 +1,6 @@
 """The only writers of planning. Each takes an `Origin` and input in the shape of its REST body."""
 
-from planning.commands.approval import approve_plan
+from planning.commands.approval import approve_plan, approve_plans
 from planning.commands.bands import retire_band, save_band, save_bands
 from planning.commands.cancelling import cancel_plan, cancel_setup
 from planning.commands.defects import mark_defects
@@ -18,6 +18,7 @@ __all__ = [
     "add_downtime",
     "add_remnant",
     "approve_plan",
+    "approve_plans",
     "cancel_order",
     "cancel_plan",
     "cancel_setup",

@@ -1,12 +1,9 @@
 """The one transaction that turns a proposal into committed stock, allocated parts and scheduled setups."""
 
-from collections import Counter, defaultdict
-from dataclasses import replace
-
 from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid
 from eventlog.fields import Count
-from eventlog.inputs import Fields, Shape
+from eventlog.inputs import Fields, Shape, Values
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from inventory.commands.waits import reserve
@@ -17,14 +14,11 @@ from planning.commands.shares import by_order
 from planning.events.orders import PartsAllocated, Share
 from planning.events.plans import PlanApproved, PlanSuperseded
 from planning.events.setups import SetupScheduled
-from planning.models import Alternative, Order, Plan, Setup
-from planning.proposals.freed import Freed
+from planning.models import Alternative, Plan, Setup
+from planning.proposals.placing import Placer, planned_setups
 from planning.proposals.staleness import stale_cause
 from planning.schedule import slots
 from planning.schedule.forecast import Forecast
-from planning.schedule.needs import Claim, needs_of
-from planning.schedule.queues import Queued
-from planning.supply.availability import ready_times
 
 APPROVAL = Shape(
     {
@@ -33,6 +27,11 @@ APPROVAL = Shape(
     },
     name="Approval",
     example={"alternative": 0},
+)
+APPROVALS = Shape(
+    {"plans": Values(Count(), help="Their ids. Each is approved as recommended."), **records.REASON.fields},
+    name="Approvals",
+    example={"plans": [1]},
 )
 
 
@@ -65,48 +64,54 @@ def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan
         return records.get(Plan, plan_id)
 
 
+def approve_plans(origin: Origin, body: Body) -> list[Plan]:
+    """Approves the recommended alternative of every one of the `plans`, or of none."""
+    with writing(origin):
+        fields = Fields(body, APPROVALS)
+        numbers, reason = fields.get("plans"), fields.get("reason")
+        fields.check()
+        known = records.existing(Plan, set(numbers))
+        for index, number in enumerate(numbers):
+            if number not in known:
+                fields.fault("plans", f"there is no plan {number}", index)
+        if not numbers:
+            fields.fault("plans", "must name at least one plan")
+        fields.check()
+        # By id, as `late` takes them.
+        for number in sorted(known):
+            approve_plan(origin, number, {"reason": reason})
+        return [records.get(Plan, number) for number in dict.fromkeys(numbers)]
+
+
 def _commit(log: Log, plan: Plan, offer: Alternative) -> None:
-    patterns, first = offer.solution["patterns"], records.next_number(Setup)
-    order_dues = dict(Order.objects.filter(pk__in={one["order"] for one in offer.allocations}).values_list("pk", "due"))
-    claims = defaultdict(list)
-    for one in offer.allocations:
-        claims[one["pattern"]].append(Claim(order_dues[one["order"]], one["order_part"], one["part"], one["quantity"]))
-    forecast = Forecast.load(log.now, [plan.machine_id])
-    ready = ready_times([(pattern["stock"], pattern["count"]) for pattern in patterns], Freed(), log.now)
-    book = plan.machine.book_of(plan.material)
-    for index, pattern in enumerate(patterns):
-        needs = needs_of(Counter(placement["part"] for placement in pattern["placements"]), claims[index])
-        due = min((need.due for need in needs), default=None)
-        entry = Queued(first + index, pattern["count"], due, needs, len(pattern["cuts"]), book, plan.id)
-        forecast.insert_by_due(plan.machine_id, replace(entry, ready_at=ready[index]))
+    setups = planned_setups(plan, offer)
+    forecast = Forecast.load(log.now, {setup.machine for setup in setups})
+    placer = Placer(forecast, plan.batch)
+    entries = placer.entries(plan, setups, first_id=records.next_number(Setup))
+    placer.put(forecast, plan, setups, entries)
     new_slots = forecast.slots()
 
     items = StockItem.objects.in_bulk(offer.stock_used)
     prices = {stock["id"]: stock["cost"] for stock in plan.problem["stock"]}
-    setups = [
-        SetupScheduled(
-            setup=first + index,
-            plan=plan.id,
-            pattern=index,
-            machine=plan.machine_id,
-            material=plan.material_id,
-            sku=pattern["stock"],
-            count=pattern["count"],
-            piece_cost=prices[pattern["stock"]],
-            piece_value=items[pattern["stock"]].value,
-            setup_cost=plan.problem["setup_cost"],
-            slot=new_slots[first + index],
-            cuts=len(pattern["cuts"]),
-            book=book,
+    scheduled, shares = [], []
+    for setup, entry in zip(setups, entries, strict=True):
+        scheduled.append(
+            SetupScheduled(
+                setup=entry.setup,
+                plan=plan.id,
+                pattern=setup.pattern,
+                machine=setup.machine,
+                material=plan.material_id,
+                sku=setup.sku,
+                count=setup.count,
+                piece_cost=prices[setup.sku],
+                piece_value=items[setup.sku].value,
+                setup_cost=setup.setup_cost,
+                slot=new_slots[entry.setup],
+                cuts=setup.cuts,
+                book=entry.book,
+            )
         )
-        for index, pattern in enumerate(patterns)
-    ]
-    shares = [
-        Share(first + one["pattern"], one["order_part"], one["part"], one["quantity"]) for one in offer.allocations
-    ]
+        shares += [Share(entry.setup, one.order_part, one.part, one.needed + one.spare) for one in setup.shares]
     reserve(log, plan.id, offer.stock_used)
-    log.append(
-        *slots.changes(forecast, new_slots),
-        *setups,
-        *by_order(PartsAllocated, shares),
-    )
+    log.append(*slots.changes(forecast, new_slots), *scheduled, *by_order(PartsAllocated, shares))

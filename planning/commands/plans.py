@@ -8,7 +8,6 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from django.db import OperationalError, transaction
 from django.db.models import QuerySet
 
 from eventlog import records
@@ -19,14 +18,12 @@ from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from inventory.models import Material
 from optimizer import jobs
-from optimizer.models import Job
 from planning.commands.outcomes import timing_job
 from planning.commands.remnants import reprice_remnants
-from planning.events.plans import PlanFailed, PlanProposed, PlanRejected, PlanRequested
+from planning.events.plans import PlanFailed, PlanRejected, PlanRequested
 from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
 from planning.proposals import drafts, solving
 from planning.proposals.allocation import shortages
-from planning.supply.buying import with_time_to_cut
 
 PURPOSE = "plan"
 PLAN_REQUEST = Shape(

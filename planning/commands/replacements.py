@@ -18,7 +18,8 @@ from eventlog.log import Log
 from inventory.models import Material
 from optimizer import jobs
 from optimizer.models import Job
-from planning.commands.plans import outcome_event, record_request
+from planning.commands.outcomes import outcome_event
+from planning.commands.plans import record_request
 from planning.events.plans import Purchase
 from planning.models import Machine, Plan, Policy, Setup
 from planning.proposals import drafts, solving
@@ -42,7 +43,7 @@ def start_trial(
     log: Log,
     policy: Policy,
     material: Material,
-    machine: Machine,
+    machines: Iterable[Machine],
     setups: Sequence[Setup],
     demand: Q,
     rival: int | None,
@@ -58,7 +59,7 @@ def start_trial(
         return None, None  # the plan is as the planner chose it, and has nothing to merge with
     parts: QuerySet = drafts.order_parts().filter(demand | Q(pk__in=list(freed.parts)), material=material)
     stock = drafts.offered_stock([material.code], also=freed.stock)[material.code]
-    draft = drafts.draft(material, machine, list(parts), stock, freed=freed)
+    draft = drafts.draft_for_any(material, machines, list(parts), stock, freed=freed)
     if draft.obstacle or not draft.wants:
         return None, None
     earlier = Plan.objects.filter(material=material, fingerprint=draft.fingerprint).order_by("-pk").first()
@@ -74,7 +75,7 @@ def start_trial(
 def _patterns(setups: Iterable[Setup]) -> list[dict[str, Any]]:
     plans = Plan.objects.in_bulk({setup.plan_id for setup in setups})
     solutions = {number: plan.chosen.solution for number, plan in plans.items()}
-    return [solutions[setup.plan_id]["patterns"][setup.pattern] for setup in setups]
+    return [{**solutions[setup.plan_id]["patterns"][setup.pattern], "count": setup.count_left} for setup in setups]
 
 
 def judge_trial(log: Log, policy: Policy, job: Job, rival: Plan | None, replan: int) -> int | None:
@@ -98,8 +99,8 @@ def judge_trial(log: Log, policy: Policy, job: Job, rival: Plan | None, replan: 
     as_it_stands = (
         (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase])) if rival else Decimal(0)
     )
-    for setup in Setup._base_manager.filter(pk__in=draft.replaces):
-        as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + draft.problem["setup_cost"]
+    for setup in Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"):
+        as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + setup.machine.setup_cost
     offer = outcome.alternatives[outcome.recommended]
     to_buy = purchase_cost(outcome.to_buy)
     saving = as_it_stands - offer.stock_cost - offer.setup_cost - to_buy

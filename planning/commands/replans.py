@@ -13,16 +13,15 @@ from django.utils import timezone
 
 from eventlog import records
 from eventlog.log import Log, Origin, writing
-from inventory.models import Material, StockItem
+from inventory.models import Material
 from optimizer.models import Job
 from planning.commands import replacements
 from planning.commands.approval import approve_plan
-from planning.commands.plans import by_material, open_plan
+from planning.commands.plans import by_material, open_plans
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted, ReplanStep
-from planning.models import OrderPart, Plan, Policy, Replan
+from planning.models import Machine, Plan, Policy, Replan
 from planning.proposals import drafts
-from planning.proposals.machine_choice import MachineChooser
 from planning.proposals.staleness import stale_cause, stale_causes
 from planning.queries.report import replan_report
 
@@ -42,27 +41,32 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
         if policy.horizon_days is not None:
             demand &= Q(due__lte=timezone.localdate(log.now) + timedelta(days=policy.horizon_days))
         parts = by_material(drafts.order_parts().filter(demand))
-        stock, chooser = drafts.offered_stock(parts), MachineChooser(log.now)
+        stock, machines = drafts.offered_stock(parts), list(Machine.objects.all())
         movable = replacements.replaceable_setups(policy, log.now)
 
-        def plan_open_demand(material: Material, step: ReplanStep) -> ReplanStep:
-            code = material.code
-            return replace(step, plan=_plan_once(log, number, policy, material, parts[code], stock[code], chooser))
+        materials = Material.objects.order_by("pk").in_bulk([*parts, *movable])
+        unanswered: dict[str, drafts.Draft] = {}
 
-        def try_replacement(material: Material, step: ReplanStep) -> ReplanStep:
-            setups = movable[material.code]
-            machine = chooser.machines[setups[0].machine_id]
-            trial, standing = replacements.start_trial(log, policy, material, machine, setups, demand, step.plan)
+        def draft_open_demand(step: ReplanStep) -> ReplanStep:
+            code = step.material
+            draft = drafts.draft_for_any(materials[code], machines, parts[code], stock[code])
+            if (standing := _standing_answer(draft)) is None:
+                unanswered[code] = draft
+            return replace(step, plan=standing)
+
+        def try_replacement(step: ReplanStep) -> ReplanStep:
+            material, setups = materials[step.material], movable[step.material]
+            trial, standing = replacements.start_trial(log, policy, material, machines, setups, demand, step.plan)
             return replace(step, trial=trial, replacement=standing)
 
-        steps = []
-        for material in Material.objects.filter(pk__in=[*parts, *movable]).order_by("pk"):
-            step = ReplanStep(material.code)
-            if material.code in parts:
-                step = _apart(partial(plan_open_demand, material), step)
-            if material.code in movable and not step.error:
-                step = _apart(partial(try_replacement, material), step)
-            steps.append(step)
+        steps = [ReplanStep(code) for code in sorted(materials)]
+        steps = [_apart(draft_open_demand, step) if step.material in parts else step for step in steps]
+        opened = open_plans(log, list(unanswered.values()), policy.time_limit, "auto", number)
+        new_plans = dict(zip(unanswered, opened, strict=True))
+        steps = [replace(step, plan=new_plans.get(step.material, step.plan)) for step in steps]
+        steps = [
+            _apart(try_replacement, step) if step.material in movable and not step.error else step for step in steps
+        ]
         log.append(ReplanStarted(number, trigger, steps, [event.plan for event in stale]))
         finish_replans()
         return records.get(Replan, number)
@@ -80,30 +84,16 @@ def _apart(action: Callable[[ReplanStep], ReplanStep], step: ReplanStep) -> Repl
         return replace(step, error=f"{type(error).__name__}: {error}")
 
 
-def _plan_once(
-    log: Log,
-    replan: int,
-    policy: Policy,
-    material: Material,
-    parts: Sequence[OrderPart],
-    stock: Sequence[StockItem],
-    chooser: MachineChooser,
-) -> int:
-    """A new plan, unless the same question already has an answer: one that waits, was rejected or found nothing."""
-    plans = Plan.objects.filter(material=material, replaces=[]).order_by("-pk")
+def _standing_answer(draft: drafts.Draft) -> int | None:
+    """The plan that already answers the same question: one that waits, was rejected or found nothing."""
+    plans = Plan.objects.filter(material=draft.material, replaces=[]).order_by("-pk")
     answered = list(plans.filter(status__in=(Plan.Status.SOLVING, Plan.Status.PROPOSED)))
     last = plans.first()
     # That a published method found nothing does not show that there is nothing to find.
     in_vain = last and last.status == Plan.Status.FAILED and last.shortages and last.algorithm == "auto"
     if last and (last.status == Plan.Status.REJECTED or in_vain):
         answered.append(last)
-    draft = drafts.draft(material, chooser.choose(material, parts, stock), parts, stock)
-    # Which machine is free soonest changes by the hour; that alone is no reason for a new proposal.
-    others = {plan.machine_id for plan in answered if plan.status != Plan.Status.FAILED} - {draft.machine}
-    questions = {draft.fingerprint}
-    questions |= {drafts.draft(material, chooser.machines[code], parts, stock).fingerprint for code in others}
-    standing = next((plan.id for plan in answered if plan.fingerprint in questions), None)
-    return standing or open_plan(log, draft, policy.time_limit, "auto", replan)
+    return next((plan.id for plan in answered if plan.fingerprint == draft.fingerprint), None)
 
 
 def finish_replans() -> None:

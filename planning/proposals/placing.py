@@ -21,7 +21,7 @@ from planning.proposals.freed import Freed
 from planning.schedule.forecast import Forecast
 from planning.schedule.needs import Claim, needs_of, order_of
 from planning.schedule.queues import MachineQueue, Queued
-from planning.supply.reserving import ready_times
+from planning.supply.availability import ready_times
 
 # An approval numbers its setups in the order in which the alternative lists them.
 _APPROVED_SIBLINGS = """
@@ -129,9 +129,7 @@ class Placer:
             self._dues.update(found.values_list("pk", "due"))
 
     def _claims(self, setup: PlannedSetup) -> list[Claim]:
-        return [
-            Claim(due, *share) for share in setup.shares if (due := self._dues.get(order_of(share.order_part)))
-        ]
+        return [Claim(due, *share) for share in setup.shares if (due := self._dues.get(order_of(share.order_part)))]
 
     def _merge(self, queue: MachineQueue, plan: int, newcomers: Sequence[tuple[PlannedSetup, Queued]]) -> None:
         old, code = queue.entries, queue.machine.code

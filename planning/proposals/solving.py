@@ -155,5 +155,3 @@ def _earliest_first(problem: Problem, wants: Sequence[Want], solve: Solve) -> So
     if faults := verify(problem, solution):
         raise InvalidPlanError(f"merging the due dates made an invalid plan: {faults[0]}")
     return solution
-
-

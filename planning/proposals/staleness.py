@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from itertools import islice
 
 from django.utils import timezone
 
@@ -10,20 +11,23 @@ from eventlog import exactjson
 from eventlog.rows import Select, fetch, load_all
 from inventory.models import Material, StockItem
 from inventory.supply import factory_day
+from optimizer.core import Solution
 from planning.models import Allocation, Alternative, Machine, OrderPart, Plan, PlanBasis, Policy, Setup
 from planning.proposals import drafts
 from planning.proposals.freed import Freed
 from planning.proposals.problem_parts import may_rotate
 from planning.proposals.problem_rules import changed_rules
+from planning.schedule.fitting import why_cannot_cut
 from planning.supply.availability import Supply
 
 CAUSES_SHOWN = 3
 
 # A want fitted when the plan was asked for, so it still does unless its part or the material has changed since. A
-# replacement is recorded later than it was drafted.
+# replacement is recorded later than it was drafted, and so is the problem of another machine's rules.
 _WANTS_TO_CHECK = """
     SELECT id, CASE
-        WHEN %s OR replaces <> '[]' OR (SELECT version FROM inventory_material WHERE code = material_id) > basis.version
+        WHEN %s OR replaces <> '[]' OR basis.updated_at > basis.created_at
+            OR (SELECT version FROM inventory_material WHERE code = material_id) > basis.version
         THEN wants
         ELSE (
             SELECT jsonb_agg(want) FROM jsonb_array_elements(wants) AS want
@@ -78,10 +82,13 @@ class _Present:
             Select(Allocation, replaced, "setup_id"),
         )
         self.offers = {offer.plan_id: offer for offer in (offers | with_allocations).values()}
-        self.stock, self.parts = load_all(
+        used = {setup["machine"] for offer in offers.values() for setup in offer.setups}
+        self.stock, self.parts, more_machines = load_all(
             Select(StockItem, {sku for offer in offers.values() for sku in offer.stock_used}),
             Select(OrderPart, {want["order_part"] for wants in self.wants.values() for want in wants}),
+            Select(Machine, used - self.machines.keys()),
         )
+        self.machines |= more_machines
         self.supply = Supply(self.stock.values(), factory_day(now))
         self.allocations = defaultdict(list)
         for allocation in allocations.values():
@@ -97,6 +104,7 @@ class _Present:
         freed = Freed.by(replaced, [one for setup in replaced for one in self.allocations[setup.id]])
         material, problem = self.materials[plan.material_id], self.bases[plan.id].problem
         yield from self._machine_causes(self.machines[plan.machine_id], material, problem)
+        yield from self._shared_load_causes(plan, material, problem)
         yield from self._stock_causes(plan, material, freed)
         if plan.id in self.wants:
             yield from self._demand_causes(plan, material, freed)
@@ -107,6 +115,20 @@ class _Present:
             return
         for name in changed_rules(machine, material, problem):
             yield f"The {name} of machine {machine.code} has changed"
+
+    def _shared_load_causes(self, plan: Plan, material: Material, problem: Mapping) -> Iterator[str]:
+        """The other machines need not have the plan's rules, as long as they can cut their patterns."""
+        offer, patterns = self.offers[plan.id], defaultdict(set)
+        for setup in offer.setups:
+            patterns[setup["machine"]].add(setup["pattern"])
+        for code in sorted(patterns.keys() - {plan.machine_id}):
+            machine = self.machines[code]
+            if cause := drafts.why_not(machine, material):
+                yield cause
+            elif any(changed_rules(machine, material, problem)):
+                solution = Solution.from_dict(Alternative.objects.get(pk=offer.pk).solution)
+                causes = (why_cannot_cut(machine, material, problem, solution.patterns[one]) for one in patterns[code])
+                yield from islice(filter(None, causes), 1)
 
     def _stock_causes(self, plan: Plan, material: Material, freed: Freed) -> Iterator[str]:
         problem = self.bases[plan.id].problem

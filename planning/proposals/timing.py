@@ -84,8 +84,7 @@ def _read_workshop(materials: Sequence[BlindPlans]) -> Workshop:
         dues.update((need.order, need.due) for entry in queue.entries for need in entry.needs or ())
 
     workpieces = {
-        blind.draft.material: _workpiece(blind, rows[blind.draft.material], forecast, today)
-        for blind in materials
+        blind.draft.material: _workpiece(blind, rows[blind.draft.material], forecast, today) for blind in materials
     }
     new_work: dict[str, Any] = defaultdict(Decimal)
     for workpiece in workpieces.values():
@@ -99,9 +98,7 @@ def _read_workshop(materials: Sequence[BlindPlans]) -> Workshop:
     return Workshop(stations, workpieces, {order: (due - today).days for order, due in dues.items()})
 
 
-def _workpiece(
-    blind: BlindPlans, material: Material, forecast: Forecast, today: date
-) -> Workpiece:
+def _workpiece(blind: BlindPlans, material: Material, forecast: Forecast, today: date) -> Workpiece:
     toolings = {}
     for code, problem in blind.problems.items():
         machine = forecast.queues[code].machine

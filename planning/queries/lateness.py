@@ -93,7 +93,9 @@ class Outlook:
             late = list(forecast.late().values())
         except Conflict:  # no calendar holds so much work, and so approval is refused
             needs = (need for entry in self._planned(plan, number)[1] for need in entry.needs or ())
-            return sorted({LateOrder(need.order, need.due, None) for need in needs}, key=lambda one: (one.due, one.order))
+            return sorted(
+                {LateOrder(need.order, need.due, None) for need in needs}, key=lambda one: (one.due, one.order)
+            )
         if forecast is self._with_all:
             self._late_with_all = late
         return late

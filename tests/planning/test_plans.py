@@ -8,7 +8,7 @@ from optimizer import running
 from optimizer.core import verify
 from optimizer.models import Job
 from planning import commands
-from planning.commands.plans import fail_plans_without_job
+from planning.commands.outcomes import fail_plans_without_job
 from planning.models import Plan
 from planning.queries.plans import documents_of, progress_of
 

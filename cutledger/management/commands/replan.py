@@ -7,7 +7,7 @@ from django.core.management import BaseCommand, CommandParser
 from cutledger.management.origin import command_line_origin
 from eventlog import exactjson
 from optimizer import jobs, queue, running
-from planning.commands import plans, replacements, replans
+from planning.commands import outcomes, plans, replacements, replans
 from planning.models import Replan
 
 WAIT_SECONDS = 0.2
@@ -24,10 +24,10 @@ class Command(BaseCommand):
         try:
             replan = replans.start_replan(command_line_origin())
             while replan.status == Replan.Status.RUNNING:
-                if not running.run_waiting(plans.PURPOSE, replacements.PURPOSE):
+                if not running.run_waiting(plans.PURPOSE, outcomes.TIMING, replacements.PURPOSE):
                     time.sleep(WAIT_SECONDS)
                     jobs.sweep()
-                    plans.fail_plans_without_job()
+                    outcomes.fail_plans_without_job()
                     replans.finish_replans()
                 replan.refresh_from_db()
         finally:
