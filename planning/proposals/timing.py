@@ -14,7 +14,6 @@ from eventlog import records
 from eventlog.log import snapshot
 from inventory.models import Material
 from optimizer.core import Problem, Solution
-from optimizer.core.timing.planning import plan_in_time
 from optimizer.core.timing.workshop import DueParts, Incoming, Tooling, Workpiece, Workshop
 from optimizer.jobs import Solve
 from planning.models import Order
@@ -53,6 +52,9 @@ def timed_outcomes(
     materials: Sequence[BlindPlans], solve: Solve, seconds: float, should_stop: Callable[[], bool]
 ) -> list[Outcome]:
     """One for each material. The setups that a draft `replaces` are taken to be out of the queues."""
+    # Only workers come here, and the other processes should not have to load Numba.
+    from optimizer.core.timing.planning import plan_in_time
+
     able = [blind for blind in materials if blind.with_patterns]
     outcomes = {}
     if able:
