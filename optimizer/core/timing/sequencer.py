@@ -51,7 +51,7 @@ class Lineup:
 class Sequencer:
     def __init__(self, register: Register, seed: int) -> None:
         self.register = register
-        self._random_state = new_rng(seed)
+        self._rng = new_rng(seed)
         setup_cost = max(tooling.problem.setup_cost for one in register.materials for tooling in one.toolings.values())
         self._cost_weight = WEIGHT_OF_A_SETUP / float(setup_cost or 1)
 
@@ -78,7 +78,7 @@ class Sequencer:
         room_for = len(rows) + len(rows) // 2 + 4 * machines + 8
         best, current, trial = np.zeros((3, room_for, at.ROW_COLUMNS), np.int64)
         best[: len(rows)] = rows
-        room = Shuffle(best, current, trial, np.zeros(at.SCORES), _whole(parts), self._random_state)
+        room = Shuffle(best, current, trial, np.zeros(at.SCORES), _whole(parts), self._rng)
         out = Playback(
             score=np.zeros(at.SCORES),
             ends=_whole(orders),

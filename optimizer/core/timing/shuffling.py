@@ -21,7 +21,7 @@ class Shuffle(NamedTuple):
     trial: Ints
     best_score: Floats
     marked: Ints  # by part
-    random_state: Ints
+    rng: Ints
 
 
 class Heat(NamedTuple):
@@ -60,7 +60,7 @@ def shuffle(shop: ShopArrays, room: Shuffle, size: int, moves: int, heat: Heat, 
             best_size = trial_size
         elif heat.first > 0:
             temperature = heat.first * exp(log(heat.last / heat.first) * move / moves)
-            taken = trial_energy <= energy - temperature * log(uniform(room.random_state))
+            taken = trial_energy <= energy - temperature * log(uniform(room.rng))
         if taken:
             current, trial, size, energy = trial, current, trial_size, trial_energy
     if moves > 0:
@@ -92,18 +92,18 @@ def _copy_score(source: Floats, target: Floats) -> None:
 @inner
 def _change(shop: ShopArrays, room: Shuffle, rows: Ints, size: int) -> int:
     """Makes one random move. Gives the new size, or -1 if the move is not possible."""
-    random_state = room.random_state
-    row = shop.frozen + below(random_state, size - shop.frozen)
+    rng = room.rng
+    row = shop.frozen + below(rng, size - shop.frozen)
     if not _is_movable(shop, rows, row):
         return -1
-    place = shop.frozen + below(random_state, size - shop.frozen)
-    if uniform(random_state) < 0.5:
-        place = min(size - 1, max(shop.frozen, row - NEARBY_ROWS + below(random_state, 2 * NEARBY_ROWS + 1)))
-    machine = below(random_state, len(shop.worked_by))
-    if uniform(random_state) < 0.3 or not _can_cut(shop, rows, row, machine):
+    place = shop.frozen + below(rng, size - shop.frozen)
+    if uniform(rng) < 0.5:
+        place = min(size - 1, max(shop.frozen, row - NEARBY_ROWS + below(rng, 2 * NEARBY_ROWS + 1)))
+    machine = below(rng, len(shop.worked_by))
+    if uniform(rng) < 0.3 or not _can_cut(shop, rows, row, machine):
         machine = rows[row, at.MACHINE]
 
-    kind = uniform(random_state)
+    kind = uniform(rng)
     if kind < 0.3:
         rows[row, at.MACHINE] = machine
         _move_row(rows, row, place)
@@ -115,9 +115,9 @@ def _change(shop: ShopArrays, room: Shuffle, rows: Ints, size: int) -> int:
     if kind < 0.55:
         return size if _swap(shop, rows, row, place) else -1
     if kind < 0.65:
-        return _split(rows, size, row, place, machine, random_state)
+        return _split(rows, size, row, place, machine, rng)
     if kind < 0.95:
-        return _pass_to_twin(shop, rows, size, row, random_state)
+        return _pass_to_twin(shop, rows, size, row, rng)
     _gather_order(shop, room, rows, size, row, place)
     return size
 
@@ -166,37 +166,37 @@ def _swap(shop: ShopArrays, rows: Ints, row: int, other: int) -> bool:
 
 
 @inner
-def _some_of(count: int, random_state: Ints) -> int:
+def _some_of(count: int, rng: Ints) -> int:
     """From 1 to count - 1. A few, and all but a few, are likelier than the numbers between."""
-    few = min(count - 1, int(exp(uniform(random_state) * log(count))))
-    return few if uniform(random_state) < 0.6 else count - few
+    few = min(count - 1, int(exp(uniform(rng) * log(count))))
+    return few if uniform(rng) < 0.6 else count - few
 
 
 @inner
-def _split(rows: Ints, size: int, row: int, place: int, machine: int, random_state: Ints) -> int:
+def _split(rows: Ints, size: int, row: int, place: int, machine: int, rng: Ints) -> int:
     if rows[row, at.COUNT] < 2 or size == len(rows):
         return -1
-    pieces = _some_of(rows[row, at.COUNT], random_state)
+    pieces = _some_of(rows[row, at.COUNT], rng)
     rows[row, at.COUNT] -= pieces
     rows[size, at.LAYOUT], rows[size, at.COUNT], rows[size, at.MACHINE] = rows[row, at.LAYOUT], pieces, machine
-    _move_row(rows, size, place + below(random_state, 2))
+    _move_row(rows, size, place + below(rng, 2))
     return size + 1
 
 
 @inner
-def _pass_to_twin(shop: ShopArrays, rows: Ints, size: int, row: int, random_state: Ints) -> int:
+def _pass_to_twin(shop: ShopArrays, rows: Ints, size: int, row: int, rng: Ints) -> int:
     """Gives some or all of the row's pieces to another row of the same layout."""
     twin, twins = -1, 0
     for other in range(shop.frozen, size):
         if other != row and rows[other, at.LAYOUT] == rows[row, at.LAYOUT]:
             twins += 1
-            if below(random_state, twins) == 0:
+            if below(rng, twins) == 0:
                 twin = other
     if twin < 0:
         return -1
     pieces = rows[row, at.COUNT]
-    if pieces > 1 and uniform(random_state) < 0.6:
-        pieces = _some_of(pieces, random_state)
+    if pieces > 1 and uniform(rng) < 0.6:
+        pieces = _some_of(pieces, rng)
     rows[twin, at.COUNT] += pieces
     rows[row, at.COUNT] -= pieces
     if rows[row, at.COUNT] > 0:
@@ -213,11 +213,11 @@ def _gather_order(shop: ShopArrays, room: Shuffle, rows: Ints, size: int, row: i
     """
     layout = rows[row, at.LAYOUT]
     first, last = shop.layouts[layout, at.FIRST], shop.layouts[layout, at.LAST]
-    part = shop.contents[first + below(room.random_state, last - first), 0]
+    part = shop.contents[first + below(room.rng, last - first), 0]
     claims = shop.first_claim[part + 1] - shop.first_claim[part]
     if claims == 0:
         return
-    order = shop.claims[shop.first_claim[part] + below(room.random_state, claims), at.ORDER]
+    order = shop.claims[shop.first_claim[part] + below(room.rng, claims), at.ORDER]
     for part in range(len(room.marked)):
         room.marked[part] = 0
     for claim in range(len(shop.claims)):
