@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db import connection
@@ -105,11 +105,27 @@ def late_orders(now: datetime | None = None, orders: Collection[str] | None = No
 def order_dates() -> list[dict[str, Any]]:
     """Every unfinished order, the earliest due first: `order`, `due`, `starts_at` and `ends_at`.
 
-    It starts with the first setup that serves it, done or not. It ends as in `late_orders`.
+    It starts with the first setup that serves it, done or not. It ends as in `late_orders`. `starts_on` and
+    `ends_on` are those days in the factory's time zone, which an ERP need not know.
     """
     orders = rows.fetch(_DATES)
     ends = order_ends([key for key, _, parts_open, _ in orders if not parts_open])
-    return [{"order": key, "due": due, "starts_at": first, "ends_at": ends.get(key)} for key, due, _, first in orders]
+    return [
+        {
+            "order": key,
+            "due": due,
+            "starts_at": first,
+            "ends_at": ends.get(key),
+            "starts_on": timezone.localdate(first) if first else None,
+            "ends_on": _last_day(ends.get(key)),
+        }
+        for key, due, _, first in orders
+    ]
+
+
+def _last_day(end: datetime | None) -> date | None:
+    """Work that ends at midnight was done the day before."""
+    return timezone.localdate(end - timedelta(microseconds=1)) if end else None
 
 
 def short_orders(orders: Collection[str] | None = None) -> list[dict[str, Any]]:
