@@ -44,7 +44,8 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Run": "id setup actor at count extra_stock spoiled surplus remnants undone",
         "Replan": "id status trigger report created_at finished_at",
         "Job": "id status actor time_limit algorithm front progress solution created_at finished_at",
-        "Webhook": "name url types metadata status position delivered_at failures failing_since last_error retry_at",
+        "Webhook": "name url types stop_on_gone metadata status position delivered_at failures failing_since "
+        "last_error retry_at",
         "Event": " ".join(EVENT_FIELDS),
     }.items()
 }

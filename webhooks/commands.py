@@ -5,7 +5,7 @@ import secrets
 
 from eventlog import records
 from eventlog.errors import Conflict, NotFound
-from eventlog.fields import Count, Custom, Key, Metadata
+from eventlog.fields import Count, Custom, Flag, Key, Metadata
 from eventlog.inputs import Fields, Shape, Values
 from eventlog.log import Origin, writing
 from eventlog.models import Head
@@ -15,7 +15,7 @@ from webhooks.models import Webhook, types_matching
 
 # Each busy receiver takes a thread and a database connection.
 MAX_WEBHOOKS = 25
-HEALTHY = {"failures": 0, "failing_since": None, "last_error": "", "retry_at": None}
+HEALTHY = {"failures": 0, "failing_since": None, "last_error": "", "retry_at": None, "stopped": False}
 
 
 def _check_type(pattern: str) -> None:
@@ -33,6 +33,9 @@ WEBHOOK = Shape(
             check_each=_check_type,
             label="Events",
             help="Event types or families, such as plan.approved, stock.*. By default all.",
+        ),
+        "stop_on_gone": Flag(
+            label="Stop when the receiver answers 410 Gone", help="Events then wait until the webhook is resumed."
         ),
         "metadata": Metadata(),
         "after": Count(
@@ -77,13 +80,15 @@ def save_webhook(origin: Origin, name: str, body: Body) -> Outcome:
 
 
 def retry_webhook(origin: Origin, name: str, body: Body | None = None) -> None:
-    """Tries again now, instead of after the back-off. With `after`, it carries on from that position instead."""
+    """Tries again now, instead of after the back-off, also if it has stopped. With `after`, from that position."""
     with writing(origin):
         hook, fields = _get(name), Fields({} if body is None else body, RETRY)
         after = fields.get("after", most=Head.objects.get().position)
         fields.check()
-        changes = {"retry_at": None} if after is None else {"position": after, "version": hook.version + 1, **HEALTHY}
-        Webhook.objects.filter(pk=name).update(**changes)
+        if after is None:
+            Webhook.objects.filter(pk=name).update(retry_at=None, stopped=False)
+        else:
+            Webhook.objects.filter(pk=name).update(position=after, version=hook.version + 1, **HEALTHY)
 
 
 def delete_webhook(origin: Origin, name: str) -> None:

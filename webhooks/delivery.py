@@ -4,6 +4,7 @@ import logging
 import random
 import threading
 from datetime import timedelta
+from http import HTTPStatus
 
 from django.db import InterfaceError, OperationalError, connection
 from django.db.models import Q, QuerySet
@@ -15,6 +16,7 @@ from webhooks.models import Webhook
 from webhooks.sending import NotDelivered, send
 
 MAX_WAIT_SECONDS = 3600
+LONGEST_ASKED_WAIT_SECONDS = 86_400  # a slip in a receiver's Retry-After must not hold its events back for years
 LOCK_CLASS = 0x686F6F6B  # the first half of the advisory lock's key; the name's hash is the second
 
 logger = logging.getLogger(__name__)
@@ -50,7 +52,7 @@ def back_off(failures: int) -> timedelta:
 
 
 def _due() -> QuerySet:
-    return Webhook.objects.filter(Q(retry_at=None) | Q(retry_at__lte=timezone.now()))
+    return Webhook.objects.filter(Q(retry_at=None) | Q(retry_at__lte=timezone.now()), stopped=False)
 
 
 def _courier(name: str) -> None:
@@ -76,9 +78,14 @@ def _send_next(hook: Webhook) -> bool:
         send(hook, event)
     except NotDelivered as error:
         now, failures = timezone.now(), hook.failures + 1
-        since = hook.failing_since or now
+        stopped = hook.stop_on_gone and error.status == HTTPStatus.GONE
+        wait = max(back_off(failures), timedelta(seconds=min(error.retry_after, LONGEST_ASKED_WAIT_SECONDS)))
         unchanged.update(
-            failures=failures, failing_since=since, last_error=str(error), retry_at=now + back_off(failures)
+            failures=failures,
+            failing_since=hook.failing_since or now,
+            last_error=str(error),
+            retry_at=None if stopped else now + wait,
+            stopped=stopped,
         )
         return False
     unchanged.update(position=event.position, delivered_at=timezone.now(), **HEALTHY)

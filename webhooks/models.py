@@ -19,6 +19,7 @@ class Webhook(models.Model):
     name = models.TextField(primary_key=True)
     url = models.TextField("URL")
     types = ExactJSONField(default=list, help_text="Event types or families such as stock.*; empty for all")
+    stop_on_gone = models.BooleanField(default=False, db_default=False, help_text="An answer of 410 stops it")
     metadata = ExactJSONField(default=dict)
     secret = models.TextField(help_text="Signs each delivery")
     version = models.BigIntegerField(default=1, help_text="Counts the changes to its settings")
@@ -30,12 +31,15 @@ class Webhook(models.Model):
     failing_since = models.DateTimeField(null=True)
     last_error = models.TextField(default="")
     retry_at = models.DateTimeField(null=True)
+    stopped = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return self.name
 
     @property
     def status(self) -> str:
+        if self.stopped:
+            return "stopped"
         return "failing" if self.failures else "ok"
 
     def waiting(self) -> QuerySet:

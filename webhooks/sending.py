@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from django.utils import timezone
+from django.utils.http import parse_http_date_safe
 from standardwebhooks import Webhook as Signer
 
 from eventlog import exactjson
@@ -31,7 +32,12 @@ EVENT_FIELDS = (
 
 
 class NotDelivered(Exception):
-    """The message is shown beside the webhook."""
+    """The message is shown beside the webhook. `status` is None if no answer came. `retry_after` is in seconds."""
+
+    def __init__(self, message: str, status: int | None = None, retry_after: float = 0) -> None:
+        super().__init__(message)
+        self.status = status
+        self.retry_after = retry_after
 
 
 def event_body(event: Event) -> dict[str, Any]:
@@ -55,7 +61,7 @@ def send(hook: Webhook, event: Event) -> None:
     }
     place = f"{address.host}:{address.port}"
     try:
-        status = _post(address, body.encode(), headers)
+        status, retry_after = _post(address, body.encode(), headers)
     except TimeoutError:
         raise NotDelivered(f"No answer from {place} within {TIMEOUT_SECONDS:g} s") from None
     except ssl.SSLCertVerificationError as error:
@@ -67,7 +73,19 @@ def send(hook: Webhook, event: Event) -> None:
     if 300 <= status < 400:
         raise NotDelivered(f"The receiver answered {status}, and redirects are not followed")
     if not 200 <= status < 300:
-        raise NotDelivered(f"The receiver answered {status}")
+        message = f"The receiver answered {status}"
+        if 300 <= status < 400:
+            message += ", and redirects are not followed"
+        raise NotDelivered(message, status, _seconds_asked(retry_after))
+
+
+def _seconds_asked(retry_after: str) -> float:
+    """Retry-After holds seconds or an HTTP date. Anything else asks for no wait."""
+    text = retry_after.strip()
+    if text.isascii() and text.isdecimal():
+        return float(text)
+    moment = parse_http_date_safe(text)
+    return 0 if moment is None else moment - timezone.now().timestamp()
 
 
 def _cause(error: Exception) -> str:
@@ -81,8 +99,8 @@ def tls() -> ssl.SSLContext:
     return ssl.create_default_context()
 
 
-def _post(address: Address, body: bytes, headers: dict[str, str]) -> int:
-    """http.client follows no redirect and uses no proxy. Only the status is read."""
+def _post(address: Address, body: bytes, headers: dict[str, str]) -> tuple[int, str]:
+    """http.client follows no redirect and uses no proxy. Only the status and Retry-After are read."""
     connection = (
         http.client.HTTPSConnection(address.host, address.port, timeout=TIMEOUT_SECONDS, context=tls())
         if address.scheme == "https"
@@ -98,7 +116,7 @@ def _post(address: Address, body: bytes, headers: dict[str, str]) -> int:
         try:
             connection.request("POST", address.target, body, headers)
             with connection.getresponse() as response:
-                return response.status
+                return response.status, response.getheader("Retry-After", "")
         finally:
             deadline.cancel()
             if overdue.is_set():

@@ -211,7 +211,14 @@ PLANNING = {
         }
     ),
     "Load": record({"machine": STRING, "setups": INTEGER, "open_minutes": INTEGER, "busy_minutes": INTEGER}),
-    "OrderDates": record({"order": STRING, "due": DAY, "starts_at": nullable(MOMENT), "ends_at": nullable(MOMENT)}),
+    "OrderDates": record(
+        {
+            "order": STRING,
+            "due": DAY,
+            **dict.fromkeys(("starts_at", "ends_at"), nullable(MOMENT)),
+            **dict.fromkeys(("starts_on", "ends_on"), about(nullable(DAY), "In the factory's time zone")),
+        }
+    ),
     "LateOrder": record({"order": STRING, "due": DAY, "ends_at": nullable(MOMENT)}),
     "ShortPart": record(
         {
@@ -238,7 +245,7 @@ FEED = {
         type=about(STRING, "Later versions may add types"),
         data=about(OBJECT, "Each type's schema is under `webhooks`"),
     ),
-    **_row("Webhook", Webhook, types=array(STRING), status=enum(["ok", "failing"])),
+    **_row("Webhook", Webhook, types=array(STRING), status=enum(["ok", "failing", "stopped"])),
 }
 FEED["Webhook"]["properties"]["secret"] = about(STRING, "Verifies the signatures. Only the reply to a PUT has it")
 

@@ -61,7 +61,7 @@ def change(request: HttpRequest, key: str) -> HttpResponse:
     return ask(
         request,
         f"Change webhook {key}",
-        partial(WebhookForm, initial={"url": hook.url, "types": hook.types}),
+        partial(WebhookForm, initial={"url": hook.url, "types": hook.types, "stop_on_gone": hook.stop_on_gone}),
         lambda origin, body: commands.save_webhook(origin, key, {**body, "metadata": hook.metadata}),
         intro=_allowed_hosts(),
         button="Save",

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from tests.support.rest import receiver
+from tests.support.rest import Api, receiver
 from webhooks import delivery, sending
 from webhooks.commands import retry_webhook, save_webhook
 from webhooks.models import Webhook
@@ -101,3 +101,40 @@ def test_an_endless_answer_is_cut_off(shop, certificate, trust, monkeypatch):
     monkeypatch.setattr(sending, "TIMEOUT_SECONDS", 0.5)
     with secure_receiver(shop, file, dribble):
         assert "within 0.5 s" in error_after_delivery()
+
+
+@pytest.mark.parametrize(
+    ("asked", "seconds"),
+    [("120", 120), ("Mon, 07 Jan 2030 07:30:00 GMT", 1800), ("9" * 400, 86_400), ("0", 1), ("soon", 1), ("-5", 1)],
+    ids=["seconds", "date", "too long", "zero", "no time", "negative"],
+)
+def test_retry_after_can_lengthen_the_wait(shop, certificate, trust, clock, asked, seconds):
+    statuses = iter([429])
+    trust(file := certificate())
+    with secure_receiver(shop, file, lambda request: next(statuses, 204)) as erp:
+        erp.headers["Retry-After"] = asked
+        assert error_after_delivery() == "The receiver answered 429"
+        clock.advance(seconds=seconds - 0.5)
+        delivery.deliver("erp")
+        assert erp.positions() == [1]
+        clock.advance(seconds=0.5)
+        assert error_after_delivery() == ""
+    assert erp.positions() == [1, 1, 2, 3, 4]
+
+
+def test_gone_stops_only_a_webhook_that_asks_for_it_and_a_retry_resumes_it(shop, certificate, trust, clock):
+    api, statuses = Api(), iter([410, 410])
+    trust(file := certificate())
+    with secure_receiver(shop, file, lambda request: next(statuses, 204)) as erp:
+        delivery.deliver("erp")
+        assert api.get("webhooks/erp/")["status"] == "failing"
+        api.ok("PUT", "webhooks/erp/", {"url": Webhook.objects.get().url, "stop_on_gone": True})
+        for _ in range(2):
+            delivery.deliver("erp")
+            clock.advance(days=2)
+        shown = api.get("webhooks/erp/")
+        assert (shown["status"], shown["stop_on_gone"], shown["retry_at"]) == ("stopped", True, None)
+        assert erp.positions() == [1, 1]
+        api.ok("POST", "webhooks/erp/retry/")
+        delivery.deliver("erp")
+    assert (erp.positions(), api.get("webhooks/erp/")["status"]) == ([1, 1, 1, 2, 3, 4], "ok")
