@@ -50,12 +50,14 @@ class Order(Struct, frozen=True):
 
 
 class OrderDates(Struct, frozen=True):
-    """When the cutting of an unfinished order starts and ends, in the factory's time. None where it is not planned."""
+    """When the cutting of an unfinished order starts and ends, and on which of the factory's days, if planned."""
 
     order: str
     due: date
     starts_at: datetime | None
     ends_at: datetime | None
+    starts_on: date | None
+    ends_on: date | None
 
 
 class Trace(Struct, frozen=True):

@@ -63,12 +63,12 @@ def send_dates(sides: Sides, productions: Mapping[str, Production]) -> None:
 def _send_dates(sides: Sides, production: Production, dates: OrderDates) -> None:
     """The production's own planned date is never written: it is the due date, and would echo back."""
     outputs = production.outputs
-    start = dates.starts_at.date() if dates.starts_at else None
+    start = dates.starts_on
     if start and start != production.start and production.state == "waiting":
         write_start = partial(_write_start, sides, production, start)
         sides.do(f"Tryton: production {production.number} starts on {start}", write_start)
         outputs = dict.fromkeys(outputs, production.due)  # as Tryton sets them with each change of the production
-    end = dates.ends_at.date() if dates.ends_at else production.due
+    end = dates.ends_on or production.due
     if moves := [move for move, planned in outputs.items() if planned != end]:
         write_end = partial(sides.tryton.call, "stock.move", "write", moves, {"planned_date": end})
         sides.do(f"Tryton: the output of production {production.number} is expected on {end}", write_end)
