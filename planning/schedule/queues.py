@@ -149,7 +149,10 @@ class MachineQueue:
         Once the clock has passed the slot, whatever was not reported is still to be cut.
         """
         held = first.held
-        if held is None or held.starts_at > self.now or held.starts_at < (self.busy_until or held.starts_at):
+        if held is None or held.starts_at < (self.busy_until or held.starts_at):
+            return None
+        # What is started while the machine is closed is under way from the moment that it opens.
+        if held.starts_at > (self.calendar.next_open(self.now) if first.started else self.now):
             return None
         if not first.started:
             if held.starts_at < (first.earliest or held.starts_at):

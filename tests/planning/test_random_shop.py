@@ -19,13 +19,15 @@ from inventory import commands as inventory
 from inventory.models import StockItem
 from optimizer import core
 from planning import commands
+from planning.commands import clock as timekeeper
 from planning.models import Order, Plan, Setup
 from planning.proposals.staleness import stale_cause, stale_causes
 from planning.queries.orders import late_orders
+from tests.support.schedule_audit import audit_schedule, check_turns_kept, frozen_turns
 from tests.support.shop_model import MINIMUM, Model, Report, size
 
 SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 4)))
-STEPS = 120
+STEPS = 130
 SHAPES = [
     *(("steel", length, None) for length in (700, 1300, 2000, 2900, 5500, 6200)),
     *(("board", length, width) for length, width in ((600, 400), (950, 480), (1500, 700))),
@@ -48,7 +50,12 @@ WEIGHTS = {
     "cancel_setup": 1,
     "wait": 2,
     "change_machine": 1,
+    "move": 4,
+    "split": 2,
+    "downtime": 1,
 }
+# Only an operator's word and a planner's hand change the turns of frozen setups.
+MAY_PASS_FROZEN = {"start", "complete", "undo", "move", "approve_moves"}
 
 
 def refused_if(condition):
@@ -73,9 +80,14 @@ class Driver:
     def step(self):
         (action,) = self.chance.choices(list(WEIGHTS), list(WEIGHTS.values()))
         self.clock.advance(minutes=self.chance.randint(0, 20), seconds=1)
+        timekeeper.tick()
+        frozen = frozen_turns(self.clock.now)
         getattr(self, action)()
         print(action, self.shop.events())
         self.model.audit()
+        audit_schedule(self.clock.now)
+        if action not in MAY_PASS_FROZEN:
+            check_turns_kept(frozen)
 
     def pick(self, choices):
         choices = sorted(choices)
@@ -86,7 +98,7 @@ class Driver:
         return self.chance.choice(newest) if newest else None
 
     def pick_pending(self):
-        return self.pick(number for number, setup in self.model.setups.items() if setup.pending)
+        return self.pick(self.model.pending())
 
     def line(self, shape=None):
         quantity = self.chance.randint(1, 6)
@@ -176,6 +188,8 @@ class Driver:
             "extra_stock": extra,
             "spoiled": [{"part": p, "quantity": q} for p, q in spoiled.items()],
         }
+        if self.chance.random() < 0.3:
+            body["at"] = self.clock.now - timedelta(minutes=self.chance.randint(1, 2000))
         with refused_if(count + extra > model.shelf[setup.sku]):
             commands.complete_setup(self.origin, number, body)
             new = {item.sku: (item.length, item.width) for item in StockItem.objects.exclude(pk__in=model.shapes)}
@@ -211,8 +225,39 @@ class Driver:
             commands.cancel_setup(self.origin, number)
             self.model.setups[number].cancelled = True
 
+    def move(self):
+        if not (number := self.pick_pending()):
+            return
+        body = self.chance.choice(
+            [
+                {"machine": self.chance.choice(["saw", "panel-saw"])},
+                {"before": self.pick(self.model.pending() - {number})},
+                {"not_before": self.clock.now + timedelta(hours=self.chance.randint(-2, 40))},
+                {"pinned": self.chance.random() < 0.7},
+            ]
+        )
+        try:
+            commands.move_setup(self.origin, number, body)
+        except Conflict as refusal:
+            assert refusal.code in ("cannot_cut", "setup_running")
+        self.model.follow_splits()
+
+    def split(self):
+        if number := self.pick_pending():
+            setup = self.model.setups[number]
+            count = self.chance.randint(1, setup.left)
+            with refused_if(count == setup.left and not setup.reports):
+                commands.split_setup(self.origin, number, {"count": count})
+                self.model.follow_splits()
+
+    def downtime(self):
+        start = self.clock.now.replace(second=0) + timedelta(minutes=self.chance.randint(-100, 1500))
+        body = {"start": start, "end": start + timedelta(minutes=self.chance.randint(30, 4000))}
+        commands.add_downtime(self.origin, self.chance.choice(["saw", "panel-saw"]), body)
+
     def wait(self):
         self.clock.advance(hours=self.chance.randint(1, 30))
+        timekeeper.tick()
 
     def change_machine(self, code=None):
         self.shop.machine(
