@@ -19,7 +19,7 @@ from planning.queries.plans import pattern_of
 from planning.schedule import progress, slots
 from planning.schedule.fitting import why_cannot_cut
 from planning.schedule.forecast import Forecast
-from planning.schedule.needs import contents_of
+from planning.schedule.needs import beyond, contents_of
 
 MOVE = Shape(
     {
@@ -162,11 +162,5 @@ def _shares_of_last_pieces(setup: Setup, count: int) -> list[Share]:
     contents = contents_of([setup.id]).get(setup.id)
     if contents is None:
         return []
-    room = {part: copies * (setup.count_left - count) for part, copies in contents.per_piece.items()}
-    leaving = dict.fromkeys(contents.claims, 0)
-    needed, spare = [(one, one.needed) for one in leaving], [(one, one.spare) for one in leaving]
-    for claim, quantity in needed + spare:
-        staying = min(quantity, room[claim.part])
-        room[claim.part] -= staying
-        leaving[claim] += quantity - staying
+    leaving = beyond(contents, setup.count_left - count)
     return [Share(setup.id, claim.order_part, claim.part, quantity) for claim, quantity in leaving.items()]

@@ -24,8 +24,8 @@ EARLIEST_DUE = """(
     WHERE setup_id = setup.id AND planned > 0
 )"""
 _COLUMNS = (
-    *("id", "machine_id", "plan_id", "stock_id", "status", "count", "count_done", "cuts", "book", "pinned"),
-    *("not_before", "turn", "starts_at", "runs_at", "resumes_at", "ends_at", "due", "ends_late", "outdated"),
+    *("id", "machine_id", "plan_id", "pattern", "stock_id", "status", "count", "count_done", "cuts", "book"),
+    *("pinned", "not_before", "turn", "starts_at", "runs_at", "resumes_at", "ends_at", "due", "ends_late", "outdated"),
 )
 _QUEUES = f"""
     SELECT {", ".join(_COLUMNS)}, {EARLIEST_DUE} FROM planning_setup AS setup
@@ -57,6 +57,14 @@ class LateOrder(NamedTuple):
         return max(1, -((deadline(self.due) - self.ends_at) // timedelta(days=1)))
 
 
+class TimedShare(NamedTuple):
+    """When an order gets its share of a setup. `ends_at` is None on a retired machine."""
+
+    entry: Queued
+    need: Need
+    ends_at: datetime | None
+
+
 def lateness(late: Mapping[str, LateOrder]) -> tuple[int, int]:
     """The number of late orders, and then their days late. Less is better."""
     return len(late), sum(order.days for order in late.values())
@@ -81,6 +89,7 @@ def queued(setup: Setup, queue: MachineQueue, due: date | None, frozen: bool = F
         book=setup.book,
         plan=setup.plan_id,
         sku=setup.stock_id,
+        pattern=setup.pattern,
         not_before=setup.not_before,
         started=setup.status == Setup.Status.STARTED,
         pinned=setup.pinned,
@@ -177,53 +186,57 @@ class Forecast:
 
     def order_ends(self) -> dict[str, datetime | None]:
         """When each order that has setups here gets its last share. None if one waits on a retired machine."""
-        return {order: one.ends_at for order, one in _last_shares(self._shares(self._entries())).items()}
+        self.needs(entry for queue in self.queues.values() for entry in queue.entries)
+        shares = (share for queue in self.queues.values() for share in self._shares(queue, queue.entries))
+        return {order: one.ends_at for order, one in _last_shares(shares).items()}
 
     def late(self) -> dict[str, LateOrder]:
         """The orders whose setups here miss their due date, the earliest due first."""
-        ends = _last_shares(self._shares(self._suspects()))
-        late = [one for one in ends.values() if one.ends_at is None or max(one.ends_at, self.now) > deadline(one.due)]
+        late = _last_shares(self.late_shares()).values()
         return {one.order: one for one in sorted(late, key=lambda one: (one.due, one.order))}
 
-    def late_shares(self) -> list[tuple[Queued, Need]]:
+    def late_shares(self) -> list[TimedShare]:
         """The shares that make orders late."""
-        shares = self._shares(self._suspects())
-        return [(entry, need) for entry, need, end in shares if end is None or end > deadline(need.due)]
+        shares = []
+        for queue in self.queues.values():
+            memory = queue.memory()
+            if "late shares" not in memory:
+                memory["late shares"] = list(filter(self._is_late, self._shares(queue, _suspects(queue))))
+            shares += memory["late shares"]
+        return shares
+
+    def _is_late(self, share: TimedShare) -> bool:
+        return share.ends_at is None or max(share.ends_at, self.now) > deadline(share.need.due)
 
     def _late_setups(self) -> set[int]:
-        times = {code: queue.times() for code, queue in self.queues.items()}
-        late, doubtful = set(), []
-        for queue, entry in self._suspects():
-            # One that only begins after its due date is late whatever its shares, so they need not be read.
-            if entry.due and times[queue.machine.code][entry.setup].resumes_at > deadline(entry.due):
-                late.add(entry.setup)
-            else:
-                doubtful.append((queue, entry))
-        shares = self._shares(doubtful)
-        return late | {entry.setup for entry, need, end in shares if end is None or end > deadline(need.due)}
-
-    def _entries(self) -> list[tuple[MachineQueue, Queued]]:
-        return [(queue, entry) for queue in self.queues.values() for entry in queue.entries]
-
-    def _suspects(self) -> list[tuple[MachineQueue, Queued]]:
-        suspects = []
+        late = set()
         for queue in self.queues.values():
-            times = queue.times()
-            for entry in queue.entries:
-                if entry.due and (queue.machine.retired or times[entry.setup].ends_at > deadline(entry.due)):
-                    suspects.append((queue, entry))
-        return suspects
+            times, doubtful = queue.times(), []
+            for entry in _suspects(queue):
+                # One that only begins after its due date is late whatever its shares, so they need not be read.
+                if entry.due and times[entry.setup].resumes_at > deadline(entry.due):
+                    late.add(entry.setup)
+                else:
+                    doubtful.append(entry)
+            late |= {share.entry.setup for share in self._shares(queue, doubtful) if self._is_late(share)}
+        return late
 
-    def _shares(self, entries: list[tuple[MachineQueue, Queued]]) -> Iterator[tuple[Queued, Need, datetime | None]]:
-        needs = self.needs(entry for _, entry in entries)
-        times = {code: queue.times() for code, queue in self.queues.items()}
-        for queue, entry in entries:
-            resumes_at = times[queue.machine.code][entry.setup].resumes_at
+    def _shares(self, queue: MachineQueue, entries: list[Queued]) -> Iterator[TimedShare]:
+        needs, times = self.needs(entries), queue.times()
+        for entry in entries:
+            resumes_at = times[entry.setup].resumes_at
             for need in needs[entry.setup]:
-                yield entry, need, None if queue.machine.retired else queue.piece_done(entry, resumes_at, need.piece)
+                ends_at = None if queue.machine.retired else queue.piece_done(entry, resumes_at, need.piece)
+                yield TimedShare(entry, need, ends_at)
 
 
-def _last_shares(shares: Iterable[tuple[Queued, Need, datetime | None]]) -> dict[str, LateOrder]:
+def _suspects(queue: MachineQueue) -> list[Queued]:
+    """Only a setup that ends after the earliest due date that it serves can make an order late."""
+    times, retired = queue.times(), queue.machine.retired
+    return [one for one in queue.entries if one.due and (retired or times[one.setup].ends_at > deadline(one.due))]
+
+
+def _last_shares(shares: Iterable[TimedShare]) -> dict[str, LateOrder]:
     last: dict[str, LateOrder] = {}
     for _, need, end in shares:
         known = last.get(need.order)

@@ -81,6 +81,18 @@ def needs_of(per_piece: Mapping[str, int], claims: Iterable[Claim]) -> list[Need
     return [Need(order, due, piece) for (order, due), piece in last_piece.items()]
 
 
+def beyond(contents: Contents, pieces: int) -> dict[Claim, int]:
+    """How many of each claim's parts the first so many pieces do not cut."""
+    room = {part: copies * pieces for part, copies in contents.per_piece.items()}
+    uncut = dict.fromkeys(contents.claims, 0)
+    needed, spare = [(one, one.needed) for one in uncut], [(one, one.spare) for one in uncut]
+    for claim, quantity in needed + spare:
+        cut = min(quantity, room[claim.part])
+        room[claim.part] -= cut
+        uncut[claim] += quantity - cut
+    return uncut
+
+
 def contents_of(setups: Collection[int]) -> dict[int, Contents]:
     """For those of the setups that serve an order."""
     if not setups:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils import timezone
 
@@ -52,6 +52,7 @@ class Queued:
     book: int = 1
     plan: int | None = None
     sku: str | None = None
+    pattern: int = 0
     ready_at: datetime | None = None
     not_before: datetime | None = None
     started: bool = False
@@ -75,7 +76,7 @@ class MachineQueue:
     now: datetime
     busy_until: datetime | None = None
     entries: list[Queued] = field(default_factory=list)
-    _timed: tuple[list[Queued], dict[int, Times]] | None = None
+    _remembered: tuple[list[Queued], dict[str, Any]] | None = None
 
     def copy(self) -> "MachineQueue":
         return replace(self, entries=list(self.entries))
@@ -110,11 +111,18 @@ class MachineQueue:
         minutes = self.machine.pace(entry.book).cutting_minutes(piece, entry.cuts)
         return self.calendar.after(resumes_at, duration(minutes))
 
+    def memory(self) -> dict[str, Any]:
+        """For what is worked out from the entries. It is forgotten when they change, and shared by equal copies."""
+        if self._remembered is None or self._remembered[0] != self.entries:
+            self._remembered = list(self.entries), {}
+        return self._remembered[1]
+
     def times(self) -> dict[int, Times]:
         """By setup, in the order of cutting. A setup that waits lets later ones pass that end before it can start."""
-        if self._timed is None or self._timed[0] != self.entries:
-            self._timed = list(self.entries), self._work_out_times()
-        return self._timed[1]
+        memory = self.memory()
+        if "times" not in memory:
+            memory["times"] = self._work_out_times()
+        return memory["times"]
 
     def _work_out_times(self) -> dict[int, Times]:
         free = next_minute(self.now)
