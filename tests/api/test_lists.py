@@ -150,7 +150,7 @@ def test_the_feed_resumes_from_any_position(api, shop, plan):
 
 
 def test_a_reader_who_is_past_the_end_of_the_log_is_told(api, shop, plan):
-    assert api.get(f"events/?after={shop.events()}") == {"results": [], "next": None}
+    assert api.get(f"events/?after={shop.events()}") == {"results": [], "next": None, "end": shop.events()}
     refusal = api("GET", f"events/?after={shop.events() + 1}")
     assert (refusal.status, f"which is at {shop.events()}" in refusal.body["detail"]) == (400, True)
 
