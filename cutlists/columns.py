@@ -1,5 +1,6 @@
 """Which column plays which role."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
@@ -96,13 +97,17 @@ def match_headings(
     columns = Columns(texts)
     _take_chosen(columns, roles, options)
     taken = columns.settled | _chance_words(texts)
+    candidates = defaultdict(list)
+    for at, text in enumerate(texts):
+        for role in heading(text).ranks:
+            candidates[role].append(at)
     for role in roles:
         if role in columns.index or (role == "size" and "length" in columns.index):
             continue
         ranked = sorted(
-            (*_rank(role, text, groups[at]), at)
-            for at, text in enumerate(texts)
-            if at not in taken and role in heading(text).ranks and _suits(role, text, Contents(body, at))
+            (*_rank(role, texts[at], groups[at]), at)
+            for at in candidates[role]
+            if at not in taken and _suits(role, texts[at], Contents(body, at))
         )
         if not ranked:
             continue
@@ -180,7 +185,7 @@ def _rank(role: str, text: str, group: str) -> tuple[int, int, bool]:
 
 def _suits(role: str, text: str, contents: Contents) -> bool:
     if role == "quantity" and folded(text) in COUNT_IF_NUMBERS:
-        return 2 * sum(value.isdigit() for value in contents.texts) > len(contents.texts)
+        return bool(contents.counts) or 2 * sum(map(str.isdigit, contents.texts)) > len(contents.texts)
     if role == "material" and phrase_of(text) in MATERIAL_IF_TEXT:
         return contents.wordy and not contents.answers
     if role == "unit":

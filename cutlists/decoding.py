@@ -26,6 +26,11 @@ SIGNS = "\xa0°ºª×øµ€£½¼¾²–—‘’“”«»…·•®™§±´�
 # The commonest small letters of each script.
 OTHER_PAGES = {"cp1251": "оеаинтсрвлкпд", "cp1253": "αοειτνςσρπλάόίέ"}
 EAST_ASIAN_PAGES = ["cp932", "gb18030", "cp949", "cp950"]
+COMMON_KOREAN = frozenset(
+    "가각간강개거결경계고공과관구국그금기길나내너높다단대도동두뒤드들등라랍량레로루를름리마면명목무문미바반받방배번벽보부"
+    "분브비사상서선성세소수스시신아안앞어에여연옆오와외요용우원위유은을음의이인일임자작장재전정제조좌주중지질짝차천철체측"
+    "치침칸크타트파판패폭품프하한할합해호화후"
+)
 SAMPLE_BYTES = 100_000
 WORD_SAMPLE_BYTES = 4000
 _CHINESE = re.compile("[\u4e00-\u9fff]+")
@@ -103,10 +108,12 @@ def _words() -> dict[str, set[str]]:
 
 
 def _is_everyday_chinese(sample: bytes) -> bool:
-    """Korean and Chinese share their byte pairs, but Korean syllables end where the commonest Chinese goes on."""
+    """Korean and Chinese share their byte pairs, but Chinese read as Korean gives syllables that are seldom used."""
     pairs = re.findall(rb"(?s)[\x80-\xff].", sample)
-    everyday = all(0xA1 <= first <= 0xD7 and second >= 0xA1 for first, second in pairs)
-    return everyday and any(first > 0xC8 for first, _ in pairs)
+    if not all(0xA1 <= first <= 0xF7 and second >= 0xA1 for first, second in pairs):
+        return False
+    syllables = [pair.decode("cp949", errors="replace") for pair in pairs if pair[0] >= 0xB0]
+    return 3 * sum(syllable in COMMON_KOREAN for syllable in syllables) < len(syllables)
 
 
 def _code_page(sample: bytes) -> str:

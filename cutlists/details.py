@@ -19,14 +19,14 @@ DETAIL_ROLES = (*TEXT_ROLES, *EDGE_ROLES, "with_bands", *ANGLE_ROLES, *ROLL_ROLE
 DETAILS = ("edges", "cut_size", *TEXT_ROLES, *ANGLE_ROLES, "metres", "kg", "under", "over")
 SQUARE = Decimal(90)
 _TURNED = {"L1": "W1", "L2": "W2", "W1": "L1", "W2": "L2"}
-_ANY_DETAIL = frozenset(DETAIL_ROLES)
+_SHAPING_ROLES = frozenset(DETAIL_ROLES).difference(TEXT_ROLES)
 
 
 def details_of(entry: Entry, *, sheet: bool, turned: bool) -> dict[str, Any]:
     """The fields of a PartRow. A part is `turned` if its sizes were swapped, and its edges then go with them."""
-    if _ANY_DETAIL.isdisjoint(entry.columns.index):
-        return {}
-    details: dict[str, Any] = {role: _remark(entry, role) for role in TEXT_ROLES}
+    details: dict[str, Any] = {role: _remark(entry, role) for role in TEXT_ROLES if entry.has(role)}
+    if _SHAPING_ROLES.isdisjoint(entry.columns.index):
+        return details
     if not sheet:
         details |= {role: _angle(entry, role) for role in ANGLE_ROLES} | _amount_of_roll(entry)
     elif edges := _edges(entry, turned):

@@ -108,7 +108,7 @@ class Entry:
         return cell
 
     def read(self, role: str, parse: Callable[[Cell], Value]) -> Value | None:
-        if self.blank(role):
+        if not self.has(role) or self.blank(role):
             return None
         try:
             return parse(self.sound(role))
@@ -138,13 +138,14 @@ class Entry:
             raise self.error(role, f"the text is past the limit of {limits.MAX_TEXT_LENGTH} characters")
         return text or None
 
-    @cached_property
+    @property
     def material(self) -> str | None:
         return self.habits.meanings.get(("material", self.written_material or ""), self.written_material)
 
     @cached_property
     def written_material(self) -> str | None:
-        named = " ".join(filter(None, map(self.text, ("profile", "material", "grade"))))
+        texts = [self.text(role) for role in ("profile", "material", "grade") if self.has(role)]
+        named = " ".join(filter(None, texts))
         if not named and (heading := self.habits.table.materials.get(self.number)):
             self.habits.say("A heading such as “Material: …” holds for the rows under it.")
             return heading

@@ -71,7 +71,7 @@ def _take_qualified(columns: Columns, body: list[Row]) -> None:
     found = [
         (*qualified, at)
         for at, text in enumerate(columns.headings)
-        if (qualified := heading(text).qualified) and at not in columns.settled and Contents(body, at).sizes
+        if (qualified := heading(text).qualified) and at not in columns.settled and not Contents(body, at).wordy
     ]
     if len({word for _, word, _ in found}) == 1:
         for role, _, at in found:

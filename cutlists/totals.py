@@ -1,5 +1,6 @@
 """Tells a subtotal from an entry."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -16,6 +17,8 @@ SIZED_ROLES = frozenset(("length", "size", "product"))
 WATCHED_ROLES = DESCRIBING_ROLES | SIZED_ROLES | {"width", "quantity"}
 
 _TOTALS = frozenset(TOTAL_WORDS)
+# Few rows hold such a word anywhere, and the others are spared the closer look.
+_HINT = re.compile("|".join({word.split()[0] for word in TOTAL_WORDS if word.isascii()}))
 
 
 @dataclass
@@ -61,7 +64,9 @@ class Totals:
         return total
 
     def _looks_like_total(self, entry: Entry, filled: frozenset[str]) -> bool:
-        labels = [folded(cell) for cell in entry.cells if isinstance(cell, str) and cell and not cell.isdigit()]
+        texts = [cell for cell in entry.cells if isinstance(cell, str)]
+        joined = " ".join(texts)
+        labels = list(map(folded, texts)) if not joined.isascii() or _HINT.search(joined.lower()) else []
         described, lacking = filled & DESCRIBING_ROLES, bool(self._usual - filled or not filled & SIZED_ROLES)
         if not _TOTALS.isdisjoint(labels):
             return lacking or len(described) < 2 or self._adds_up(entry, 1)

@@ -39,6 +39,7 @@ TALLIES = mapping(INTEGER)
 IDS = array(INTEGER)
 LINE = {"id": STRING, "quantity": INTEGER}
 LINE_OPTIONS = {name: derived.given_back(field) for name, field in orders.LINE.fields.items() if name not in LINE}
+BOTH_SIZES = dict.fromkeys(("cut_length", "cut_width", "finished_length", "finished_width"), NUMBER)
 SOLUTION = {
     "status": enum(["optimal", "feasible", "partial", "infeasible", "unknown"]),
     "algorithm": STRING,
@@ -104,7 +105,7 @@ RECORDS = {
         "The line as it was sent, and its progress in parts",
     ),
     "Outcomes": record(dict.fromkeys(SECTIONS, mapping(OUTCOME))),
-    "OrderImport": _import({"order": STRING, "due": DAY, "lines": array(record(LINE, LINE_OPTIONS))}),
+    "OrderImport": _import({"order": STRING, "due": DAY, "lines": array(record(LINE, LINE_OPTIONS | BOTH_SIZES))}),
     "StockImport": _import(
         {
             "sku": STRING,

@@ -12,8 +12,10 @@ from cutlists.orders import ORDER_ROLES
 from cutlists.outline import ColumnOutline, Outline
 from cutlists.stock import STOCK_ROLES
 from cutlists.vocabulary import EDGE_ROLES, ROLES
+from inventory.models import Material
 from optimizer.core.units import UNITS
 from planning.imports.names import codes_in_use, ways_to_make
+from planning.models import Band
 from printouts.wording import unit_name
 
 # How many materials or bands get a menu. The others can be settled in the next round.
@@ -78,7 +80,7 @@ class UploadMenus:
     def __init__(self, kind: str, form: UploadForm, outline: Outline | None) -> None:
         self._form, self._outline = form, outline or Outline()
         self._roles = [role for role in ROLES if role in (ORDER_ROLES if kind == "order" else STOCK_ROLES)]
-        self._materials, self._bands = codes_in_use()
+        self._materials, self._bands = codes_in_use(Material), codes_in_use(Band)
 
     def questions(self, faults: tuple[Fault, ...]) -> list[Question]:
         """Faults that one answer settles are asked once."""
@@ -105,6 +107,10 @@ class UploadMenus:
                 if fault.option == "meaning":
                     entries += [(f"new_material={way}", _making(way)) for way in ways_to_make(material)]
                 menu.more, menu.more_label = self._known_materials(material.written), "Use a known material"
+        for band in self._outline.bands:
+            if fault.choices[0].startswith(f"band:{band.written}="):
+                menu.more = [entry for entry in self._known_bands(band.written) if entry[0] not in dict(entries)]
+                menu.more_label = "Other bands"
         return menu
 
     def _words(self, option: str, choice: str) -> str:
@@ -126,6 +132,10 @@ class UploadMenus:
 
     def _known_materials(self, written: str) -> Entries:
         return [(f"meaning=material:{written}={code}", code) for code in self._materials]
+
+    def _known_bands(self, written: str) -> Entries:
+        entries = [(f"meaning=band:{written}={code}", code) for code in self._bands]
+        return [*entries, (f"meaning=band:{written}={NO_BAND}", "No band")]
 
     def columns(self) -> list[ColumnMenus]:
         return [ColumnMenus(column, self._role(column), self._meanings(column)) for column in self._outline.columns]
@@ -155,8 +165,7 @@ class UploadMenus:
                 menus.append(AnswerMenu(f"“{material.written}”", material.name if known else "A new material", entries))
         for band in self._outline.bands[:NAMES_SHOWN]:
             if band.column == column.name:
-                entries = [(f"meaning=band:{band.written}={code}", code) for code in self._bands]
-                entries.append((f"meaning=band:{band.written}={NO_BAND}", "No band"))
+                entries = self._known_bands(band.written)
                 menus.append(AnswerMenu(f"“{band.written}”", "No band" if band.name == NO_BAND else band.name, entries))
         return menus
 

@@ -141,7 +141,7 @@ def _rows(kind: str, report: ImportReport) -> dict[str, Any]:
     if kind == "order":
         entries = [{**line, "order": result["order"]} for result in report.results for line in result["lines"]]
     rows = [{"width": None, **one, "unit": report.units.get(one.get("material", ""))} for one in entries[:ROWS_SHOWN]]
-    return {"rows": rows, "row_count": len(entries)}
+    return {"rows": rows, "row_count": len(entries), "banded": any("edges" in row for row in rows)}
 
 
 def _imported(request: HttpRequest, kind: str, report: ImportReport) -> HttpResponse:

@@ -1,4 +1,4 @@
-"""The materials that a file names, held against those that the ledger knows."""
+"""The materials and edge bands that a file names, held against those that the ledger knows."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -7,19 +7,22 @@ from typing import Any
 
 from cutlists import CutListError, Fault, Reading, ReadOptions
 from cutlists.cells import folded, shown
-from cutlists.outline import MaterialMention, Outline
+from cutlists.options import NO_BAND
+from cutlists.outline import MaterialMention, Mention, Outline
 from eventlog.errors import Invalid
 from eventlog.log import Origin
 from inventory.commands import save_materials
 from inventory.models import Material
 from optimizer.core.units import UNITS
 from planning.imports.report import refusal
+from planning.models import Band
 from printouts.wording import unit_name
 
 Reader = Callable[[bytes, str, ReadOptions], Reading[Any]]
 # Further faults that show in an outline, given whether it has a material that is not in the ledger yet.
 Foresight = Callable[[Outline, bool], list[Fault]]
 
+BANDS_OFFERED = 6
 _NEW_MATERIAL = re.compile(rf"(?P<code>.+)=(?P<unit>{'|'.join(UNITS)})(?P<grain>, ?grain)?")
 
 
@@ -29,9 +32,8 @@ def lookalikes(name: str, codes: Iterable[str]) -> list[str]:
     return [code for code in codes if _bare(code) == bare]
 
 
-def codes_in_use() -> tuple[list[str], list[str]]:
-    """Those of the materials and of the bands that are not retired."""
-    return list(Material.objects.filter(retired=False).order_by("code").values_list("code", flat=True)), []
+def codes_in_use(model: type[Material] | type[Band]) -> list[str]:
+    return list(model.objects.filter(retired=False).order_by("code").values_list("code", flat=True))
 
 
 def _bare(name: str) -> str:
@@ -43,9 +45,8 @@ class KnownNames:
     """Each of `new_material` is NAME=UNIT or NAME=UNIT,grain. It is made only if the file names it and it is new."""
 
     def __init__(self, new_material: Sequence[str]) -> None:
-        materials = list(Material.objects.order_by("code").values_list("code", "unit", "retired"))
-        self._in_use = [code for code, _, retired in materials if not retired]
-        self.units: dict[str, str] = {code: unit for code, unit, _ in materials}
+        self._in_use, self._bands = codes_in_use(Material), codes_in_use(Band)
+        self.units: dict[str, str] = dict(Material.objects.values_list("code", "unit"))
         self._new: dict[str, dict[str, Any]] = {}
         for text in new_material:
             found = _NEW_MATERIAL.fullmatch(text.strip())
@@ -64,7 +65,8 @@ class KnownNames:
         foresee: Foresight | None = None,
     ) -> Reading[Any]:
         """Raises one CutListError with the reader's own questions and those about names."""
-        options = replace(options or ReadOptions(), material_units=self.units, edges=False)
+        # A shop that has set up no bands cuts every size as it is written.
+        options = replace(options or ReadOptions(), material_units=self.units, edges=bool(self._bands))
         try:
             reading = reader(content, file_name, options)
         except CutListError as error:
@@ -81,6 +83,9 @@ class KnownNames:
         for material in outline.materials:
             if material.name not in self.units:
                 questions.append(self._about_material(material, maybe_inches))
+        for band in outline.bands:
+            if band.name != NO_BAND and self.band(band.name) not in self._bands:
+                questions.append(self._about_band(band))
         if foresee:
             new = any(one.name in self._new or one.name not in self.units for one in outline.materials)
             questions += foresee(outline, new)
@@ -93,6 +98,15 @@ class KnownNames:
             return Fault(message, material.row, material.column, "meaning", choices)
         message += f" (to use a known one, set meaning to material:{material.written}=CODE)"
         return Fault(message, material.row, material.column, "new_material", ways_to_make(material, maybe_inches))
+
+    def band(self, name: str) -> str:
+        """OpenCutList adds a band's size to its name, as in "ABS white (2 mm x 23 mm)"."""
+        return name if name in self._bands else re.sub(r" \([^()]*\)$", "", name)
+
+    def _about_band(self, band: Mention) -> Fault:
+        codes = lookalikes(self.band(band.name), self._bands) or [*self._bands[:BANDS_OFFERED], NO_BAND]
+        choices = tuple(f"band:{band.written}={code}" for code in codes)
+        return Fault(f"there is no band {shown(band.name)}", band.row, band.column, "meaning", choices)
 
     def make_materials(self, origin: Origin, reading: Reading[Any]) -> Reading[Any]:
         """Gives the reading with a word on each material that was made."""

@@ -35,6 +35,7 @@ def test_a_list_in_each_language_and_each_of_its_code_pages(code, page):
     [
         ("名称,长,宽\n门,850,300\n", "gbk"),
         ("Name,Length\n侧板,850\n", "gbk"),
+        ("Name,Length\n纲琳氦寥,850\n", "gbk"),
         ("名稱,長度,數量\n側板,850,2\n", "cp950"),
         ("Name,Length\n측면 선반 받침대,850\n", "cp949"),
     ],
