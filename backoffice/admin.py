@@ -14,10 +14,12 @@ from backoffice.display.words import badge, day, moment, money, number, size, wh
 from backoffice.kit.lists import Records, Tool, badges, choice_filter, column
 from backoffice.links import link
 from eventlog.models import Event
-from inventory.models import LIVE_STOCK, Material, StockItem
-from planning.models import Allocation, Machine, Order, Plan, Product, Replan, Setup
+from inventory.models import LIVE_STOCK, Delivery, Material, StockItem
+from inventory.supply import factory_day
+from planning.models import Allocation, Machine, Order, Plan, Product, Replan, Setup, SparePart
 from planning.proposals.staleness import stale_causes
 from planning.queries.orders import late_orders
+from planning.supply.trouble import orders_lacking_stock
 from webhooks.models import Webhook
 
 users.register()
@@ -66,6 +68,7 @@ class StockItems(Records):
         figure("Cost", "cost", money),
         figure("On hand", "on_hand"),
         figure("Committed", "committed"),
+        figure("Value", "shelf_value", money),
         column("", lambda row: badges([row.remnant and "remnant", row.missing and "short", row.retired and "retired"])),
     )
     list_filter = (
@@ -91,6 +94,45 @@ class StockItems(Records):
         return items if request.GET.get("q") or request.GET.get("kind") == "used up" else items.filter(LIVE_STOCK)
 
 
+@admin.register(Delivery)
+class Deliveries(Records):
+    list_display = (
+        key("Delivery", "delivery"),
+        column("Status", lambda row: badges([row.status, row.is_overdue(factory_day()) and "late"]), "status"),
+        column("Stock", lambda row: link("stock", row.sku), "item"),
+        column("Expected", lambda row: day(row.expected), "expected", "tight"),
+        figure("Ordered", "quantity"),
+        figure("Received", "received"),
+        figure("Awaited", "awaited"),
+    )
+    list_filter = ("status",)
+    search_fields = ("key", "item__sku")
+    ordering = ("-expected", "key")
+    tools = (Tool("Enter a delivery", "delivery-add", "inventory.add_delivery"),)
+    when_empty = "A delivery is stock on order. Plans may count on it, and their setups wait for it."
+
+
+@admin.register(SparePart)
+class SpareParts(Records):
+    list_display = (
+        key("Number", "spare"),
+        column("Part", lambda row: row.name, "name"),
+        MATERIAL,
+        column("Size", lambda row: size(row.length, row.width, row.material.unit), "length", "tight"),
+        column("Lot", lambda row: row.lot or "–", "lot"),
+        figure("Parts", "quantity"),
+    )
+    list_filter = ("material", choice_filter("kind", {"used up": Q(quantity=0)}))
+    list_select_related = ("material",)
+    search_fields = ("name", "material__code", "lot")
+    ordering = ("-id",)
+    when_empty = "Where a material keeps its surplus, good parts that no order needs wait here for a later one."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        spares = super().get_queryset(request)
+        return spares if request.GET.get("kind") == "used up" else spares.filter(quantity__gt=0)
+
+
 @admin.register(Machine)
 class Machines(Records):
     list_display = (
@@ -113,6 +155,7 @@ class Products(Records):
         key("Code", "product"),
         column("Materials", lambda row: ", ".join(sorted({part["material"] for part in row.parts}))),
         column("Parts", lambda row: number(sum(part["quantity"] for part in row.parts)), style="num"),
+        column("Sub-assemblies", lambda row: number(sum(one["quantity"] for one in row.products)), style="num"),
         STATE,
     )
     list_filter = (IN_SERVICE,)
@@ -126,7 +169,9 @@ class Orders(Records):
     list_display = (
         key("Order", "order"),
         column("Due", lambda row: day(row.due), "due", "tight"),
-        column("Status", lambda row: badges([row.status, row.late and "late"]), "status"),
+        column(
+            "Status", lambda row: badges([row.status, row.late and "late", row.lacks_stock and "lacks stock"]), "status"
+        ),
         column("Lines", lambda row: number(len(row.lines)), style="num"),
         figure("Parts to plan", "parts_open"),
         figure("Parts to cut", "parts_uncut"),
@@ -144,8 +189,9 @@ class Orders(Records):
 
     def annotate_page(self, orders: Sequence[Order]) -> None:
         late = {one["order"] for one in late_orders(orders=[order.key for order in orders])}
+        lacking = orders_lacking_stock(orders)
         for order in orders:
-            order.late = order.key in late
+            order.late, order.lacks_stock = order.key in late, order.key in lacking
 
 
 @admin.register(Plan)

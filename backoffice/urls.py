@@ -6,6 +6,8 @@ from backoffice.kit.editing import Editor
 from backoffice.kit.pages import View
 from backoffice.links import KeyConverter
 from backoffice.views import (
+    books,
+    buying,
     decisions,
     editors,
     figures,
@@ -23,6 +25,7 @@ from backoffice.views import (
     searching,
     setups,
     sizes,
+    spares,
     stock,
     webhooks,
 )
@@ -52,6 +55,10 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("figures/", figures.figures, name="figures"),
     path("read-size/", sizes.read_size, name="read-size"),
+    path("stock-value/", books.stock_value, name="stock-value"),
+    path("trace/", books.trace, name="trace"),
+    path("to-buy/", buying.to_buy, name="to-buy"),
+    path("to-buy/to-buy.csv", buying.to_buy_csv, name="to-buy-csv"),
     path("policy/", policy.policy, name="policy"),
     path("schedule/", schedule.schedule, name="schedule"),
     path("queues/", queues.queues, name="queues"),
@@ -79,7 +86,10 @@ urlpatterns = [
         receive=stock.receive,
         count=stock.count,
         scrap=stock.scrap,
+        withdraw=stock.withdraw,
     ),
+    *_edited(buying.EDITOR, buying.delivery, cancel=buying.cancel_delivery),
+    *_record("spare", "planning/sparepart/<int:number>", spares.spare, count=spares.count, scrap=spares.scrap),
     path("inventory/stockitem/remnant/", stock.remnant, name="remnant-add"),
     path("inventory/stockitem/as-of/", stock.as_of, name="stock-as-of"),
     path("inventory/stockitem/upload/", imports.stock, name="stock-import"),

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal, localcontext
 
-from django.db.models import BigIntegerField, Q, QuerySet
+from django.db.models import BigIntegerField, Q, QuerySet, Sum
 from django.db.models.expressions import RawSQL
 
 from eventlog import rows
 from eventlog.exactjson import trimmed
-from inventory.models import LIVE_STOCK, StockItem, ValueMark
+from inventory.models import LIVE_STOCK, Layer, StockItem, ValueMark
 from inventory.money import MONEY_CONTEXT
 
 _LEVEL_THEN = """
@@ -58,6 +58,12 @@ class ShelvedLot:
 def lots_of(sku: str) -> list[ShelvedLot]:
     """Oldest first."""
     return [ShelvedLot(lot, pieces, trimmed(value), since) for lot, pieces, value, since in rows.fetch(_LOTS, sku)]
+
+
+def shelves_with(lot: str) -> list[tuple[str, int]]:
+    """The stock items that still hold pieces of a lot, each with their number."""
+    held = Layer.objects.filter(lot=lot, quantity__gt=0).values_list("item").annotate(pieces=Sum("quantity"))
+    return [(sku, int(pieces)) for sku, pieces in held.order_by("item")]
 
 
 @dataclass(frozen=True)

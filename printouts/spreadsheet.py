@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Iterable
 from decimal import Decimal
 
 from optimizer.core import Problem, Solution
@@ -19,11 +20,7 @@ FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 def patterns_csv(problem: Problem, solution: Solution, captions: Captions | None = None) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel reads it as a Windows code page."""
-    plan, file = PrintedPlan(problem, solution, captions), io.StringIO()
-    # Text is quoted so that a semicolon in a name starts no new cell where semicolons separate.
-    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    csv.writer(file).writerow(COLUMNS)
+    plan, rows = PrintedPlan(problem, solution, captions), []
     for index, pattern in enumerate(solution.patterns):
         stock = problem.stock_by_id[pattern.stock]
         for placement in pattern.placements:
@@ -34,7 +31,16 @@ def patterns_csv(problem: Problem, solution: Solution, captions: Captions | None
                 *(placement.x, placement.y, "yes" if placement.rotated else "no", problem.unit),
                 *(plan.material, plan.orders(index, part.id), "draft" if plan.captions.draft else ""),
             )
-            writer.writerow(map(_cell, row))
+            rows.append(row)
+    return csv_file(COLUMNS, rows)
+
+
+def csv_file(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel reads it as a Windows code page."""
+    file = io.StringIO()
+    csv.writer(file).writerow(columns)
+    # Text is quoted so that a semicolon in a name starts no new cell where semicolons separate.
+    csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_cell, row) for row in rows)
     return file.getvalue().encode("utf-8-sig")
 
 

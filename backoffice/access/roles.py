@@ -17,9 +17,26 @@ PLAN = "planning.add_plan"
 # A file may hold both new records and changes.
 UPLOAD_ORDERS = ("planning.add_order", "planning.change_order")
 UPLOAD_STOCK = ("inventory.add_stockitem", "inventory.change_stockitem")
+SEES_PURCHASES = ("inventory.view_stockitem", "inventory.view_delivery")
+SEES_LOTS = ("inventory.view_stockitem", "planning.view_order")
 
-_EDITED = ("inventory.material", "inventory.stockitem", "planning.machine", "planning.product", "planning.order")
-_SEEN = (*_EDITED, "planning.plan", "planning.setup", "planning.replan", "planning.policy", "eventlog.event")
+_EDITED = (
+    "inventory.delivery",
+    "inventory.material",
+    "inventory.stockitem",
+    "planning.machine",
+    "planning.product",
+    "planning.order",
+)
+_SEEN = (
+    *_EDITED,
+    "planning.sparepart",
+    "planning.plan",
+    "planning.setup",
+    "planning.replan",
+    "planning.policy",
+    "eventlog.event",
+)
 
 
 def _permissions(verb: str, *models: str) -> list[str]:
@@ -33,7 +50,7 @@ PLANNER = [
     APPROVE,
     PLAN,
     *_permissions("add", *_EDITED),
-    *_permissions("change", *_EDITED, "planning.policy", "webhooks.webhook"),
+    *_permissions("change", *_EDITED, "planning.sparepart", "planning.policy", "webhooks.webhook"),
     *_permissions("view", "webhooks.webhook"),
 ]
 ROLES = {"Viewer": VIEWER, "Operator": OPERATOR, "Planner": PLANNER}

@@ -24,6 +24,7 @@ KINDS = (
     "setup",
     "stock",
     "delivery",
+    "spare",
     "material",
     "machine",
     "schedule",
@@ -32,8 +33,10 @@ KINDS = (
     "replan",
     "policy",
 )
-_PAGES = {kind: kind for kind in ("material", "stock", "machine", "product", "order")} | {"schedule": "machine"}
-_NUMBERED = ("plan", "setup", "replan")
+_PAGES = {kind: kind for kind in ("material", "stock", "delivery", "machine", "product", "order")} | {
+    "schedule": "machine"
+}
+_NUMBERED = ("plan", "setup", "replan", "spare")
 # These give sizes in the unit of their `material`.
 _WITH_SIZES = ("stock.saved", "remnant.stocked")
 
@@ -113,6 +116,11 @@ def _defects(data: Data) -> str:
     return f" with {counted(len(data['defects']), 'defect')}" if data.get("defects") else ""
 
 
+def _held(data: Data) -> str:
+    held = [f"{one['quantity']} of {one['product']}" for one in data.get("products", ())]
+    return f", and {', '.join(held)}" if held else ""
+
+
 def _extra(data: Data) -> str:
     return f" and {data['extra_stock']} extra" if data["extra_stock"] else ""
 
@@ -147,7 +155,7 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "machine.retired": lambda d: "Retired: it gets no new plans",
     "band.saved": lambda d: f"Saved, {size(d['thickness'], None, d['unit'])} thick, at {money(d['cost'])} a metre",
     "band.retired": lambda d: "Retired: new order lines and products may not use it",
-    "product.saved": lambda d: f"Saved with {counted(len(d['parts']), 'kind')} of part",
+    "product.saved": lambda d: f"Saved with {counted(len(d['parts']), 'kind')} of part" + _held(d),
     "product.retired": lambda d: "Retired: new order lines may not use it",
     "policy.saved": lambda d: (
         f"Policy saved: nightly replan {d['replan_at']}, setups frozen {number(d['frozen_hours'])} hours ahead, "
@@ -162,6 +170,13 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "parts.uncut": lambda d: f"Took back {_shares(d)}, because the run was undone",
     "parts.handed_over": lambda d: f"Handed {_shares(d)} to order {d['to']}",
     "parts.taken_over": lambda d: f"Took over {_shares(d)} from order {d['source']}",
+    "parts.set_aside": lambda d: f"Gave {_shares(d)} to the spare parts",
+    "parts.served": lambda d: f"Got {_shares(d)} from the spare parts",
+    "spare.kept": lambda d: f"Kept {counted(d['quantity'], 'part')} that setup {d['setup']} cut",
+    "spare.used": lambda d: f"Gave {counted(d['quantity'], 'part')} to order {d['order']}",
+    "spare.counted": lambda d: f"A count found {counted(d['counted'], 'part')}",
+    "spare.scrapped": lambda d: f"Scrapped {counted(d['quantity'], 'part')}",
+    "spare.withdrawn": lambda d: "Withdrawn, because the run was undone",
     "plan.requested": lambda d: (
         f"Asked for a plan of {d['material']}, by the method {d['algorithm']} within {number(d['time_limit'])} s"
     ),

@@ -36,6 +36,8 @@ STATES = {
     "short": ("bad", "remove_shopping_cart"),
     "lacks stock": ("bad", "remove_shopping_cart"),
     "pinned": ("info", "push_pin"),
+    "received": ("good", "check"),
+    "bought as needed": ("info", "shopping_cart"),
     "no order": ("warn", "help"),
 }
 

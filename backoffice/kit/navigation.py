@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.http import HttpRequest
 from django.urls import reverse
 
-from backoffice.access.roles import Needs, may
+from backoffice.access.roles import SEES_LOTS, SEES_PURCHASES, Needs, may
 
 
 class MenuEntry(NamedTuple):
@@ -34,7 +34,14 @@ MENU = {
         MenuEntry("Schedule", "view_timeline", "backoffice:schedule", "planning.view_setup"),
         MenuEntry("Machine queues", "play_circle", "backoffice:queues", "planning.view_setup"),
         _records("Setups", "checklist", "planning.setup"),
+    ],
+    "Stock and buying": [
         _records("Stock", "inventory_2", "inventory.stockitem"),
+        MenuEntry("To buy", "shopping_cart", "backoffice:to-buy", SEES_PURCHASES),
+        _records("Deliveries", "local_shipping", "inventory.delivery"),
+        _records("Spare parts", "extension", "planning.sparepart"),
+        MenuEntry("Stock value", "payments", "backoffice:stock-value", "inventory.view_stockitem"),
+        MenuEntry("Trace", "account_tree", "backoffice:trace", SEES_LOTS),
     ],
     "Records": [
         _records("Materials", "layers", "inventory.material"),

@@ -19,6 +19,7 @@ from planning.proposals.staleness import stale_causes
 from planning.queries.figures import Selection, figures
 from planning.queries.machines import machine_load
 from planning.queries.orders import late_orders, short_orders
+from planning.supply.trouble import delivery_trouble
 from webhooks.models import Webhook
 
 NEEDS = ("planning.view_plan", "planning.view_order", "planning.view_setup", "planning.view_replan")
@@ -58,6 +59,7 @@ def home(request: HttpRequest) -> HttpResponse:
         short=short,
         short_count=len({one["order"] for one in short}),
         lacking=Setup.objects.filter(status__in=Setup.PENDING, lacks_stock=True).count(),
+        troubles=delivery_trouble(now),
         loads=machine_load(now, now + timedelta(days=LOAD_DAYS)),
         weeks=_trend(),
         failing_webhooks=failing,

@@ -7,6 +7,7 @@ from backoffice.kit.pages import page, show
 from backoffice.kit.paging import history, paged
 from eventlog import records
 from inventory.models import LIVE_STOCK, Material
+from planning.demand.assemblies import recipe_of
 from planning.models import Machine, Product
 
 
@@ -37,8 +38,9 @@ def machine(request: HttpRequest, key: str) -> HttpResponse:
 @page("planning.view_product")
 def product(request: HttpRequest, key: str) -> HttpResponse:
     row = records.get(Product, key)
-    materials = Material.objects.in_bulk({part["material"] for part in row.parts})
-    parts = [(part, materials[part["material"]]) for part in row.parts]
+    recipe = recipe_of(row, records.Catalogue(Product))
+    materials = Material.objects.in_bulk({part["material"] for part in recipe})
+    parts = [(part, materials[part["material"]]) for part in recipe]
     return show(
         request, "records/product", f"Product {key}", row=row, parts=parts, history=history(request, f"product/{key}")
     )

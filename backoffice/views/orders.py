@@ -12,6 +12,7 @@ from eventlog import records
 from planning.commands import cancel_order
 from planning.models import Order
 from planning.queries.orders import late_orders, short_orders, trace
+from planning.supply.trouble import delivery_trouble, orders_lacking_stock
 
 
 @page("planning.view_order")
@@ -33,6 +34,8 @@ def order(request: HttpRequest, key: str) -> HttpResponse:
         parts=[(part, traces[part.id]) for part in shown],
         late=bool(late_orders(orders=[key])),
         short=short_orders(orders=[key]),
+        lacks_stock=bool(orders_lacking_stock([row])),
+        troubles=[one for one in delivery_trouble() if key in one.orders],
         history=history(request, f"order/{key}"),
     )
 

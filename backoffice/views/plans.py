@@ -92,12 +92,13 @@ def _stock(plan: Plan, shown: Alternative, replaced: list[Setup]) -> list[dict[s
         # The ledgers have an index by item and time, and none by plan.
         at_approval = StockMovement.objects.filter(item__in=list(items), created_at=plan.approved_at)
         taken = at_approval.filter(plan=plan.id, kind=StockCommitted.type)
-        before = {line.item_id: line.on_hand + line.committed_change for line in taken}
+        before = dict.fromkeys(items, 0) | {line.item_id: line.on_hand + line.committed_change for line in taken}
     return [
         {
             "item": items[sku],
             "used": used,
             "before": before.get(sku),
+            "awaited": used - before.get(sku, used),
             "after": before[sku] - used if sku in before else None,
         }
         for sku, used in sorted(shown.stock_used.items())

@@ -16,10 +16,13 @@ from backoffice.links import url
 from eventlog import records
 from eventlog.errors import Fault
 from eventlog.fields import Count
+from inventory.queries import ShelvedLot, lots_of
 from planning import commands
 from planning.commands.runs import RUN_REPORT
 from planning.floor.printing import printed_plan
 from planning.models import Run, Setup
+from planning.queries.trace import runs_with_pieces
+from planning.supply.waiting import awaited_by
 from printouts.plan import Marked
 from printouts.steps import steps
 
@@ -28,6 +31,7 @@ from printouts.steps import steps
 def setup(request: HttpRequest, number: int) -> HttpResponse:
     row = Setup.objects.get(pk=records.get(Setup, number).pk)  # with its flags
     printout = printed_plan(row.plan)
+    lots = {run.id: list(pieces.items()) for run, pieces in runs_with_pieces([number])}
 
     def named(counts: dict[str, int]) -> str:
         return ", ".join(f"{count} × {printout.parts[part].name}" for part, count in counts.items())
@@ -37,9 +41,10 @@ def setup(request: HttpRequest, number: int) -> HttpResponse:
         "floor/setup",
         str(row),
         setup=row,
+        awaits=awaited_by([row.plan_id]).get(number),
         card=pattern_cards(printout, [row.pattern])[0],
         steps=steps(printout, printout.solution.patterns[row.pattern]),
-        runs=[(run, named(run.spoiled), named(run.surplus)) for run in row.runs.order_by("-pk")],
+        runs=[(run, named(run.spoiled), named(run.surplus), lots.get(run.id)) for run in row.runs.order_by("-pk")],
         allocations=row.allocations.exclude(planned=0, cut=0).select_related("order", "order_part").order_by("pk"),
         history=history(request, f"setup/{number}"),
     )
@@ -60,8 +65,15 @@ def finish(request: HttpRequest, number: int) -> HttpResponse:
 class RunForm(CommandForm):
     shape = RUN_REPORT
 
-    def __init__(self, *args: Any, parts: dict[str, Marked], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, parts: dict[str, Marked], lots: list[ShelvedLot], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if len(lots) > 1 or self.data.get("lot"):
+            options = [(one.lot, f"{one.lot} ({one.quantity:,} on the shelf)") for one in lots if one.lot]
+            self.fields["lot"] = forms.ChoiceField(
+                label=self.fields["lot"].label, required=False, choices=[("", "The oldest first"), *options]
+            )
+        else:
+            del self.fields["lot"]
         self.fields["count"].required = True  # on the floor, an empty field must not report the whole setup
         self.fields["count"].help_text = ""
         self._parts = {f"spoiled-{part.mark}": key for key, part in parts.items()}
@@ -95,7 +107,7 @@ def report(request: HttpRequest, number: int) -> HttpResponse:
     return ask(
         request,
         f"Report on setup {number}",
-        partial(RunForm, parts=card["parts"], initial={"count": row.count_left}),
+        partial(RunForm, parts=card["parts"], lots=lots_of(row.stock_id), initial={"count": row.count_left}),
         lambda origin, body: commands.complete_setup(origin, number, body),
         unchanged=Unchanged(
             lambda: records.get(Setup, number).count_done,
@@ -120,7 +132,8 @@ def undo(request: HttpRequest, number: int) -> HttpResponse:
         ReasonForm,
         lambda origin, body: commands.undo_run(origin, number, body),
         unchanged=Unchanged(runs.first, "That report is no longer the last one. Go back and check it first."),
-        intro="Its stock goes back on the shelf, its parts are to be cut again, and its remnants are withdrawn.",
+        intro="The reversal is booked today. Its stock goes back on the shelf, "
+        "its parts are to be cut again, and its remnants are withdrawn.",
         button="Undo",
         danger=True,
         done=f"The last report on setup {number} is undone.",

@@ -1,5 +1,7 @@
 """Stock on order, and what each plan holds or awaits."""
 
+from datetime import date
+
 import msgspec
 from django.db import models
 from django.db.models import Q
@@ -47,6 +49,9 @@ class Delivery(Projection):
     @property
     def outstanding(self) -> int:
         return self.quantity - self.received if self.status == self.Status.OPEN else 0
+
+    def is_overdue(self, today: date) -> bool:
+        return self.status == self.Status.OPEN and self.expected < today
 
 
 class Commitment(Projection):

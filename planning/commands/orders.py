@@ -17,6 +17,8 @@ from inventory.commands.materials import PIECE, read_piece
 from planning.commands.parts import PART_DETAILS, SIZES_HELP, bands_named, check_grain_groups, read_details
 from planning.commands.roll_lines import ROLL_AMOUNT, TOLERANCES, gives_amount, read_roll_amount
 from planning.commands.shares import reclaim_surplus, release_excess
+from planning.commands.spares import serve_from_spares, set_aside_unwanted
+from planning.demand.assemblies import recipe_of
 from planning.demand.explosion import Masters, as_line_part, count_kinds, explode
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
 from planning.models import Order, OrderPart, Product
@@ -121,6 +123,7 @@ def cancel_order(origin: Origin, key: str, body: Body | None = None) -> None:
             parts = order.parts.filter(wanted=True).order_by("pk").values_list("pk", flat=True)
             log.append(OrderCancelled(key, reason, list(parts)))
             follow_dues(log, release_excess(log, [key], "order cancelled"))
+            set_aside_unwanted(log, [key])
 
 
 def follow_products(log: Log, parts: QuerySet) -> None:
@@ -156,6 +159,8 @@ def _write(log: Log, contents: Mapping[str, _Content], rows: Mapping[str, Order]
     planned = [key for key in known if any(part.planned for part in before[key])]
     changed = {event.key: event.due for event in events if isinstance(event, OrderChanged)}
     follow_dues(log, release_excess(log, planned, "order changed") | reclaim_surplus(log, changed))
+    set_aside_unwanted(log, [key for key in changed if any(part.cut for part in before[key])])
+    serve_from_spares(log, orders=contents)
 
 
 def _read_order(fields: Fields, row: Order | None, masters: Masters) -> _Content:
@@ -192,7 +197,7 @@ def _read_product_line(entry: Fields, products: Catalogue[Product], used: Collec
             entry.fault("product", f"there is no product {code!r}")
         elif product.retired and code not in used:
             entry.fault("product", f"product {code!r} is retired")
-        elif (quantity or 0) * max(part["quantity"] for part in product.parts) > MAX_PARTS_OF_A_KIND:
+        elif (quantity or 0) * max(part["quantity"] for part in recipe_of(product, products)) > MAX_PARTS_OF_A_KIND:
             entry.fault("quantity", f"gives more than {MAX_PARTS_OF_A_KIND} of one part")
     return {"product": code, "quantity": quantity, **entry.rest()}
 

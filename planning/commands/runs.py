@@ -24,6 +24,7 @@ from planning.commands.handover import hand_back, hand_over_cut_parts, hand_over
 from planning.commands.moving import pending_setup
 from planning.commands.remnants import remnant_numbers
 from planning.commands.shares import by_order, release_excess, released
+from planning.commands.spares import keep_surplus, serve_from_spares, withdrawing_spares
 from planning.events.orders import PartsAllocated, PartsCut, PartsUncut, Share
 from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
@@ -118,7 +119,10 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         if setup.stock.awaited:  # a started setup gets its plan's pieces first, so another may now wait for them
             follow_waits(log, [setup.plan_id])
         hand_over_run(log, booking.delivered)
+        if setup.material.keep_surplus and booking.surplus:
+            keep_surplus(log, setup, problem, report, stock.pieces_cut)
         if booking.reopened:
+            serve_from_spares(log, materials=[setup.material_id])
             hand_over_cut_parts(log)
         return Setup.objects.get(pk=setup_id)
 
@@ -158,6 +162,7 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
             raise Conflict("nothing_to_undo", f"Setup {setup.id} has no report to undo")
         _check_undoable(setup, run)
         delivered = msgspec.convert(run.delivered, list[Share])
+        log.append(*withdrawing_spares(run))
         hand_back(log, run)
         log.append(
             RunUndone(run.id, setup.id, reason, factory_day(log.now)),

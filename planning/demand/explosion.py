@@ -10,6 +10,7 @@ from msgspec.structs import asdict, replace
 from eventlog.errors import Conflict
 from eventlog.records import Catalogue
 from inventory.models import Material
+from planning.demand.assemblies import recipe_of
 from planning.demand.banding import sizes_of
 from planning.events.orders import LinePart
 from planning.models import Band, OrderPart, Product
@@ -42,7 +43,7 @@ def as_line_part(row: OrderPart) -> LinePart:
 def count_kinds(lines: Sequence[Mapping[str, Any]], products: Catalogue[Product]) -> int:
     """The kinds of part that these lines would give, without making them."""
     recipes = (products.get(line["product"]) if "product" in line else None for line in lines)
-    return sum(len(product.parts) if product else 1 for product in recipes)
+    return sum(len(recipe_of(product, products)) if product else 1 for product in recipes)
 
 
 def explode(
@@ -94,7 +95,7 @@ def _parts_of(order: str, line: Mapping[str, Any], had: Sequence[OrderPart], mas
             quantity = row.per_unit * line["quantity"]
             yield replace(as_line_part(row), id="", quantity=quantity, max_quantity=quantity)
         return
-    recipe = [{**line, "quantity": 1}] if product is None else masters.products[product].parts
+    recipe = [{**line, "quantity": 1}] if product is None else recipe_of(masters.products[product], masters.products)
     for part in recipe:
         as_given = LinePart(
             id="",

@@ -67,6 +67,14 @@ class ProductPart(PartDetails):
     cut_size: bool | None = None
 
 
+@dataclass(frozen=True)
+class SubAssembly:
+    """So many of another product, in each unit of the one that holds them."""
+
+    product: str
+    quantity: int
+
+
 @event("product.saved", "product/{code}")
 class ProductSaved(DomainEvent):
     """A product was created, changed or brought back from retirement."""
@@ -74,6 +82,7 @@ class ProductSaved(DomainEvent):
     code: str
     parts: list[ProductPart]
     metadata: dict[str, Any]
+    products: list[SubAssembly] = field(default_factory=list)
 
 
 @event("product.retired", "product/{code}")

@@ -126,3 +126,19 @@ class PartsTakenOver(DomainEvent):
     order: str
     shares: list[CutShare]
     source: str
+
+
+@event("parts.set_aside", "order/{order}")
+class PartsSetAside(DomainEvent):
+    """These parts were cut for the order, which no longer wants them. They are spare parts now."""
+
+    order: str
+    shares: list[CutShare]
+
+
+@event("parts.served", "order/{order}")
+class PartsServed(DomainEvent):
+    """The order got these parts from the spare parts, so they need not be cut."""
+
+    order: str
+    shares: list[CutShare]

@@ -12,6 +12,7 @@ from inventory.models import size_of
 from inventory.money import money, scaled, shared_out
 from optimizer.core.exact import exactly
 from planning.floor.balance import Size
+from planning.floor.tracing import Source
 from planning.models import Setup
 
 
@@ -25,6 +26,14 @@ class RunStock:
     @property
     def value(self) -> Decimal:
         return value_of(one for event in self.consumed for one in event.draws or ())
+
+    @property
+    def pieces_cut(self) -> Counter[Source]:
+        pieces: Counter[Source] = Counter()
+        for event in self.consumed:
+            for lot, count in pieces_by_lot(event.draws or (), event.quantity).items():
+                pieces[Source(event.sku, lot)] += count
+        return pieces
 
 
 def take_stock(setup: Setup, count: int, extra: int, lot: str | None) -> RunStock:

@@ -5,6 +5,7 @@ from planning.models.masters import Machine, Policy, Product
 from planning.models.orders import Order, OrderPart
 from planning.models.plans import Alternative, NightlyClock, Plan, PlanBasis, Replan
 from planning.models.setups import Allocation, Run, RunTotal, Setup
+from planning.models.spares import SparePart
 
 __all__ = [
     "Allocation",
@@ -22,4 +23,5 @@ __all__ = [
     "Run",
     "RunTotal",
     "Setup",
+    "SparePart",
 ]

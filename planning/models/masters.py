@@ -61,6 +61,7 @@ class Machine(Projection):
 class Product(Projection):
     code = KeyField(primary_key=True)
     parts = ExactJSONField()
+    products = ExactJSONField(default=list, help_text="Its sub-assemblies")
     metadata = ExactJSONField(default=dict)
     retired = models.BooleanField(default=False)
 

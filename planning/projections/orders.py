@@ -83,6 +83,8 @@ _EFFECTS = {
     events.PartsUncut: (1, -1),
     events.PartsHandedOver: (0, -1),
     events.PartsTakenOver: (0, 1),
+    events.PartsSetAside: (0, -1),
+    events.PartsServed: (0, 1),
 }
 
 

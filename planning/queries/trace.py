@@ -59,13 +59,9 @@ def trace_lots(order: str | None = None, lot: str | None = None) -> list[TraceRo
 
 def holdings(setups: Collection[int]) -> dict[str, Counter[Batch]]:
     """By order part, the parts that it holds out of these setups, first run first."""
-    runs, consumptions, allocations = load_all(
-        Select(Run, setups, "setup_id", "NOT undone", without=("size", "value", "before")),
-        Select(Consumption, setups, "setup", "NOT undone"),
-        Select(Allocation, setups, "setup_id", "moved <> '{}'"),
-    )
+    (allocations,) = load_all(Select(Allocation, setups, "setup_id", "moved <> '{}'"))
     held: dict[str, Counter[Batch]] = defaultdict(Counter)
-    for run, pieces in with_pieces(runs.values(), consumptions.values()):
+    for run, pieces in runs_with_pieces(setups):
         delivered = msgspec.convert(run.delivered, list[Share])
         for share, sources in lots_of_parts(pieces, delivered, run.surplus, run.spoiled).delivered:
             for source, quantity in sources.items():
@@ -98,15 +94,20 @@ def take_last(held: Counter[Batch], parts: int, setup: int | None = None) -> Ite
             yield batch, quantity
 
 
-def with_pieces(runs: Collection[Run], consumptions: Collection[Consumption]) -> Iterator[tuple[Run, Counter[Source]]]:
-    """Each run that stands, with the pieces that it cut. In the log, and so by version, they follow its report."""
+def runs_with_pieces(setups: Collection[int]) -> Iterator[tuple[Run, Counter[Source]]]:
+    """Each run of these setups that stands, first run first, with the pieces that it cut."""
+    runs, consumptions = load_all(
+        Select(Run, setups, "setup_id", "NOT undone", without=("size", "value", "before")),
+        Select(Consumption, setups, "setup", "NOT undone"),
+    )
     pieces: dict[int, Counter[Source]] = defaultdict(Counter)
     last_run: dict[int, int] = {}
-    for row in sorted([*runs, *consumptions], key=lambda row: row.version):
+    # In the log a run's stock follows its report. Until an undo, the versions of both rows are their places there.
+    for row in sorted([*runs.values(), *consumptions.values()], key=lambda row: row.version):
         if isinstance(row, Run):
             last_run[row.setup_id] = row.id
             continue
         for lot, count in pieces_by_lot(msgspec.convert(row.draws, list[Draw]), row.pieces).items():
             pieces[last_run[row.setup]][Source(row.item_id, lot)] += count
-    for run in sorted(runs, key=lambda run: run.id):
-        yield run, pieces[run.id]
+    for number, run in sorted(runs.items()):
+        yield run, pieces[number]

@@ -1,15 +1,21 @@
 """The setups and orders that a late, short or cancelled delivery lets down."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from eventlog import rows
 from inventory.supply import factory_day
-from planning.models import Allocation, Setup
+from planning.models import Allocation, Order, Setup
 from planning.supply.waiting import waiting_setups
 
 FAILED = ("late", "short", "cancelled")
+
+_ANY_LACKING = """
+    SELECT EXISTS (SELECT FROM inventory_stockitem WHERE missing > 0)
+        OR EXISTS (SELECT FROM inventory_commitment WHERE awaited > 0)
+"""
 
 
 @dataclass(frozen=True)
@@ -47,10 +53,11 @@ def delivery_trouble(now: datetime | None = None) -> list[DeliveryTrouble]:
     return sorted(troubles, key=lambda one: (one.delivery, one.state))
 
 
-def orders_lacking_stock(orders: Collection[str] | None = None) -> set[str]:
-    """Those with a part in a setup that is flagged `lacks_stock`."""
-    lacking = Setup.objects.filter(status__in=Setup.PENDING, lacks_stock=True)
-    shares = Allocation.objects.filter(planned__gt=0, setup__in=lacking.values("pk"))
-    if orders is not None:
-        shares = shares.filter(order__in=orders)
-    return set(shares.values_list("order", flat=True))
+def orders_lacking_stock(orders: Iterable[Order]) -> set[str]:
+    """Those with a part in a setup that is flagged `lacks_stock`. Where no stock is lacking, this is quickly known."""
+    planned = [order.key for order in orders if order.parts_uncut > order.parts_open]
+    if not planned or not rows.fetch(_ANY_LACKING)[0][0]:
+        return set()
+    shares = Allocation.objects.filter(planned__gt=0, order__in=planned)
+    lacking = Setup.objects.filter(pk__in=shares.values("setup"), lacks_stock=True).values_list("pk", flat=True)
+    return set(shares.filter(setup__in=list(lacking)).values_list("order", flat=True))

@@ -26,7 +26,7 @@ BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "webhook-r
 READ = {
     *("home", "figures", "policy", "schedule", "queues", "queue", "stock-as-of", "at-risk", "searches", "progress"),
     *("material", "machine", "product", "stock", "order", "plan", "pattern", "printout", "setup", "replan"),
-    "read-size",
+    *("read-size", "to-buy", "to-buy-csv", "delivery", "spare", "stock-value", "trace"),
 }
 ROUTES = {
     route.name: url(route.name, *(ARGUMENTS[name] for name in route.pattern.converters)) for route in urls.urlpatterns
@@ -37,7 +37,9 @@ ROUTES = {
 def busy_shop(shop):
     """Every record is named KEY, and most kinds of event have happened."""
     origin, why, marked = shop.origin, {"reason": KEY}, {"metadata": {"items": KEY, KEY: 1}}
-    inventory.save_material(origin, KEY, {"kind": "bars", "unit": "mm", "min_remnant_length": 100, **marked})
+    inventory.save_material(
+        origin, KEY, {"kind": "bars", "unit": "mm", "min_remnant_length": 100, "keep_surplus": True, **marked}
+    )
     shop.stock(KEY, material=KEY, length=6000, cost=60, **marked)
     inventory.receive_stock(origin, KEY, {"quantity": 20, "reference": KEY})
     inventory.count_stock(origin, KEY, {"counted": 19, **why})
@@ -59,6 +61,10 @@ def busy_shop(shop):
     shop.order("gone", {"product": KEY, "quantity": 1})
     shop.order("gone", {"product": KEY, "quantity": 2})
     planning.cancel_order(origin, "gone", why)
+    shop.order(KEY, too_long, {"name": KEY, "material": KEY, "length": 5000, "quantity": 30}, due="2020-01-01")
+    inventory.save_delivery(origin, KEY, {"sku": KEY, "quantity": 40, "expected": "2099-01-01", **marked})
+    shop.approved()
+    inventory.save_delivery(origin, KEY, {"sku": KEY, "quantity": 5, "expected": "2099-01-02", **marked})
     Webhook.objects.create(name=KEY, url=KEY, secret=KEY, position=0, failures=1, last_error=KEY)
     return shop
 
@@ -67,7 +73,7 @@ def test_every_link_leads_to_a_page_that_keeps_text_as_text(busy_shop, admin_cli
     found, seen = [url("home"), *(address for name, address in ROUTES.items() if name in READ)], set()
     while found:
         address = found.pop()
-        if address not in seen and "/print/" not in address:
+        if address not in seen and "/print/" not in address and not address.endswith(".csv"):
             seen.add(address)
             page = admin_client.get(address)
             assert page.status_code == 200, address

@@ -1,0 +1,46 @@
+"""The lot of each piece of a plan, for its labels."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice, repeat
+
+from inventory.layers import oldest_layers
+from inventory.models import Layer
+from inventory.queries import lots_of
+from planning.models import Plan, Setup
+from planning.queries.trace import runs_with_pieces
+from planning.schedule import slots
+
+
+def lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
+    """For an approved plan: what each piece's labels say of its lot, in the order of cutting.
+
+    A piece that is not yet cut gets the lot that its run will take by default, marked unless the shelf has no other.
+    """
+    setups = {setup.id: setup for setup in Setup._base_manager.filter(plan=plan)}
+    lots = defaultdict(list)
+    for run, pieces in runs_with_pieces(setups):
+        for source, count in pieces.items():
+            lots[setups[run.setup_id].pattern] += [source.lot] * count
+
+    # Other plans' setups that come first take the older pieces.
+    skus = {setup.stock_id for setup in setups.values() if setup.count_left}
+    queued = list(slots.pending_setups().filter(stock__in=skus).order_by("starts_at", "pk"))
+    wanted: Counter[str] = Counter()
+    for setup in queued:
+        wanted[setup.stock_id] += setup.count_left
+    layers = oldest_layers(wanted)
+    shelves = {sku: _planned_lots(sku, layers[sku]) for sku in wanted}
+    for setup in queued:
+        taken = list(islice(shelves[setup.stock_id], setup.count_left))
+        if setup.id in setups:
+            lots[setup.pattern] += taken
+    return lots
+
+
+def _planned_lots(sku: str, layers: Iterable[Layer]) -> Iterator[str]:
+    """Without end: a piece beyond the shelf has no lot yet."""
+    mark = "" if len(lots_of(sku)) == 1 else " (planned)"
+    for layer in layers:
+        yield from repeat(layer.lot + mark if layer.lot else "", layer.quantity)
+    yield from repeat("")
