@@ -25,6 +25,7 @@ from planning.models import Machine, Plan, Policy, Setup
 from planning.proposals import drafts, solving
 from planning.proposals.freed import Freed
 from planning.proposals.staleness import stale_cause
+from planning.queries.cutting import cuts_less_credit
 from planning.schedule import slots
 
 PURPOSE = "trial"
@@ -99,11 +100,13 @@ def judge_trial(log: Log, policy: Policy, job: Job, rival: Plan | None, replan: 
     as_it_stands = (
         (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase])) if rival else Decimal(0)
     )
-    for setup in Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"):
+    standing = list(Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"))
+    as_it_stands += cuts_less_credit(standing)
+    for setup in standing:
         as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + setup.machine.setup_cost
     offer = outcome.alternatives[outcome.recommended]
     to_buy = purchase_cost(outcome.to_buy)
-    saving = as_it_stands - offer.stock_cost - offer.setup_cost - to_buy
+    saving = as_it_stands - offer.cost - to_buy
     if saving <= policy.min_saving:
         return None
     with transaction.atomic():

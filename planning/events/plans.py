@@ -101,6 +101,12 @@ class Offer(Sparse, kw_only=True):
     stock_size: Decimal
     parts_size: Decimal
     setups: list[PlannedSetup] = []
+    cut_cost: Decimal = Decimal(0)
+    credit: Decimal = Decimal(0)
+
+    @property
+    def cost(self) -> Decimal:
+        return self.stock_cost + self.setup_cost + self.cut_cost - self.credit
 
 
 class LineShortage(Destination, kw_only=True):

@@ -69,8 +69,8 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
     if approved:
         who = plan.decided_by.partition(":")[2] or plan.decided_by
         note = ("Approved", f"by {who}, {timezone.localtime(plan.approved_at):%Y-%m-%d %H:%M}")
-    parts = parts_of(offer.allocations)
-    cutting = cutting_of(plan, problem, solution, offer.allocations, parts)
+    parts = parts_of(offer)
+    cutting = cutting_of(plan, offer, problem, solution, parts)
     captions = Captions(
         title=f"Plan {plan.id}",
         draft=not approved,

@@ -124,6 +124,8 @@ class Alternative(Projection):
     stock_used = ExactJSONField(help_text="Pieces by SKU")
     stock_cost = ExactDecimalField()
     setup_cost = ExactDecimalField()
+    cut_cost = ExactDecimalField(default=Decimal(0))
+    credit = ExactDecimalField(default=Decimal(0), help_text="For the remnants that it leaves")
     stock_size = ExactDecimalField(help_text="Length or area, in the problem's unit")
     parts_size = ExactDecimalField()
 
@@ -136,7 +138,7 @@ class Alternative(Projection):
 
     @property
     def cost(self) -> Decimal:
-        return self.stock_cost + self.setup_cost
+        return self.stock_cost + self.setup_cost + self.cut_cost - self.credit
 
     @property
     def unused(self) -> Decimal:

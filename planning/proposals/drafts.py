@@ -106,7 +106,7 @@ def draft(
     """`parts` come from `order_parts`, and so in order of due date."""
     freed = freed or Freed()
     unit = problem_unit(material, machine)
-    demand = problem_parts(parts, material, unit, freed)
+    demand = problem_parts(parts, material, unit, freed, machine)
     supply = Supply(stock, factory_day())
     available = {item.sku: supply.of(item, freed) for item in stock}
     problem = {
@@ -114,7 +114,7 @@ def draft(
         "unit": unit,
         **(machine_fields(machine, material, unit) if machine else {}),
         "max_patterns": max_patterns,
-        "stock": problem_stock(stock, material, unit, available),
+        "stock": problem_stock(stock, material, unit, available, machine),
         **demand.fields,
     }
     return Draft(

@@ -101,6 +101,8 @@ def _offer(workshop: Workshop, draft: Draft, plan: TimedPlan) -> Offer:
         stock_used=dict(solution.stock_used),
         stock_cost=sum((cost.stock for cost in costs), ZERO),
         setup_cost=sum((cost.setups for cost in costs), ZERO),
+        cut_cost=sum((cost.cuts for cost in costs), ZERO),
+        credit=sum((cost.credit for cost in costs), ZERO),
         stock_size=balance.stock,
         parts_size=balance.parts,
         setups=_planned_setups(workshop, draft, plan, shares),

@@ -50,7 +50,7 @@ class ProblemParts(NamedTuple):
 
 
 def problem_parts(
-    parts: Sequence[OrderPart], material: Material, unit: str, freed: Freed, machine: Machine | None = None
+    parts: Sequence[OrderPart], material: Material, unit: str, freed: Freed, machine: Machine | None
 ) -> ProblemParts:
     """`parts` are in order of due date, and each has its order's `due`."""
     parts = [part for part in parts if freed.open(part)]

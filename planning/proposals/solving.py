@@ -11,6 +11,7 @@ import msgspec
 
 from eventlog import exactjson
 from optimizer.core import InvalidPlanError, Pattern, Problem, Shortage, Solution, verify
+from optimizer.core.costs import cut_count, cut_length, plan_costs
 from optimizer.core.exact import ZERO, exactly
 from optimizer.jobs import Solve
 from optimizer.models import Job
@@ -90,14 +91,17 @@ def _blind_plan(problem: Problem, wants: Sequence[Want], warm_start: Solution | 
 
 
 def _with_least_material(solve: Solve, problem: Problem, **options: Any) -> Solution:
-    """Where nothing has a price, every plan costs 0 and the solver would spend any amount of stock to save a setup."""
-    if problem.setup_cost or problem.cut_cost or any(stock.price for stock in problem.stock):
+    """Where stock and setups have no price, the solver would spend any amount of stock to save a setup or a cut."""
+    if problem.setup_cost or any(stock.price for stock in problem.stock):
         return solve(problem, **options)
 
     def free(plan: Solution) -> Solution:
+        if problem.cut_cost and plan.patterns:
+            status = "partial" if plan.shortages else "feasible"
+            return replace(plan, status=status, cost=plan_costs(problem, plan.patterns).total, bound=None)
         return replace(plan, cost=plan.cost and ZERO, bound=plan.bound and ZERO)
 
-    by_size = replace(problem, stock=tuple(replace(stock, cost=None) for stock in problem.stock))
+    by_size = replace(problem, cut_cost=ZERO, stock=tuple(replace(stock, cost=None) for stock in problem.stock))
     best = solve(by_size, **{**options, "watched": False})
     return replace(free(best), front=tuple(map(free, best.front)))
 
@@ -125,7 +129,10 @@ def _earliest_first(problem: Problem, wants: Sequence[Want], solve: Solve) -> So
         replace(problem.part_by_id[part], id=f"{part}@{due}", quantity=count, max_quantity=None, priority=urgency[due])
         for (part, due), count in tiers.items()
     )
-    split = solve(replace(problem, parts=parts))
+    # A part of a grain group is for one order, and so has one date.
+    dated = {part: f"{part}@{due}" for part, due in tiers}
+    groups = tuple(replace(group, parts=tuple(dated[part] for part in group.parts)) for group in problem.groups)
+    split = solve(replace(problem, parts=parts, groups=groups))
     if not split.patterns:
         return None
 
@@ -147,11 +154,16 @@ def _earliest_first(problem: Problem, wants: Sequence[Want], solve: Solve) -> So
     solution = replace(
         split,
         status="partial" if missing else "feasible",
-        cost=(split.cost or ZERO) - problem.setup_cost * (len(split.patterns) - len(patterns)),
+        cost=plan_costs(problem, list(patterns.values())).total,
         bound=None,
         patterns=tuple(patterns.values()),
         shortages=tuple(missing.values()),
     )
+    solution = replace(
+        solution, cut_count=cut_count(problem, solution.patterns), cut_length=cut_length(problem, solution.patterns)
+    )
     if faults := verify(problem, solution):
+        if problem.max_open_stacks:
+            return None  # a part's stack now stays open from its first date to its last
         raise InvalidPlanError(f"merging the due dates made an invalid plan: {faults[0]}")
     return solution

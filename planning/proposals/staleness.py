@@ -15,8 +15,9 @@ from optimizer.core import Solution
 from planning.models import Allocation, Alternative, Machine, OrderPart, Plan, PlanBasis, Policy, Setup
 from planning.proposals import drafts
 from planning.proposals.freed import Freed
-from planning.proposals.problem_parts import may_rotate
+from planning.proposals.problem_parts import may_rotate, was_regrouped
 from planning.proposals.problem_rules import changed_rules
+from planning.proposals.problem_stock import was_remarked
 from planning.schedule.fitting import why_cannot_cut
 from planning.supply.availability import Supply
 
@@ -138,7 +139,9 @@ class _Present:
                 yield f"Stock {sku} is retired"
             elif drafts.was_resized(item, material, problem):
                 yield f"The size of stock {sku} has changed"
-            elif not item.buy_as_needed and (available := self.supply.of(item, freed)).pieces < pieces:
+            elif was_remarked(item, material, problem):
+                yield f"The defects or the sawn edges of stock {sku} have changed"
+            elif not item.buy_as_needed and (available := self.supply.of_pool(item, freed)).pieces < pieces:
                 on_order = available.pieces - available.on_hand
                 coming = f", with {on_order} on order" if on_order else ""
                 yield f"The plan needs {pieces} of stock {sku}, and {available.on_hand} are on hand{coming}"
@@ -157,5 +160,7 @@ class _Present:
                 yield f"{part.name} is no longer wanted by {where}"
             elif freed.open(part) < min(quantity, want["quantity"]) or freed.room(part) < quantity:
                 yield f"The plan cuts {quantity} of {part.name} for {where}, and {freed.open(part)} are still open"
+            elif was_regrouped(part, want):
+                yield f"The grain group of {part.name} of {where} has changed"
             elif want["part"] in turning and not may_rotate(part, material):
                 yield f"{part.name} of {where} must now follow the grain"

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -12,11 +12,13 @@ from eventlog.records import Catalogue
 from inventory.models import Material
 from inventory.money import money
 from optimizer.core import Problem, Solution
-from optimizer.core.costs import cut_count, cut_length
+from optimizer.core.costs import cut_count, cut_length, plan_costs
 from optimizer.core.exact import ZERO, exactly
 from optimizer.core.units import from_mm
 from planning.demand.banding import band_used
-from planning.models import Band, Machine, OrderPart, Plan
+from planning.models import Alternative, Band, Machine, OrderPart, Plan, Setup
+from planning.proposals.problem_rules import machine_fields
+from planning.queries.plans import documents_of
 
 MINUTES_STEP = Decimal("0.01")
 
@@ -34,7 +36,7 @@ class BandUse:
 class Cutting:
     """`cuts` counts each pass of the blade once for a book. `cut_length` is in `unit`, and null for bars.
 
-    `saw_minutes` is the sum of `pattern_minutes`, each with one setup, at the present times of the plan's machine.
+    `saw_minutes` is the sum of `pattern_minutes`, which count the planned setups at their machines' present times.
     """
 
     cuts: int
@@ -46,24 +48,28 @@ class Cutting:
     bands: list[BandUse]
 
 
-def parts_of(allocations: Iterable[Mapping[str, Any]]) -> dict[str, OrderPart]:
+def parts_of(offer: Alternative) -> dict[str, OrderPart]:
     """The order parts that a plan cuts, as they are now: a note or a band may have changed since it was made."""
-    return records.existing(OrderPart, {one["order_part"] for one in allocations})
+    return records.existing(OrderPart, {one["order_part"] for one in offer.allocations})
 
 
 @exactly
 def cutting_of(
-    plan: Plan,
-    problem: Problem,
-    solution: Solution,
-    allocations: Iterable[Mapping[str, Any]],
-    parts: Mapping[str, OrderPart],
+    plan: Plan, offer: Alternative, problem: Problem, solution: Solution, parts: Mapping[str, OrderPart]
 ) -> Cutting:
-    """`parts` are the `parts_of` the allocations."""
+    """`problem` and `solution` are the alternative's documents, and `parts` its `parts_of`."""
     material: Material = plan.material
-    machine: Machine = plan.machine
-    pace = machine.pace(problem.book)
-    minutes = [pace.minutes(pattern.count, len(pattern.cuts)) for pattern in solution.patterns]
+    # A proposal of release 1.0.0 names no setups, and has one for each pattern.
+    setups = offer.setups or [
+        {"pattern": index, "count": pattern.count, "machine": plan.machine_id}
+        for index, pattern in enumerate(solution.patterns)
+    ]
+    machines = records.existing(Machine, {setup["machine"] for setup in setups})
+    paces = {code: machine.pace(machine.book_of(material)) for code, machine in machines.items()}
+    minutes = [ZERO for _ in solution.patterns]
+    for setup in setups:
+        cuts = len(solution.patterns[setup["pattern"]].cuts)
+        minutes[setup["pattern"]] += paces[setup["machine"]].minutes(setup["count"], cuts)
     return Cutting(
         cuts=cut_count(problem, solution.patterns),
         cut_length=cut_length(problem, solution.patterns),
@@ -71,7 +77,7 @@ def cutting_of(
         book=problem.book,
         saw_minutes=trimmed(sum(minutes, ZERO).quantize(MINUTES_STEP)),
         pattern_minutes=[trimmed(one.quantize(MINUTES_STEP)) for one in minutes],
-        bands=_bands(allocations, parts, material.unit),
+        bands=_bands(offer.allocations, parts, material.unit),
     )
 
 
@@ -85,3 +91,21 @@ def _bands(allocations: Iterable[Mapping[str, Any]], parts: Mapping[str, OrderPa
                 millimetres[code] += size * one["quantity"]
     metres = {code: trimmed(from_mm(size, "m")) for code, size in sorted(millimetres.items())}
     return [BandUse(code, used, money(used * bands[code].cost)) for code, used in metres.items()]
+
+
+@exactly
+def cuts_less_credit(setups: Iterable[Setup]) -> Decimal:
+    """What approved setups cost beyond their stock and their setting up, at the prices that a new plan would have."""
+    by_plan = defaultdict(list)
+    for setup in setups:
+        if setup.machine.cut_cost or setup.machine.credit_remnants:
+            by_plan[setup.plan_id, setup.machine_id].append(setup)
+    total = ZERO
+    for alike in by_plan.values():
+        plan, machine = alike[0].plan, alike[0].machine
+        problem, solution = documents_of(plan)
+        today = machine_fields(machine, plan.material, problem.unit)
+        priced = replace(problem, cut_cost=machine.cut_cost, book=today["book"] or 1, remnants=today["remnants"])
+        costs = plan_costs(priced, [replace(solution.patterns[one.pattern], count=one.count) for one in alike])
+        total += costs.cuts - costs.credit
+    return total

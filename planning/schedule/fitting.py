@@ -1,11 +1,13 @@
 """Whether a machine can cut a pattern that may have been planned for another."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from inventory.models import Material
 from optimizer.core import Pattern, Problem, ProblemError
 from optimizer.core.exact import exactly
+from optimizer.core.replay import sawing_fault
 from optimizer.core.verifier import pattern_fault
 from planning.models import Machine
 from planning.proposals.drafts import why_not
@@ -29,4 +31,7 @@ def why_cannot_cut(machine: Machine, material: Material, problem: Mapping[str, A
     except ProblemError as error:
         return f"{refusal}: {error}"
     fault = pattern_fault(stated, pattern)
+    if not fault and "min_strip" in different and stated.min_strip and pattern.cuts:
+        # Only the cuts show the strips, and those lie where the plan's own kerf and trims put them.
+        fault = sawing_fault(replace(Problem.from_dict(problem), min_strip=stated.min_strip), pattern)
     return f"{refusal}, so that {fault}" if fault else ""
