@@ -3,7 +3,8 @@
 A layout is a table with one row for each part on the stock. A guillotine layout needs no coordinates: its rows are
 the leaves of the cut tree in order, and LEVEL names the cut that separates a row from the one before it. Odd levels
 advance along x and even levels along y. The first row holds the outermost level, 1 or 2. On a bar every level is 1.
-A free layout has LEVEL 0, and gives X and Y.
+A free layout has LEVEL 0, and gives X and Y. So does any layout on stock with defects, once `rules/fitting.py` has
+placed it.
 """
 
 from typing import NamedTuple
@@ -27,6 +28,11 @@ class GridRules(NamedTuple):
 
     knives: int  # the most parts; never more than one piece of stock can hold
     stages: int
+    first_level: int  # the level of the first cuts, or 0 for either
+    min_strip: int
+    most_parts: int  # as `knives`, but counting each member of a group
+    open_stacks: int
+    awkward: bool  # some rule is in force that a generator's layout may break
 
 
 class PartOffer(NamedTuple):
@@ -54,7 +60,7 @@ def new_offer(items: int, rows: int, rng: Ints) -> PartOffer:
 
 # A generator is fill(offer, items, length, width, rules, effort, rows). It writes a valuable layout to
 # `rows`, with item numbers as PART, and returns how many rows it wrote: at least one if any item fits.
-_OFFER, _RULES = numba.typeof(new_offer(1, 1, new_rng(0))), numba.typeof(GridRules(1, 1))
+_OFFER, _RULES = numba.typeof(new_offer(1, 1, new_rng(0))), numba.typeof(GridRules(1, 1, 0, 0, 1, 1, False))
 _WHOLE = numba.int64
 GENERATOR = _WHOLE(_OFFER, _WHOLE, _WHOLE, _WHOLE, _RULES, _WHOLE, _WHOLE[:, ::1])
 

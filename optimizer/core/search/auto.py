@@ -9,7 +9,7 @@ import numpy as np
 
 from ..budget import Budget
 from ..errors import ProblemError
-from ..exact import ZERO
+from ..exact import ZERO, plain
 from ..methods import Request
 from ..outcome import efficient, solution_of
 from ..problem import Problem
@@ -19,12 +19,14 @@ from .bounds import Bounds
 from .building import first_plan
 from .front import explore_front
 from .model.plan import GridPlan
-from .model.surplus import without_needless_parts
 from .model.task import Task
 from .preparation import prepare
+from .rules.review import waste_over_limit
 from .scoreboard import NO_PLAN, Scoreboard
 from .thread import SearchThread
-from .translation import from_solution, to_solution
+from .ties import tidied, with_least_surplus
+from .translation import to_solution
+from .warm_start import as_it_stands, from_solution
 
 __all__ = ["prepare", "run"]
 
@@ -39,7 +41,11 @@ class TimeTuning(NamedTuple):
     finishing_share: float = 0.3  # the most that working out the plans of a front may take
     most_plans_in_front: int = 25
     best_before_front: float = 0.6  # the share of the search that goes to the best plan when a front is asked for
-    polishing_share: float = 0.03
+    bar_ties_share: float = 0.03
+    sheet_ties_share: float = 0.06
+    stock_share: float = 0.4  # where cuts or remnants are priced, the most that goes to stock and setups alone
+    sawing_seconds: float = 0.3  # what their price is worth then,
+    sawing_seconds_per_part: float = 0.05  # and for each part on a layout
     least_seconds: float = 1.0  # a small order gets this long,
     seconds_per_choice_cubed: float = 4e-4  # and more by the cube of its parts,
     copies_that_count: int = 6  # of which so many of a kind add to the choices
@@ -51,49 +57,77 @@ TUNING = TimeTuning()
 def run(problem: Problem, request: Request) -> Solution:
     if request.options:
         raise ProblemError([("options", f"auto has no options, but got {', '.join(request.options)}")])
+    found = _search(problem, request)
+    return found if request.warm_start is None else as_it_stands(problem, request.warm_start, found)
+
+
+def _search(problem: Problem, request: Request) -> Solution:
     task, budget = Task(problem), request.budget
-    if not task.part_index:
+    if reason := _group_beyond_a_limit(problem):
+        return Solution(status="infeasible", reason=reason)
+    if not task.parts:
         return solution_of(problem, (), bound=ZERO)
     bounds = Bounds(task)
     board = Scoreboard(task, bounds, lambda plan: request.report(lambda: to_solution(task, plan, bounds)))
-    threads = [SearchThread(board, request.seed, number) for number in range(request.threads)]
+    # Cuts and remnants cost little beside a piece of stock, so the least stock is looked for first, without them.
+    stock_board = Scoreboard(task.unpriced(), bounds, board.offer) if task.order.tariff.priced else board
+    threads = [SearchThread(stock_board, request.seed, number) for number in range(request.threads)]
 
     # Even a caller who asks to stop at once gets a plan, so only the clock can end this step.
     until_first = Budget(budget.seconds_left + TUNING.grace_seconds)
     if request.warm_start is not None:
         first_plan(threads[0], until_first, from_solution(task, request.warm_start))
     first_plan(threads[0], until_first, GridPlan.of())
+    board.offer(stock_board.best)
     finishing = len(board.best.rows) * SECONDS_PER_PLACEMENT[problem.kind]
-    if board.rank is NO_PLAN or finishing > 2 * until_first.seconds_left + TUNING.grace_seconds:
+    if stock_board.rank is NO_PLAN or finishing > 2 * until_first.seconds_left + TUNING.grace_seconds:
         return Solution(status="unknown", reason="the time limit is too short for an order of this size")
 
     affordable = int((budget.deadline - budget.started) * TUNING.finishing_share / (finishing + 1e-9))
     plans = 1
     if request.front and not (board.short or task.maximising):
         plans = min(TUNING.most_plans_in_front, affordable)
-    with_front = plans > 1
     budget.deadline -= finishing * max(1, plans)
     if not budget.counted:
         budget.deadline = min(budget.deadline, budget.started + _seconds_worth_spending(task))
-    searching = budget.share(1 - TUNING.polishing_share)
-    in_parallel(
-        threads, strategy.search, searching.share(TUNING.best_before_front if with_front else 1.0, board.is_done)
-    )
-    if with_front and not board.rank.excess_patterns:
-        explore_front(board, threads, searching, lambda threads, share: in_parallel(threads, strategy.improve, share))
-    if board.rank.excess_patterns:
-        return _no_plan_within_the_patterns(board)
-    strategy.polish(threads[0], budget)
+    searching = budget.share(1 - (TUNING.sheet_ties_share if task.grid.sheets else TUNING.bar_ties_share))
+    if stock_board is board:
+        _search_stock(threads, searching, plans > 1)
+    else:
+        _search_stock(threads, searching.share(TUNING.stock_share), plans > 1)
+        threads = _search_sawing(board, threads, searching)
+    if board.rank.breaks_limits:
+        return _no_plan_within_the_limits(board)
 
-    def finished(plan: GridPlan) -> Solution:
-        return to_solution(task, without_needless_parts(task.order, plan), bounds)
-
-    best = finished(board.best)
-    if not with_front:
+    best = to_solution(task, tidied(threads[0], budget), bounds)
+    if plans <= 1:
         return best
-    others = [plan for plan in board.efficient_plans() if len(plan) != len(board.best)]
+    others = [plan for plan in board.efficient_plans() if len(plan) != len(best.patterns)]
     spread = np.linspace(0, len(others) - 1, min(len(others), plans - 1)).round().astype(int)
-    return replace(best, front=efficient(problem, [best, *(finished(others[index]) for index in spread)]))
+    solutions = [to_solution(task, with_least_surplus(task, others[index], split=False), bounds) for index in spread]
+    return replace(best, front=efficient(problem, [best, *solutions]))
+
+
+def _search_stock(threads: list[SearchThread], budget: Budget, with_front: bool) -> None:
+    board = threads[0].board
+    in_parallel(threads, strategy.search, budget.share(TUNING.best_before_front if with_front else 1.0, board.is_done))
+    if with_front and not board.rank.breaks_limits:
+        explore_front(board, threads, budget, lambda threads, share: in_parallel(threads, strategy.improve, share))
+
+
+def _search_sawing(board: Scoreboard, threads: list[SearchThread], budget: Budget) -> list[SearchThread]:
+    """Go on from the threads' own board to this one, which counts cuts and remnants. Gives the threads on it."""
+    stock_board = threads[0].board
+    until_kept = budget.share(1.0, lambda: stock_board.is_done() or not stock_board.rank.breaks_limits)
+    in_parallel(threads, strategy.improve, until_kept)
+    board.offer(stock_board.best)
+    board.collect(stock_board)
+    board.prices = stock_board.prices
+    threads = [thread.on(board) for thread in threads]
+    if not board.rank.breaks_limits:
+        seconds = TUNING.sawing_seconds + TUNING.sawing_seconds_per_part * len(board.best.rows)
+        in_parallel(threads, strategy.lower_saw_costs, strategy.worth(budget, seconds).share(1.0, board.is_done))
+    return threads
 
 
 def in_parallel(threads: list[SearchThread], work: Callable[[SearchThread, Budget], None], budget: Budget) -> None:
@@ -121,10 +155,35 @@ def _seconds_worth_spending(task: Task) -> float:
     return TUNING.least_seconds + TUNING.seconds_per_choice_cubed * choices**3
 
 
+def _group_beyond_a_limit(problem: Problem) -> str | None:
+    for group in problem.groups:
+        for name in ("max_parts_per_pattern", "max_open_stacks"):
+            limit = getattr(problem, name)
+            if limit and len(group.parts) > limit and problem.part_by_id[group.parts[0]].quantity:
+                return f"{name} is {limit}, and the group of {group.parts[0]} has {len(group.parts)} parts"
+    return None
+
+
+def _no_plan_within_the_limits(board: Scoreboard) -> Solution:
+    task, problem = board.task, board.task.problem
+    if board.bounds.too_few_patterns or not (board.rank.over_waste or board.bounds.too_much_waste):
+        return _no_plan_within_the_patterns(board)
+    limits = f"max_waste of {plain(problem.max_waste or ZERO)} {problem.unit}"
+    if problem.max_patterns:
+        limits += f" and max_patterns of {problem.max_patterns}"
+    if board.bounds.too_much_waste:
+        return Solution(status="infeasible", reason=f"no plan cuts these quantities within {limits}")
+    full_enough = board.best.only(waste_over_limit(task.order, board.best) == 0)
+    if 0 < len(full_enough) <= task.order.max_patterns:
+        return to_solution(task, full_enough, board.bounds)
+    return Solution(status="unknown", reason=f"no plan within {limits} was found in time")
+
+
 def _no_plan_within_the_patterns(board: Scoreboard) -> Solution:
     limit = board.task.order.max_patterns
     if board.bounds.too_few_patterns:
         reason = f"max_patterns is {limit}, and every plan takes at least {board.bounds.patterns} patterns"
         return Solution(status="infeasible", reason=reason)
     reason = f"no plan within max_patterns of {limit} was found in time; the fewest found was {len(board.best)}"
-    return Solution(status="unknown", reason=reason, bound=board.task.money_unit * board.bounds.cost)
+    bound = None if board.task.order.tariff.credit else board.task.money_unit * board.bounds.cost
+    return Solution(status="unknown", reason=reason, bound=bound)

@@ -12,19 +12,25 @@ import numpy as np
 from ..kernels import Floats
 from .model.order import PLENTY
 from .model.task import Task
+from .saw_bound import least_total
 from .scales import all_weights
 
 # Sums of floats may be a little too high; a bound is lowered by this share before it is rounded up.
 SAFETY = 1e-11
+# Costs with cuts and remnants are floats. Two that differ by less than this share are one.
+SAME_COST = 2e-9
 
 
 class Bounds:
     """The best that is known so far, in the task's whole units of money or value."""
 
     def __init__(self, task: Task) -> None:
-        self.task, order = task, task.order
+        self.task, order = task, task.order_for_bounds
+        self._order, self._total = order, 0.0
+        self._total_from: tuple[int, ...] = ()
         self._price_step = gcd(*task.price_units) or 1
         self.stock = self.patterns = self._overall = 0
+        self.too_much_waste = False  # proven: no complete plan keeps max_waste
         self.stock_suffices = True  # until proven otherwise
         self.value = self.value_by_size() if task.maximising else 0
         self.prove_patterns(order.size.sum(where=order.required > 0) / order.stock_size.max())
@@ -37,8 +43,23 @@ class Bounds:
 
     @property
     def cost(self) -> int:
+        """Of stock and setups."""
         least_stock = max(self.stock, self.patterns * min(self.task.price_units))
         return max(self._overall, least_stock + self.task.setup_units * self.patterns)
+
+    @property
+    def total(self) -> float:
+        """Of the whole cost, where cuts or remnants are priced."""
+        known = self.stock, self.patterns, self._overall
+        if known != self._total_from:
+            scale, setups = self.task.money_scale, self.task.setup_units * self.patterns
+            self.prove_total(least_total(self._order, self.stock / scale, setups / scale, self.cost / scale))
+            self._total_from = known
+        return self._total
+
+    def prove_total(self, least: float) -> None:
+        """In the order's scaled money."""
+        self._total = max(self._total, least * self.task.money_scale)
 
     @property
     def too_few_patterns(self) -> bool:
@@ -46,7 +67,7 @@ class Bounds:
 
     def forget_setups(self, task: Task) -> None:
         """Keep what also holds for the same parts and stock under other setup rules."""
-        self.task, self._overall = task, 0
+        self.task, self._overall, self._total, self._total_from = task, 0, 0.0, ()
 
     def prove_patterns(self, least: float) -> None:
         self.patterns = max(self.patterns, _round_up(least))
@@ -75,7 +96,7 @@ class Bounds:
 
     def value_by_size(self) -> int:
         """The parts that would fill the stock if they could be poured, densest first."""
-        task, order = self.task, self.task.order
+        task, order = self.task, self._order
         room, most = float(order.stock_size @ order.supply), 0.0
         for part in np.argsort(-order.value / order.size).tolist():
             taken = min(float(order.need[part]), room / order.size[part])

@@ -12,7 +12,7 @@ from .filling.cover import WORKING_LAYOUTS, cover
 from .filling.offering import items_needed
 from .filling.wanted import Style, new_wanted
 from .model.draft import layouts_that_fit, new_draft, plan_of
-from .model.order import PLENTY, GridOrder, setups_matter
+from .model.order import PLENTY, GridOrder, setup_with_cuts, setups_matter
 from .model.plan import GridPlan
 from .model.precedence import first_short_precedence, precedence_weights
 from .thread import SearchThread
@@ -58,7 +58,7 @@ def first_plan(thread: SearchThread, budget: Budget, kept: GridPlan) -> None:
 
 
 def _steering_setup(order: GridOrder) -> float:
-    return order.setup if setups_matter(order) else 0.0
+    return setup_with_cuts(order) if setups_matter(order) else 0.0
 
 
 def build(
@@ -72,6 +72,9 @@ def build(
     offer, wanted = thread.offer_for(items_needed(order, filler.window)), new_wanted(order, thread.board.floor)
     wanted.guide[:] = prices
     plan, rest = GridPlan.of(), order
+    stacks_limited = order.rules.open_stacks < PLENTY
+    # Only the first few parts of the list may then be begun, and large ones alone would fill the stock badly.
+    shuffled = thread.random.random(len(order.need)) if stacks_limited else None
     while rest.need.any() and rest.max_patterns > 0:
         if scarce:
             wanted.guide[:], wanted.extra[:] = precedence_weights(
@@ -79,7 +82,11 @@ def build(
             )
         worth = np.where(rest.required > 0, wanted.guide, wanted.extra)
         urgency = order.precedence if scarce else np.zeros_like(order.precedence)
-        listed = np.lexsort((-worth / order.size**TUNING.size_power, urgency, rest.required == 0))
+        turn = -worth / order.size**TUNING.size_power if shuffled is None else shuffled
+        listed = np.lexsort((turn, urgency, rest.required == 0))
+        if stacks_limited:
+            begun_first = np.argsort((rest.need == order.need)[listed], kind="stable")
+            listed = listed[begun_first]
         listed = listed[rest.need[listed] > 0]
         wanted.parts[: len(listed)] = listed
         layouts = min(TUNING.layouts_per_call + len(listed) // TUNING.parts_per_further_layout, layouts_that_fit(order))

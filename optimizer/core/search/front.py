@@ -35,12 +35,12 @@ def explore_front(
         leanest = _board_for(board, board.task.order.max_patterns)
         share = budget.share(TUNING.least_stock_share, leanest.is_done)
         strategy.search(threads[0].on(leanest), share)
-        _collect(board, leanest)
+        board.collect(leanest)
     # A limit at the bound is seldom kept, but the attempt shows how few patterns are within reach.
     tightest = _board_for(board, board.bounds.patterns)
     until_kept = budget.share(TUNING.fewest_patterns_share, lambda: not tightest.rank.excess_patterns)
     improve([thread.on(tightest) for thread in threads], until_kept)
-    _collect(board, tightest)
+    board.collect(tightest)
     known = board.efficient_plans()
     fewest, most = len(known[0]), len(known[-1]) - 1
     # Close together where patterns are few, since one more setup saves most there.
@@ -51,7 +51,7 @@ def explore_front(
             return
         limited = _board_for(board, limit)
         improve([thread.on(limited) for thread in threads], budget.share(1 / (len(limits) - done), limited.is_done))
-        _collect(board, limited)
+        board.collect(limited)
 
 
 def _board_for(board: Scoreboard, max_patterns: int) -> Scoreboard:
@@ -67,8 +67,3 @@ def _board_for(board: Scoreboard, max_patterns: int) -> Scoreboard:
     if known:
         limited.offer(within[-1] if within else known[0])
     return limited
-
-
-def _collect(board: Scoreboard, other: Scoreboard) -> None:
-    for _, plan in other.by_patterns.values():
-        board.offer(plan)

@@ -11,6 +11,7 @@ from ..kernels import compiling
 from ..layout import GENERATOR, new_offer
 from ..problem import Problem
 from .annealing.recut import new_recut, recut
+from .annealing.refine import Taste, refine
 from .annealing.refit import refit
 from .annealing.refit_memory import new_refit
 from .filling.cover import cover
@@ -24,6 +25,7 @@ from .generators.strips import fill_strips
 from .model.draft import new_draft
 from .model.plan import GridPlan
 from .model.task import Task
+from .rules.review import review
 
 
 @cache
@@ -66,6 +68,9 @@ def _prepare_refit() -> None:
     order, draft, *_, memory, _ = _types()
     whole, real = numba.int64, numba.float64
     _compile(refit, (order, draft, memory, whole[::1], whole, real, real, real))
+    taste = numba.typeof(Taste._make(np.zeros(len(Taste._fields)).tolist()))
+    _compile(refine, (order, draft, memory, taste, whole[::1], whole, real))
+    _compile(review, (order, draft, real[:, ::1]))
 
 
 def _prepare_bars() -> None:

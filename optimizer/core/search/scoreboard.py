@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from threading import Lock
 
-from .bounds import Bounds
+from .bounds import SAME_COST, Bounds
 from .model.plan import GridPlan
-from .model.surplus import within_limits
 from .model.task import Rank, Task
+from .rules.stacks import in_cutting_order
 
-NO_PLAN = Rank(1 << 62, (1 << 62,), 0, 0, 0.0)
+NO_PLAN = Rank(1 << 62, (1 << 62,), 0, 0, 0, 0.0)
 # A part's least cost is put a little low, so that rounding never rules out a plan of the same cost.
 FLOOR_MARGIN = 0.999
 
@@ -21,8 +21,8 @@ class Scoreboard:
         self.best, self.rank = GridPlan.of(), NO_PLAN
         self.prices = task.prices_by_size
         self.floor = FLOOR_MARGIN * task.order.size * (task.order.price / task.order.stock_size).min()
-        # For each number of patterns, the complete plan with the least stock cost.
-        self.by_patterns: dict[int, tuple[int, GridPlan]] = {}
+        # For each number of patterns, the complete plan with the least cost besides its setups.
+        self.by_patterns: dict[int, tuple[float, GridPlan]] = {}
         self.settled = False  # proven best by other means than the bound
         self._lock = Lock()
 
@@ -36,15 +36,17 @@ class Scoreboard:
         return self.task.maximising or not self.bounds.stock_suffices or (self.short and self.rank is not NO_PLAN)
 
     def is_done(self) -> bool:
-        """Whether searching on is of no use: the plan meets its bound, or none can keep max_patterns."""
+        """Whether searching on is of no use: the plan meets its bound, or none can keep the limits."""
         if self.settled:
             return True
         if self.task.maximising:
             *required, value = self.rank.short
             reached = self.task.value_of_everything - value >= self.bounds.value
             return reached and not any(required) and not self.rank.excess_patterns
-        if self.rank.excess_patterns:
-            return not self.short and self.bounds.too_few_patterns
+        if self.rank.breaks_limits:
+            return not self.short and (self.bounds.too_few_patterns or self.bounds.too_much_waste)
+        if self.task.order.tariff.priced:
+            return not self.short and self.rank.cost <= self.bounds.total * (1 + SAME_COST)
         return not self.short and self.rank.cost <= self.bounds.cost
 
     def efficient_plans(self) -> list[GridPlan]:
@@ -57,20 +59,32 @@ class Scoreboard:
         return plans
 
     def offer(self, plan: GridPlan) -> None:
-        """Keep the plan if it is the best so far. It may cut too much; that is put right here."""
+        """Keep the plan if it is the best so far. It may cut too much or break a rule; that is put right here."""
         task = self.task
-        plan = within_limits(task.order, plan)
+        plan = task.trimmed(plan)
         rank = task.rank(plan)
+        stock = rank.cost - task.setup_units * len(plan)
+        complete = not any(rank.short) and not rank.over_waste
+        if rank >= self.rank and not (complete and self._leanest(len(plan), stock)):
+            return
+        if (ordered := in_cutting_order(task.order, plan)) is None:
+            return
         with self._lock:
-            if not any(rank.short):
-                stock = rank.cost - task.setup_units * len(plan)
-                if len(plan) not in self.by_patterns or stock < self.by_patterns[len(plan)][0]:
-                    self.by_patterns[len(plan)] = stock, plan
-            elif not (self.short or task.maximising):
+            if complete and self._leanest(len(plan), stock):
+                self.by_patterns[len(plan)] = stock, ordered
+            if any(rank.short) and not (self.short or task.maximising):
                 # The stock is known to suffice, so leaving parts out is no way to keep max_patterns.
                 return
             if rank >= self.rank:
                 return
-            self.best, self.rank = plan, rank
-        if not rank.excess_patterns:
-            self._on_better(plan)
+            self.best, self.rank = ordered, rank
+        if not rank.breaks_limits:
+            self._on_better(ordered)
+
+    def _leanest(self, patterns: int, stock: float) -> bool:
+        return patterns not in self.by_patterns or stock < self.by_patterns[patterns][0]
+
+    def collect(self, other: "Scoreboard") -> None:
+        """Take over what another board has found for the same parts and stock."""
+        for _, plan in list(other.by_patterns.values()):
+            self.offer(plan)

@@ -1,12 +1,14 @@
 """Which search gets the time, by the shape of the problem. Each share is a fraction of the time still left."""
 
 from functools import partial
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
 from ..budget import Budget
 from .annealing.cooling import MOST_LAYOUTS_AT_ONCE, anneal_layouts, anneal_parts, improve_best
+from .annealing.refining import lower_saw_cost
 from .building import correct_prices, sweep_setup_costs
 from .generators.fillers import ROUTER
 from .linear.columns import MOST_STOCK_PRICED, new_master, relax
@@ -30,6 +32,7 @@ class Shares(NamedTuple):
     lp: float = 0.4
     lp_with_setups: float = 0.15  # the LP knows nothing of them
     lp_for_one_offs: float = 0.1  # its fractions round badly
+    lp_under_limits: float = 0.25  # for all its steps, since its plans seldom keep max_waste or max_open_stacks
     dive: float = 0.4
     dive_with_setups: float = 0.15
     integer_master: float = 0.2
@@ -41,9 +44,13 @@ class Shares(NamedTuple):
     sheet_layouts_with_setups: float = 0.3
     bar_layouts: float = 0.7
     bar_layouts_with_setups: float = 1.0
+    layouts_under_stacks: float = 0.15  # whole layouts move without regard to the order of cutting
     keeping_max_patterns: float = 0.6  # while no plan keeps it
     sweeping_setups: float = 0.4  # of that
-    polishing_layouts: float = 0.6
+    building_for_stacks: float = 0.15  # under max_open_stacks, plan after plan with the parts begun in another order
+    priced_sheet_layouts: float = 0.05  # where cuts or remnants are priced; the rest goes to single parts
+    priced_sheet_runs: float = 0.4  # the same where layouts are cut many times
+    priced_bar_layouts: float = 0.6
 
 
 SHARES = Shares()
@@ -60,8 +67,9 @@ class Thresholds(NamedTuple):
     too_few_patterns: float = 0.75  # or if max_patterns allows only this share of its layouts
     most_shed: float = 1.5  # a plan of this many times max_patterns can still be worked down to it
     polishing_iterations: int = 40  # of whole layouts, and one more for each
-    part_iterations: int = 10  # of single parts,
-    part_iterations_per_layout: int = 5  # and this many more for each layout
+    long_runs: float = 2.0  # the mean run from which whole layouts matter to the cost of sawing
+    refining_rounds: int = 3  # each starts from the best plan of all threads; fewer and longer ones cool more slowly
+    iterations_per_second: int = 1000  # where iterations are counted
 
 
 WHEN = Thresholds()
@@ -76,11 +84,13 @@ def search(thread: SearchThread, budget: Budget) -> None:
         few = board.best.count.sum() <= WHEN.few_sheets
         sawing = budget.share(SHARES.saw_on_few_sheets if few else SHARES.saw_before_router)
     many = parts > WHEN.many_parts or len(task.order.supply) > 2 * MOST_STOCK_PRICED
-    if many:
+    if task.problem.max_open_stacks:
+        correct_prices(thread, sawing.share(SHARES.building_for_stacks))
+    elif many:
         with_lp = parts <= WHEN.most_lp_parts
         correct_prices(thread, sawing.share(SHARES.prices_before_lp if with_lp else SHARES.prices_without_lp))
     if parts <= WHEN.most_lp_parts and not sawing.spent:
-        _use_lp(thread, sawing)
+        _use_lp(thread, sawing.share(SHARES.lp_under_limits) if _binds_beyond_the_lp(task.order) else sawing)
     if not many and setups_matter(task.order):
         with_surplus = task.grid.sheets and surplus_is_free(task.order)
         correct_prices(thread, sawing.share(SHARES.prices_with_surplus if with_surplus else SHARES.prices_for_setups))
@@ -98,6 +108,8 @@ def improve(thread: SearchThread, budget: Budget) -> None:
         for_layouts = SHARES.sheet_layouts_with_setups if setups_matter(task.order) else SHARES.sheet_layouts
     else:
         for_layouts = SHARES.bar_layouts_with_setups if setups_matter(task.order) else SHARES.bar_layouts
+    if task.order.rules.open_stacks < len(task.order.need):
+        for_layouts = min(for_layouts, SHARES.layouts_under_stacks)
     _shed_patterns(thread, budget.share(SHARES.shedding_patterns))
     while not budget.spent:
         improve_best(thread, anneal_layouts, budget.share(for_layouts))
@@ -110,17 +122,40 @@ def improve(thread: SearchThread, budget: Budget) -> None:
         budget.tick()
 
 
-def polish(thread: SearchThread, budget: Budget) -> None:
-    """A cheap last pass among plans of the same cost: fewer patterns, then waste that lies together."""
-    task, layouts = thread.board.task, len(thread.board.best)
-    # A plan of bars at its bound takes milliseconds, and this pass must not multiply that.
-    iterations = 1 if thread.board.is_done() and not task.grid.sheets else WHEN.polishing_iterations + layouts
-    improve_best(
-        thread, partial(anneal_layouts, polish=True), budget.share(SHARES.polishing_layouts).at_most(iterations)
-    )
+def lower_saw_costs(thread: SearchThread, budget: Budget) -> None:
+    """From a plan that uses little stock, on to the least cost with cuts and remnants."""
+    board, task = thread.board, thread.board.task
+    if thread.number == 0:
+        solve_exactly(thread, budget.share(SHARES.exact_program))
+    for_layouts = SHARES.priced_bar_layouts
     if task.grid.sheets:
-        iterations = WHEN.part_iterations + WHEN.part_iterations_per_layout * layouts
-        improve_best(thread, partial(anneal_parts, polish=True), budget.at_most(iterations))
+        long_runs = board.best.count.sum() >= WHEN.long_runs * len(board.best) or task.order.tariff.book > 1
+        for_layouts = SHARES.priced_sheet_runs if long_runs else SHARES.priced_sheet_layouts
+    for done in range(WHEN.refining_rounds):
+        one_round = budget.share(1 / (WHEN.refining_rounds - done))
+        improve_best(thread, anneal_layouts, one_round.share(for_layouts))
+        improve_best(thread, lower_saw_cost, one_round)
+
+
+def polish(thread: SearchThread, budget: Budget) -> None:
+    """A cheap pass among plans of the same cost, for fewer patterns."""
+    board = thread.board
+    # A plan of bars at its bound takes milliseconds, and this pass must not multiply that.
+    iterations = 1 if board.is_done() and not board.task.grid.sheets else WHEN.polishing_iterations + len(board.best)
+    improve_best(thread, partial(anneal_layouts, polish=True), budget.at_most(iterations))
+
+
+def worth(budget: Budget, seconds: float) -> Budget:
+    """For a step that has no bound to meet, and gains little after so long."""
+    if budget.counted:
+        return budget.at_most(
+            ceil(min(budget.iterations - budget.iterations_done, seconds * WHEN.iterations_per_second))
+        )
+    return Budget(min(seconds, budget.seconds_left), whole=budget)
+
+
+def _binds_beyond_the_lp(order: GridOrder) -> bool:
+    return bool(order.least_fill.any()) or order.rules.open_stacks < len(order.need)
 
 
 def _use_lp(thread: SearchThread, budget: Budget) -> None:

@@ -1,36 +1,49 @@
-"""Between the search's plans and the public Solution."""
+"""From the search's plans to the public Solution."""
 
-from collections import Counter
-from dataclasses import replace
-from decimal import Decimal
+from collections.abc import Iterator
+from decimal import ROUND_DOWN, Decimal
 
 import numpy as np
 
-from ..exact import exactly
+from ..costs import plan_costs
+from ..exact import ZERO, exactly
 from ..grid import Spot
 from ..kernels import Ints
-from ..layout import COLUMNS, PART, TURNED, X, Y
 from ..outcome import solution_of
 from ..solution import Solution
-from ..verifier import pattern_fault
-from .bounds import Bounds
-from .model.arrange import arrange, rows_from
+from .bounds import SAME_COST, Bounds
+from .model.arrange import arrange, positions
 from .model.plan import GridPlan
-from .model.surplus import within_need
 from .model.task import Task
+
+# A bound that is a float is stated to this step, rounded down.
+BOUND_STEP = Decimal("1e-6")
 
 
 @exactly
 def to_solution(task: Task, plan: GridPlan, bounds: Bounds) -> Solution:
+    layouts = list(plan)
+    if not task.problem.max_open_stacks:
+        layouts.sort(key=lambda layout: -layout[1])
     patterns = [
-        task.grid.pattern(
-            task.stock_index[stock],
-            count,
-            (Spot(task.part_index[part], x, y, turned) for part, x, y, turned in arrange(rows, task.sizes)),
-        )
-        for stock, count, rows in sorted(plan, key=lambda layout: -layout[1])
+        task.grid.pattern(task.stock_index[stock], count, _spots(task, stock, rows)) for stock, count, rows in layouts
     ]
-    return solution_of(task.problem, patterns, _bound(task, plan, bounds))
+    bound = _bound(task, plan, bounds)
+    if task.order.tariff.priced and not task.maximising:
+        cost = plan_costs(task.problem, patterns).total
+        met = abs(cost - bound) <= Decimal(SAME_COST) * max(cost, task.money_unit * task.money_scale)
+        bound = cost if met else bound.quantize(BOUND_STEP, ROUND_DOWN).normalize() + ZERO
+    return solution_of(task.problem, patterns, bound)
+
+
+def _spots(task: Task, stock: int, rows: Ints) -> Iterator[Spot]:
+    """Between defects the parts stay where the search put them. Elsewhere they are sorted for the operator."""
+    if task.problem.stock[task.stock_index[stock]].defects:
+        spots = positions(rows)
+    else:
+        spots = arrange(rows, task.sizes, task.order.rules.min_strip)
+    for part, x, y, turned in spots:
+        yield from task.parts[part].spots(x, y, turned)
 
 
 def _bound(task: Task, plan: GridPlan, bounds: Bounds) -> Decimal:
@@ -41,45 +54,4 @@ def _bound(task: Task, plan: GridPlan, bounds: Bounds) -> Decimal:
     if short:
         # No plan is complete, so the bound is on the cost of cutting what this one cuts.
         bounds = Bounds(task.varied(order._replace(required=np.minimum(made, order.required))))
-    return task.money_unit * bounds.cost
-
-
-@exactly
-def from_solution(task: Task, earlier: Solution) -> GridPlan:
-    """Whatever of an earlier plan still fits: its layouts without the parts that are no longer wanted."""
-    problem, order = task.problem, task.order
-    stock_of = {problem.stock[index].id: stock for stock, index in enumerate(task.stock_index)}
-    part_of = {problem.parts[index].id: part for part, index in enumerate(task.part_index)}
-    supply, need, layouts = order.supply.tolist(), order.need.tolist(), []
-    for pattern in earlier.patterns:
-        placements = tuple(placement for placement in pattern.placements if placement.part in part_of)
-        if pattern.stock not in stock_of or pattern_fault(problem, replace(pattern, placements=placements)):
-            continue
-        stock, trim = stock_of[pattern.stock], problem.trim_of(problem.stock_by_id[pattern.stock])
-        spots = [
-            Spot(
-                part_of[p.part],
-                int((p.x - trim) // task.grid.step),
-                int(((p.y or trim) - trim) // task.grid.step),
-                p.rotated,
-            )
-            for p in placements
-        ]
-        rows = within_need(_rows(task, spots), need, order.rules.knives)
-        copies = Counter(rows[:, PART].tolist())
-        count = min(pattern.count, supply[stock], max((-(-need[part] // n) for part, n in copies.items()), default=0))
-        supply[stock] -= count
-        for part, times in copies.items():
-            need[part] = max(0, need[part] - count * times)
-        layouts.append((stock, count, rows))
-    return GridPlan.of(layouts)
-
-
-def _rows(task: Task, spots: list[Spot]) -> Ints:
-    rows = rows_from(spots, task.sizes, task.order.rules.stages)
-    if rows is None:
-        rows = np.zeros((len(spots), COLUMNS), np.int64)
-        rows[:, [PART, X, Y, TURNED]] = spots
-    # A square part has no turned form in the search.
-    rows[:, TURNED] &= task.order.turns[rows[:, PART]]
-    return rows
+    return task.money_unit * (Decimal(bounds.total) if order.tariff.priced else bounds.cost)

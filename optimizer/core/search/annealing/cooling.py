@@ -1,10 +1,9 @@
 """Sets up and runs the two local searches. Each cools as its budget is spent, and calls `found` with better plans.
 
-With `polish` they accept nothing worse, and look among plans of the same cost for fewer patterns or gathered waste.
+With `polish`, whole layouts accept nothing worse, and look among plans of the same cost for fewer patterns.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +15,11 @@ from ..filling.offering import items_needed
 from ..filling.wanted import Style, new_wanted
 from ..generators.fillers import Filler
 from ..model.arrange import as_guillotine
-from ..model.draft import layouts_that_fit, new_draft, plan_of
-from ..model.order import GridOrder, setups_matter, surplus_is_free
+from ..model.draft import GridDraft, layouts_that_fit, new_draft, plan_of
+from ..model.order import PLENTY, GridOrder, setup_with_cuts, setups_matter, surplus_is_free
 from ..model.plan import GridPlan
 from ..model.precedence import first_short_precedence, precedence_weights
+from ..rules.review import mended
 from ..thread import Found, SearchThread, slices
 from .recut import new_recut, recut
 from .refit import refit
@@ -70,19 +70,32 @@ PARTS = PartHeat()
 
 
 def improve_best(thread: SearchThread, search: LocalSearch, budget: Budget) -> None:
+    board = thread.board
+    improve_plan(thread, search, board.task.order, lambda: board.best, board.offer, budget)
+
+
+def improve_plan(
+    thread: SearchThread,
+    search: LocalSearch,
+    order: GridOrder,
+    best: Callable[[], GridPlan],
+    found: Found,
+    budget: Budget,
+) -> None:
     """Run the search on the best plan. Of a large plan it takes one sample after another, mostly wasteful layouts."""
-    board, order = thread.board, thread.board.task.order
-    at_once = min(MOST_LAYOUTS_AT_ONCE, layouts_that_fit(order))
-    samples = 1 if len(board.best) <= at_once else PASSES * len(board.best) // at_once
+    at_once = layouts_that_fit(order)
+    if order.rules.open_stacks == PLENTY:  # a sample would lose the order of cutting
+        at_once = min(MOST_LAYOUTS_AT_ONCE, at_once)
+    samples = 1 if len(best()) <= at_once else PASSES * len(best()) // at_once
     for done in range(samples):
         if budget.spent:
             return
-        plan = board.best
+        plan = best()
         fixed = np.zeros(len(plan), bool)
         if len(plan) > at_once:
             waste = 1.001 - plan.total(order.size) / order.stock_size[plan.stock]
             fixed[np.argsort(thread.random.exponential(size=len(plan)) / waste)[at_once:]] = True
-        _beside(fixed, search, thread, order, plan, budget.share(1 / (samples - done)), board.offer)
+        _beside(fixed, search, thread, order, plan, budget.share(1 / (samples - done)), found)
 
 
 def _beside(
@@ -117,13 +130,13 @@ def anneal_layouts(
     draft, best = new_draft(order, plan, spare), new_draft(order, plan, spare)
     offer, wanted = thread.offer_for(items_needed(order, filler.window)), new_wanted(order, board.floor)
     memory = new_recut(order, best, np.maximum(board.prices, LAYOUTS.least_price * board.task.prices_by_size))
-    setup = order.setup
+    setup = setup_with_cuts(order)
     if setup <= 1e-6:
         setup = LAYOUTS.polishing_setup if polish else 0.0
     # Where surplus is free it fills every gap, and fullness says nothing.
-    spread = 0.0 if polish or (setup and surplus_is_free(order)) else LAYOUTS.spread
+    spread = 0.0 if polish or order.tariff.priced or (setup and surplus_is_free(order)) else LAYOUTS.spread
     style = Style(setup, 1.0, spread, filler.tries, filler.effort, filler.window, scarce)
-    hottest = LAYOUTS.of_stock * order.price[0] + LAYOUTS.of_setup * order.setup
+    hottest = LAYOUTS.of_stock * order.price[0] + LAYOUTS.of_setup * setup_with_cuts(order)
     if len(plan) + 2 >= order.max_patterns:
         hottest += LAYOUTS.of_layout * float(plan.count @ order.price[plan.stock]) / max(1, len(plan))
     for steps in slices(budget, filler.steps_per_iteration):
@@ -134,20 +147,40 @@ def anneal_layouts(
                 return
 
 
-def anneal_parts(
-    thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found, polish: bool = False
+def anneal_parts(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found) -> None:
+    """It knows nothing of max_waste, which only `recut` and the integer program keep."""
+    if not order.least_fill.any():
+        on_cut_trees(_refit, thread, order, plan, budget, found)
+
+
+def on_cut_trees(
+    search: LocalSearch, thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found
 ) -> None:
-    """It edits cut trees, so layouts whose parts interlock are left alone."""
+    """Run a search that edits cut trees. Layouts whose parts interlock are left alone."""
     if len(plan) > order.max_patterns:
         return
     if thread.board.task.problem.cuts == "free":
-        plan = GridPlan.of(
-            [(stock, count, as_guillotine(rows, thread.board.task.sizes)) for stock, count, rows in plan]
-        )
-    _beside(plan.rows[plan.start, LEVEL] == FREE, partial(_refit, polish=polish), thread, order, plan, budget, found)
+        sizes = thread.board.task.sizes
+        trees = GridPlan.of([(stock, count, as_guillotine(rows, sizes)) for stock, count, rows in plan])
+        trees = mended(order, trees)
+        plan = trees if len(trees.rows) == len(plan.rows) else plan
+    _beside(plan.rows[plan.start, LEVEL] == FREE, search, thread, order, plan, budget, found)
 
 
-def _refit(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found, polish: bool) -> None:
+def drafts_for_parts(order: GridOrder, plan: GridPlan, spare: int) -> tuple[GridDraft, GridDraft, GridDraft]:
+    """One to work on, one for the best plan and one for backups, with room for runs to split besides the spare."""
+    spare += min(int(plan.count.sum()) - len(plan), PARTS.spare_for_splits + len(plan) // 2)
+    places = None
+    if order.rules.open_stacks < PLENTY:
+        # A new layout may be needed anywhere in the order of cutting.
+        spare = min(max(spare, len(plan) + 1), layouts_that_fit(order))
+        places = (2 * np.arange(len(plan)) + 1) * (len(plan) + spare) // max(1, 2 * len(plan))
+    draft, best, backup = (new_draft(order, plan, min(spare, layouts_that_fit(order)), places) for _ in range(3))
+    draft.in_use[0] = best.in_use[0] = len(draft.run)
+    return draft, best, backup
+
+
+def _refit(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found) -> None:
     made = plan.made(order)
     scarce = bool((made < order.need).any())
     if scarce:
@@ -159,25 +192,21 @@ def _refit(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budge
     else:
         weight = (thread.board.prices + thread.board.task.prices_by_size) / (2 * order.price[0])
         extra, typical = order.value, float(np.average(weight, weights=order.need + 1e-9))
-    spare = PARTS.spare_layouts + min(int(plan.count.sum()) - len(plan), PARTS.spare_for_splits + len(plan) // 2)
-    if scarce:
-        spare += PARTS.spare_when_scarce
-    draft, best, backup = (new_draft(order, plan, min(spare, layouts_that_fit(order))) for _ in range(3))
-    draft.in_use[0] = best.in_use[0] = len(draft.run)
+    draft, best, backup = drafts_for_parts(
+        order, plan, PARTS.spare_layouts + (PARTS.spare_when_scarce if scarce else 0)
+    )
     # One part more or less on a layout changes what is missing by that layout's count.
     run = float(plan.count.mean()) if len(plan) and setups_matter(order) else 1.0
     power = PARTS.run_power_with_surplus if surplus_is_free(order) else PARTS.run_power
-    hottest = 0.0 if polish else PARTS.of_part * typical * run**power
-    gather = 0.0 if scarce else PARTS.gather * (weight.min() if polish else typical)
-    saving = 0.0 if polish else PARTS.saving_share * max(PARTS.least_saving, 1 / thread.board.task.money_scale)
+    hottest = PARTS.of_part * typical * run**power
+    gather = 0.0 if scarce else PARTS.gather * typical
+    saving = PARTS.saving_share * max(PARTS.least_saving, 1 / thread.board.task.money_scale)
 
     memory = new_refit(order, best, backup, weight, extra)
     cost = float(plan.count @ order.price[plan.stock]) + order.setup * len(plan)
     missing = weight @ np.maximum(0, order.required - made) + extra @ np.maximum(0, order.need - made)
     goal = np.inf if scarce else cost - saving + 1e-9
     memory.figures[[GOAL, COST, PATTERNS, LEAST_MISSING]] = goal, cost, len(plan), missing
-    if polish:
-        order = order._replace(max_patterns=len(plan))
     for steps in slices(budget, REFIT_STEPS_PER_ITERATION):
         if refit(order, draft, memory, thread.rng, steps, hottest * PARTS.cooled**budget.progress, gather, saving):
             found(plan_of(best))

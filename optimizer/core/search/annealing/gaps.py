@@ -8,15 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Ints, inner
-from ...layout import LEVEL, MAX_LEVEL, PART, TURNED, write_row
-from ..model.draft import GridDraft
+from ...layout import LEVEL, PART, TURNED, write_row
+from ..model.draft import ACROSS, ALONG, HAS_ACROSS, HAS_ALONG, SLACK, GridDraft
+from ..model.lines import deepest_level, drop_row, measure
 from ..model.order import GridOrder
 
 # A gap lies before row AT, in a line of pieces separated by cuts of GAP_LEVEL. The line is LINE_ALONG long and
 # LINE_ACROSS high; the part may be ROOM_ALONG long and ROOM_ACROSS high.
 ROOM_ALONG, ROOM_ACROSS, LINE_ALONG, LINE_ACROSS, AT, GAP_LEVEL, GAP_COLUMNS = range(7)
-# What is known of the line being read: the room that it has along and across, and what it leaves of the first.
-HAS_ALONG, HAS_ACROSS, SLACK, LINE_COLUMNS = range(4)
 MOST_GAPS = 160
 DEEPEST_STAGE = 6
 
@@ -24,17 +23,13 @@ DEEPEST_STAGE = 6
 class Gaps(NamedTuple):
     table: Ints  # by layout and gap
     found: Ints  # by layout; -1 when the layout has changed since
-    along: Ints  # scratch, by level and row: the extent of the line that starts there
-    across: Ints
-    line: Ints  # scratch, by level
     thinnest: int
 
 
 def new_gaps(order: GridOrder, layouts: int) -> Gaps:
-    along, across = np.zeros((2, MAX_LEVEL + 4, order.rules.knives), np.int64)
     table = np.zeros((layouts, min(MOST_GAPS, 3 * order.rules.knives + 2), GAP_COLUMNS), np.int64)
     thinnest = int(np.minimum(order.length, order.width).min()) if order.stock_width.max() > 1 else 1
-    return Gaps(table, np.full(layouts, -1), along, across, np.zeros((MAX_LEVEL + 4, LINE_COLUMNS), np.int64), thinnest)
+    return Gaps(table, np.full(layouts, -1), thinnest)
 
 
 @inner
@@ -47,18 +42,17 @@ def find_gaps(order: GridOrder, draft: GridDraft, layout: int, gaps: Gaps) -> No
     length, width = order.stock_length[stock], order.stock_width[stock]
     gaps.found[layout] = 0
     if parts == 0:
-        _add_gap(gaps, layout, length, width, 0, 0, 0, 1)
-        if width > 1:
+        if order.rules.first_level != 2:
+            _add_gap(gaps, layout, length, width, 0, 0, 0, 1)
+        if order.rules.first_level != 1:
             _add_gap(gaps, layout, width, length, 0, 0, 0, 2)
     if parts == 0 or parts >= order.rules.knives:
         return
-    top = deepest = rows[0, LEVEL]
-    for row in range(parts):
-        deepest = max(deepest, rows[row, LEVEL])
+    top, deepest = rows[0, LEVEL], deepest_level(draft, layout)
     deepest = max(deepest, min(deepest + 2, top + min(order.rules.stages, DEEPEST_STAGE) - 1))
-    _measure(order, rows, parts, top, deepest, gaps)
+    measure(order, draft, layout, deepest)
 
-    line = gaps.line
+    line, extents = draft.line, draft.extents
     for row in range(parts):
         before = rows[row, LEVEL] if row else top - 1
         after = rows[row + 1, LEVEL] if row + 1 < parts else top - 1
@@ -67,31 +61,13 @@ def find_gaps(order: GridOrder, draft: GridDraft, layout: int, gaps: Gaps) -> No
                 line[level, HAS_ALONG], line[level, HAS_ACROSS] = (length, width) if top == 1 else (width, length)
             else:
                 line[level, HAS_ALONG] = line[level - 1, HAS_ACROSS]
-                line[level, HAS_ACROSS] = gaps.across[level, row] + line[level - 1, SLACK]
-            line[level, SLACK] = line[level, HAS_ALONG] - gaps.along[level, row]
+                line[level, HAS_ACROSS] = extents[ACROSS, level, row] + line[level - 1, SLACK]
+            line[level, SLACK] = line[level, HAS_ALONG] - extents[ALONG, level, row]
             # Any deeper, a line holds the same single part, in the same direction, as one further out.
-            if level <= max(before, after) + 2:
-                extent, height = gaps.along[level, row], gaps.across[level, row]
+            too_narrow = level == top and line[level, SLACK] < order.rules.min_strip
+            if level <= max(before, after) + 2 and not too_narrow:
+                extent, height = extents[ALONG, level, row], extents[ACROSS, level, row]
                 _add_gap(gaps, layout, line[level, SLACK], line[level, HAS_ACROSS], extent, height, row, level)
-
-
-@inner
-def _measure(order: GridOrder, rows: Ints, parts: int, top: int, deepest: int, gaps: Gaps) -> None:
-    """The extent of every line, from the parts outwards."""
-    for row in range(parts):
-        part = rows[row, PART]
-        long, wide = order.length[part], order.width[part]
-        x, y = (wide, long) if rows[row, TURNED] else (long, wide)
-        gaps.along[deepest + 1, row], gaps.across[deepest + 1, row] = (y, x) if deepest % 2 else (x, y)
-    for level in range(deepest, top - 1, -1):
-        first = 0
-        for row in range(parts):
-            if row == 0 or rows[row, LEVEL] < level:
-                first = row
-                gaps.along[level, row], gaps.across[level, row] = 0, 0
-            if rows[row, LEVEL] <= level:
-                gaps.along[level, first] += gaps.across[level + 1, row]
-                gaps.across[level, first] = max(gaps.across[level, first], gaps.along[level + 1, row])
 
 
 @inner
@@ -120,11 +96,5 @@ def insert_part(draft: GridDraft, layout: int, at: int, level: int, part: int, t
 
 @inner
 def remove_part(draft: GridDraft, layout: int, at: int) -> None:
-    """The next row keeps the outer of the two cuts beside the part, so the rest of the tree stays as it was."""
-    rows, parts = draft.rows[layout], draft.parts_on[layout] - 1
-    draft.made[rows[at, PART]] -= draft.run[layout]
-    level = rows[at, LEVEL]
-    for row in range(at, parts):
-        write_row(rows, row, rows[row + 1, PART], rows[row + 1, TURNED], rows[row + 1, LEVEL])
-    rows[at, LEVEL] = min(level, rows[at, LEVEL])
-    draft.parts_on[layout] = parts
+    draft.made[draft.rows[layout, at, PART]] -= draft.run[layout]
+    drop_row(draft, layout, at)

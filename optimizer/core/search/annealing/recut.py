@@ -14,6 +14,7 @@ from ..filling.wanted import HINTS, JOINED_RUN, NEARBY_RUN, OTHER_RUN, Style, Wa
 from ..model.draft import GridDraft, add_to_totals, copy_layout, fullness
 from ..model.order import GridOrder
 from ..model.precedence import STEPS_BELOW, STEPS_TO_VALUE
+from ..rules.sawing import surcharge
 
 # Each precedence counts this much more than the next while a layout is filled.
 PRECEDENCE_FACTOR = 1e4
@@ -110,7 +111,7 @@ def recut(
             continue
         _commit(draft, memory.ruined, ruined)
         above_best[0] += new_cost - old_cost
-        noise = 1e-11 * old_cost
+        noise = 1e-11 * abs(old_cost)
         if gained > 0 or excess < 0 or above_best[0] < -noise:
             above_best[0], improved = 0.0, True
             memory.best.in_use[0] = draft.in_use[0]
@@ -123,7 +124,9 @@ def recut(
 def _cost(order: GridOrder, draft: GridDraft, layout: int) -> float:
     """Ties go to the plan whose waste lies in fewer pieces."""
     gathered = 1e-3 * min(order.setup, 1e-6) * fullness(order, draft, layout) ** 2
-    return order.setup + draft.run[layout] * order.price[draft.stock[layout]] - gathered
+    return (
+        order.setup + draft.run[layout] * order.price[draft.stock[layout]] - gathered + surcharge(order, draft, layout)
+    )
 
 
 @inner

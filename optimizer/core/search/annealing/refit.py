@@ -12,7 +12,7 @@ from ...chance import below, uniform
 from ...kernels import Ints, inner, kernel
 from ...layout import PART
 from ..model.draft import GridDraft, copy_layout, fullness
-from ..model.order import SLIGHT_SETUP, GridOrder
+from ..model.order import PLENTY, SLIGHT_SETUP, GridOrder
 from .gaps import remove_part
 from .placing import recreate
 from .refit_memory import (
@@ -62,8 +62,7 @@ def refit(
 ) -> bool:
     """Take this many steps, and say whether `memory.best` improved.
 
-    `gather` rewards waste that lies together. `saving` is how far the goal drops below each new best. When it is 0
-    the cost stays, and the best plan is the one whose waste is most gathered.
+    `gather` rewards waste that lies together. `saving` is how far the goal drops below each new best.
 
     Between steps every layout can be cut, no limit is passed, and the figures and the draft's totals are true.
     """
@@ -72,7 +71,7 @@ def refit(
     for _ in range(steps):
         cost, patterns, forced = figures[COST], figures[PATTERNS], figures[COST] > figures[GOAL]
         if not forced:
-            _ruin(order, draft, memory, rng)
+            ruin(order, draft, memory, rng)
         while figures[COST] > figures[GOAL] and figures[PATTERNS] > 0:
             recount(order, draft, memory, _least_useful(order, draft, memory, rng), -1)
         allowance = missing - temperature * log(uniform(rng)) + gather
@@ -121,7 +120,7 @@ def _least_useful(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints) 
 
 
 @inner
-def _ruin(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints) -> None:
+def ruin(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints) -> None:
     """Take a stretch of neighbouring parts off each of a few layouts.
 
     Now and then a layout goes whole, gives up one piece to a layout of its own, or takes pieces from another.
@@ -140,7 +139,7 @@ def _ruin(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints) -> None:
         if roll < TUNING.drop_layout:
             recount(order, draft, memory, layout, -count)
         elif may_split and roll < TUNING.split_run:
-            layout = _split_one_off(order, draft, memory, layout, rng)
+            layout = split_one_off(order, draft, memory, layout, rng)
         elif (count > 1 or order.setup > SLIGHT_SETUP) and roll < TUNING.move_pieces:
             other = any_layout(draft, True, rng)
             if other != layout and (draft.stock[other] == stock or spare >= change):
@@ -160,10 +159,13 @@ def _ruin(order: GridOrder, draft: GridDraft, memory: Refit, rng: Ints) -> None:
 
 
 @inner
-def _split_one_off(order: GridOrder, draft: GridDraft, memory: Refit, layout: int, rng: Ints) -> int:
-    """Where setups are free, give one piece of stock a layout of its own. Gives the layout to work on."""
+def split_one_off(order: GridOrder, draft: GridDraft, memory: Refit, layout: int, rng: Ints) -> int:
+    """Give one piece of stock a layout of its own. Gives the layout to work on."""
     free = any_layout(draft, False, rng)
-    if free < 0:
+    if order.rules.open_stacks < PLENTY:
+        # Only next to the layout does its copy open no stack.
+        free = layout + 2 * below(rng, 2) - 1
+    if not 0 <= free < draft.in_use[0] or draft.run[free] > 0:
         return layout
     touch(draft, memory, layout)
     touch(draft, memory, free)

@@ -10,10 +10,12 @@ from ...layout import PART
 from ..model.draft import GridDraft, add_to_totals, copy_layout
 from ..model.order import GridOrder
 from .gaps import Gaps, new_gaps, remove_part
+from .spans import Spans, new_spans
 
 # The figures: the cost to stay under, the draft's cost and patterns, how many layouts the step has backed up, and the
-# lowest penalty so far.
-GOAL, COST, PATTERNS, SAVED, LEAST_MISSING, FIGURES = range(6)
+# lowest penalty so far. `refine` adds what the draft costs more than the best plan, how much more clutter it has, the
+# factor on its penalty, and the area of waste that placing a part would accept to save a cut.
+GOAL, COST, PATTERNS, SAVED, LEAST_MISSING, DEARER, MORE_CLUTTER, URGENCY, CUT_AREA, FIGURES = range(10)
 # Random draws for a layout, before all are tried in turn.
 DRAWS = 8
 
@@ -26,6 +28,7 @@ class Refit(NamedTuple):
     saved_at: Ints  # by backup, the layout it came from
     is_saved: Ints
     gaps: Gaps
+    spans: Spans
     weight: Floats  # by part: the penalty of leaving out a required piece
     extra: Floats  # by part: the penalty of leaving out any piece, under max_value
     queue: Ints
@@ -38,7 +41,17 @@ def new_refit(order: GridOrder, best: GridDraft, backup: GridDraft, weight: Floa
     saved_at, is_saved = np.zeros((2, capacity), np.int64)
     queue, keys = np.zeros(2 * parts, np.int64), np.zeros(2 * parts)
     return Refit(
-        best, backup, saved_at, is_saved, new_gaps(order, capacity), weight, extra, queue, keys, np.zeros(FIGURES)
+        best,
+        backup,
+        saved_at,
+        is_saved,
+        new_gaps(order, capacity),
+        new_spans(order, capacity),
+        weight,
+        extra,
+        queue,
+        keys,
+        np.zeros(FIGURES),
     )
 
 

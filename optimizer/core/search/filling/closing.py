@@ -3,7 +3,7 @@
 from math import ceil
 from typing import NamedTuple
 
-from ...chance import below
+from ...chance import below, uniform
 from ...kernels import inner
 from ...layout import PartOffer
 from ..model.draft import GridDraft, copy_layout
@@ -18,6 +18,7 @@ class ClosingTuning(NamedTuple):
     stock_tried: int = 12
     run_lengths_tried: int = 40
     failures: int = 3  # of the generator, for one stock
+    topping_up: float = 0.5  # the chance that a bar may pass max_waste here, in the hope that surplus will fill it
 
 
 TUNING = ClosingTuning()
@@ -64,6 +65,8 @@ def close(
                     saves_a_copy = (need + copies - 2) // (copies - 1)
                     longer = saves_a_copy if longer == 0 else min(longer, saves_a_copy)
                 offer_item(order, offer, index, part, copies, order.size[part])
+            if covered < order.least_fill[stock] and uniform(offer.rng) > TUNING.topping_up:
+                allowed = False
             if allowed and pieces <= order.rules.knives and covered <= order.stock_size[stock] * (1 + 1e-12):
                 if generate(fill, order, draft, layout + 1, stock, offer, listed, effort) == pieces:
                     draft.run[layout + 1], limit, found = run, run * order.price[stock] * (1 - 1e-9), True

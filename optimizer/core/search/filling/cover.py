@@ -7,10 +7,12 @@ from ...chance import uniform
 from ...kernels import inner, kernel
 from ...layout import PartOffer
 from ..model.draft import GridDraft, add_to_totals, fullness
-from ..model.order import GridOrder
+from ..model.order import MEMBERS, PLENTY, GridOrder
+from ..rules.sawing import surcharge, waste_over
 from .closing import close
 from .offering import Generator
 from .runs import next_layout, stock_for
+from .topping import top_up
 from .wanted import Style, Wanted
 
 WORKING_LAYOUTS = 3  # past the last layout: the best candidate, the trial, and a list of the trial's parts
@@ -30,7 +32,8 @@ TUNING = CoverTuning()
 def energy(order: GridOrder, draft: GridDraft, layout: int, spread: float) -> float:
     """The layout's cost, plus a little for being neither full nor nearly empty, which points the way to a saving."""
     share = fullness(order, draft, layout)
-    return order.setup + draft.run[layout] * order.price[draft.stock[layout]] * (1 + spread * share * (1 - share))
+    stock_cost = draft.run[layout] * order.price[draft.stock[layout]]
+    return order.setup + stock_cost * (1 + spread * share * (1 - share)) + surcharge(order, draft, layout)
 
 
 @kernel
@@ -72,15 +75,33 @@ def cover(
         if layouts_allowed > 1 and (ceiling == inf or uniform(offer.rng) < TUNING.wary):
             # Finishing now must compete with what further layouts would cost.
             limit = min(limit, TUNING.usual_waste * least + style.setup + order.price[0] * uniform(offer.rng))
-        if not close(fill, order, draft, offer, wanted, listed, style.effort, load, one_of_each, limit):
+        offered = _within_open_stacks(order, wanted, listed)
+        if offered < listed or not close(
+            fill, order, draft, offer, wanted, listed, style.effort, load, one_of_each, limit
+        ):
             if layouts_allowed == 1 and ceiling < inf:
                 return inf
-            if not next_layout(fill, order, draft, offer, wanted, listed, style, load, layouts_allowed):
+            if not next_layout(fill, order, draft, offer, wanted, offered, style, load, layouts_allowed):
                 listed = _drop_homeless(order, draft, wanted, listed)
                 continue
         add_to_totals(draft, layout, draft.run[layout])
+        if waste_over(order, draft, layout) > 0:
+            top_up(fill, order, draft, layout, offer, wanted, offered, style.effort)
         spent += energy(order, draft, layout, style.spread)
         draft.in_use[0], layouts_allowed = layout + 1, layouts_allowed - 1
+
+
+@inner
+def _within_open_stacks(order: GridOrder, wanted: Wanted, listed: int) -> int:
+    """How many of the list's first parts may be begun. The next ones follow as those are finished."""
+    if order.rules.open_stacks == PLENTY:
+        return listed
+    stacks = 0
+    for index in range(listed):
+        stacks += order.blocks[wanted.parts[index], MEMBERS]
+        if stacks > order.rules.open_stacks:
+            return max(1, index)
+    return listed
 
 
 @inner

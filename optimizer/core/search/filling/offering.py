@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...chance import uniform
+from ...chance import below, uniform
 from ...kernels import inner
-from ...layout import PART, PartOffer
+from ...layout import FREE, LEVEL, PART, TURNED, PartOffer
 from ..model.draft import GridDraft
 from ..model.order import GridOrder
+from ..rules.fitting import mend
 from .wanted import Style, Wanted
 
 Generator = Callable[..., int]
@@ -63,7 +64,15 @@ def generate(
     for row in range(placed):
         rows[row, PART] = offer.part[rows[row, PART]]
     draft.stock[layout], draft.parts_on[layout] = stock, placed
-    return placed
+    if order.rules.awkward:
+        if width == 1 and rows[0, LEVEL] != FREE and order.first_defect[stock + 1] > order.first_defect[stock]:
+            # On a bar the order of the parts decides whether they find room between its defects.
+            for row in range(1, placed):
+                other = below(offer.rng, row + 1)
+                for column in (PART, TURNED):
+                    rows[row, column], rows[other, column] = rows[other, column], rows[row, column]
+        mend(order, draft, layout)
+    return draft.parts_on[layout]
 
 
 @inner

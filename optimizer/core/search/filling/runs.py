@@ -12,6 +12,8 @@ from ...kernels import Ints, inner
 from ...layout import PART, PartOffer
 from ..model.draft import GridDraft, copy_layout
 from ..model.order import GridOrder, fits, some_stock
+from ..rules.fitting import lay_alone
+from ..rules.sawing import waste_over
 from .offering import OFFERING, Generator, finishing_bonus, generate, offer_for_run
 from .wanted import SAME_RUN, Style, Wanted
 
@@ -31,6 +33,8 @@ class RunTuning(NamedTuple):
     hinted: float = 0.15  # a roll below this takes a run length that served before,
     by_load: float = 0.35  # and one below this a share of the stock that is still needed; the others finish a part
     more_copies: int = 3  # of that part on the layout, beyond twice the fewest
+    whole_books: float = 0.5  # where cuts have a price, the chance that a run is shortened to full books
+    too_wasteful: float = 0.1  # the share of its merit that a layout keeps if it passes max_waste
     recount: float = 0.8  # with setups, the chance that other counts are tried for a finished layout
     parts_recounted: int = 12  # each gives two counts: just short of its need, and just enough
 
@@ -43,7 +47,9 @@ def stock_for(order: GridOrder, draft: GridDraft, part: int, first: int) -> int:
     """The next stock from `first` on that is still there and takes the part, or -1."""
     for step in range(len(order.supply)):
         stock = (first + step) % len(order.supply)
-        if draft.used[stock] < order.supply[stock] and fits(order, part, stock):
+        if draft.used[stock] >= order.supply[stock] or not fits(order, part, stock):
+            continue
+        if not order.rules.awkward or lay_alone(order, draft, draft.in_use[0] + 2, part, stock, 0):
             return stock
     return -1
 
@@ -82,8 +88,11 @@ def next_layout(
                 break
             need = order.need[lead] - draft.made[lead]
             run = max(1, min(int(run * TUNING.shortening), need // (need // run + 1)))
-        if generate(fill, order, draft, layout + 1, stock, offer, items, style.effort) > 0:
+        placed = generate(fill, order, draft, layout + 1, stock, offer, items, style.effort) > 0
+        if placed or (order.rules.awkward and lay_alone(order, draft, layout + 1, lead, stock, 0)):
             merit = _settle_count(order, draft, layout + 1, wanted, style, run, rng)
+            if waste_over(order, draft, layout + 1) > 0:
+                merit *= TUNING.too_wasteful
             if merit > best:
                 best = merit
                 copy_layout(draft, layout + 1, draft, layout)
@@ -117,6 +126,9 @@ def _run_length(
         run = (need + copies - 1) // copies
         if run * copies > room:
             run = need // copies
+    book = order.tariff.book
+    if order.tariff.priced and 1 < book < run and uniform(rng) < TUNING.whole_books:
+        run -= run % book
     return max(1, min(run, room, order.supply[stock] - draft.used[stock]))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...chance import below, uniform
 from ...kernels import Ints, inner, pointed_to
 from ...knapsack import PACK_FLOATS, PACK_INTS, pack
-from ...layout import GridRules, PartOffer, write_row
+from ...layout import LEVEL, GridRules, PartOffer, write_row
 
 # Rows of the offer's scratch tables: by item, by kind of stack, and by strip height.
 LEFT, ALONG, ACROSS = range(PACK_INTS, PACK_INTS + 3)
@@ -25,6 +25,7 @@ class StripTuning(NamedTuple):
     effort_across: int = 4  # choosing the heights gets this many times the effort of one strip
     still_as_good: float = 0.995  # a strip that keeps this share of its value is laid without choosing again
     stacked_height: float = 0.4  # the chance that a height is that of a stack, not of one part
+    other_way: float = 0.4  # under first_cut, the chance that strips which would run the other way may do so
     snug: float = 0.94  # a stack that fills this share of a strip's height counts towards repeating the strip
 
 
@@ -40,12 +41,20 @@ def fill_strips(
     Laying a strip uses up parts, so the next is worked out afresh, and the heights are chosen again if it got worse.
     """
     ints = offer.ints
-    top = 1 + below(offer.rng, 2)
-    along, across = (length, width) if top == 2 else (width, length)
+    top, stages, least_height = 1 + below(offer.rng, 2), rules.stages, rules.min_strip
+    if rules.first_level != 0 and top != rules.first_level:
+        # Strips that run the other way spend a stage on it.
+        if stages > 2 and uniform(offer.rng) < TUNING.other_way:
+            top, stages, least_height = rules.first_level + 1, stages - 1, 0
+        else:
+            top = rules.first_level
+    along_x = top == 2
+    along, across = (length, width) if along_x else (width, length)
+    least_height = min(least_height, across)
     for item in range(items):
         ints[LEFT, item] = offer.copies[item]
-        ints[ALONG, item] = offer.length[item] if top == 2 else offer.width[item]
-        ints[ACROSS, item] = offer.width[item] if top == 2 else offer.length[item]
+        ints[ALONG, item] = offer.length[item] if along_x else offer.width[item]
+        ints[ACROSS, item] = offer.width[item] if along_x else offer.length[item]
     height, copies, take, value = ints[HEIGHT], ints[HEIGHT_COPIES], ints[HEIGHT_TAKE], offer.floats[HEIGHT_VALUE]
     written = heights = 0
     while written < rules.knives:
@@ -67,22 +76,26 @@ def fill_strips(
                 chosen, density = index, value[index] / height[index]
         if chosen < 0:
             wanted = min(TUNING.most_heights, TUNING.least_heights + effort)
-            heights = _draw_heights(offer, items, along, across, rules, wanted)
+            heights = _draw_heights(offer, items, along, across, least_height, stages, wanted)
             if heights == 0:
                 break
             for index in range(heights):
-                value[index], copies[index], _ = _plan_strip(offer, items, along, height[index], rules, effort)
+                value[index], copies[index], _ = _plan_strip(offer, items, along, height[index], stages, effort)
             continue
         expected = value[chosen]
-        value[chosen], copies[chosen], stacks = _plan_strip(offer, items, along, height[chosen], rules, effort)
+        value[chosen], copies[chosen], stacks = _plan_strip(offer, items, along, height[chosen], stages, effort)
         if value[chosen] >= TUNING.still_as_good * expected:
-            written, used = _lay_strip(offer, items, stacks, top, rules, rows, written)
-            across -= used
+            written, used = _lay_strip(offer, items, stacks, top, stages, rules.knives, rows, written)
+            across -= max(used, least_height)
+    if rules.first_level != 0 and written > 0:
+        rows[0, LEVEL] = rules.first_level
     return written
 
 
 @inner
-def _draw_heights(offer: PartOffer, items: int, along: int, across: int, rules: GridRules, wanted: int) -> int:
+def _draw_heights(
+    offer: PartOffer, items: int, along: int, across: int, least_height: int, stages: int, wanted: int
+) -> int:
     """Up to `wanted` different heights, each that of a part or of a stack of like parts."""
     ints, found = offer.ints, 0
     first = below(offer.rng, items)
@@ -95,11 +108,11 @@ def _draw_heights(offer: PartOffer, items: int, along: int, across: int, rules: 
         long, high = ints[ALONG, item], ints[ACROSS, item]
         if turn and offer.turns[item]:
             long, high = high, long
-        if long > along or high > across:
+        if long > along or max(high, least_height) > across:
             continue
-        if rules.stages > 2 and step < items and uniform(offer.rng) < TUNING.stacked_height:
+        if stages > 2 and step < items and uniform(offer.rng) < TUNING.stacked_height:
             high *= 1 + below(offer.rng, min(ints[LEFT, item], across // high))
-        index = 0
+        high, index = max(high, least_height), 0
         while index < found and ints[HEIGHT, index] != high:
             index += 1
         if index == found:
@@ -112,7 +125,7 @@ def _draw_heights(offer: PartOffer, items: int, along: int, across: int, rules: 
 
 @inner
 def _plan_strip(
-    offer: PartOffer, items: int, along: int, height: int, rules: GridRules, effort: int
+    offer: PartOffer, items: int, along: int, height: int, stages: int, effort: int
 ) -> tuple[float, int, int]:
     """The best strip of stacks of like parts: its value, how many such strips the parts allow, the kinds of stack."""
     ints, value = offer.ints, offer.floats[STACK_VALUE]
@@ -125,7 +138,7 @@ def _plan_strip(
         for turn in range(1 + offer.turns[item]):
             long, high = ints[ALONG + turn, item], ints[ACROSS - turn, item]
             if long <= along and high <= height:
-                fitting = min(left, height // high) if rules.stages > 2 and 2 * high <= height else 1
+                fitting = min(left, height // high) if stages > 2 and 2 * high <= height else 1
                 if fitting * high > parts * best_high:
                     parts, turned, best_long, best_high = fitting, turn, long, high
         if parts * best_high >= TUNING.snug * height:
@@ -137,7 +150,7 @@ def _plan_strip(
             value[stacks] = parts * offer.value[item]
             left -= parts * ints[STACK_COPIES, stacks]
             stacks += 1
-    most = along if rules.stages > 1 else 1
+    most = along if stages > 1 else 1
     worth, _ = pack(
         ints[STACK_ALONG], value, ints[STACK_COPIES], stacks, along, most, effort, ints[STACK_TAKE], ints, offer.floats
     )
@@ -150,7 +163,7 @@ def _plan_strip(
 
 @inner
 def _lay_strip(
-    offer: PartOffer, items: int, stacks: int, top: int, rules: GridRules, rows: Ints, written: int
+    offer: PartOffer, items: int, stacks: int, top: int, stages: int, knives: int, rows: Ints, written: int
 ) -> tuple[int, int]:
     """Write the planned strip, topping up its lower stacks. Gives the rows written and the strip's real height."""
     ints, height = offer.ints, 0
@@ -164,12 +177,12 @@ def _lay_strip(
         for _ in range(ints[STACK_TAKE, stack]):
             item, turned, parts = ints[STACK_ITEM, stack], ints[STACK_TURNED, stack], ints[STACK_PARTS, stack]
             headroom = height
-            while item >= 0 and written < rules.knives:
+            while item >= 0 and written < knives:
                 write_row(rows, written, item, turned, level)
                 written, level, parts = written + 1, top + 2, parts - 1
                 headroom -= ints[ACROSS - turned, item]
                 if parts <= 0:
-                    if rules.stages <= 2 or headroom == 0:
+                    if stages <= 2 or headroom == 0:
                         break
                     item, turned = _topping(offer, items, ints[STACK_ALONG, stack], headroom)
             level = top + 1

@@ -12,11 +12,13 @@ from ..filling.pricing import price_layouts
 from ..generators.bars import PROVEN
 from ..generators.fillers import ROUTER, Filler
 from ..generators.staged import best_layout
+from ..model.arrange import first_levels
 from ..model.draft import new_draft, plan_of
 from ..model.order import GridOrder
 from ..model.plan import GridPlan
 from ..model.precedence import first_short_precedence, precedence_weights
 from ..model.surplus import within_need
+from ..rules.review import mended
 from ..thread import SearchThread
 from .master import Master, Relaxation
 
@@ -119,8 +121,9 @@ def _best_layouts(
         else:
             layouts, most = _best_bar(thread, order, prices, stock)
         holds[stock] = min(holds[stock], most)
+        layouts = mended(order, layouts)
         found += layouts.only(layouts.total(prices) > relaxation.thresholds[stock] * IMPROVES)
-    if order is thread.board.task.order:
+    if order is thread.board.task.order and not thread.board.task.uneven_groups:
         thread.board.bounds.weigh(prices, holds * (1 + 1e-9))
     return found
 
@@ -128,6 +131,8 @@ def _best_layouts(
 def _best_bar(thread: SearchThread, order: GridOrder, prices: Floats, stock: int) -> tuple[GridPlan, float]:
     draft, offer = new_draft(order, GridPlan.of(), 2), thread.offer_for(len(order.need))
     effort = TUNING.proving_effort if order is thread.board.task.order else TUNING.diving_effort
+    # The best layout is a proof only as the knapsack finds it, before any rule takes parts off.
+    order = order._replace(rules=order.rules._replace(awkward=False))
     worth = price_layouts(thread.filler.fill, order, draft, offer, prices, np.empty(len(prices)), stock, 0.0, 1, effort)
     return plan_of(draft), worth if offer.ints[PROVEN, 0] else np.inf
 
@@ -146,9 +151,15 @@ def _best_sheets(
         )
     )
     stages = min(order.rules.stages, MAX_LEVEL // 2 + 1 if length * width <= SMALL_GRID else stages)
-    both = [best_layout(shapes, prices[shapes[:, PART]], length, width, stages, top) for top in (1, 2)]
-    proven = problem.cuts == "guillotine" and all(
-        staged.exact and (staged.settled or stages == problem.max_stages) for staged in both
+    both = [
+        best_layout(shapes, prices[shapes[:, PART]], length, width, stages, top)
+        for top in first_levels(order.rules.first_level)
+    ]
+    # Cuts between the members of a group can also part other pieces, which whole blocks do not show.
+    proven = (
+        problem.cuts == "guillotine"
+        and not problem.groups
+        and all(staged.exact and (staged.settled or stages == problem.max_stages) for staged in both)
     )
     layouts = GridPlan.of(
         [(stock, 1, within_need(staged.rows, order.need.tolist(), order.rules.knives)) for staged in both]

@@ -9,6 +9,7 @@ from ...budget import Budget
 from ...kernels import Floats, Ints
 from ...programs import Answer, solve_program
 from ..model.order import PLENTY, GridOrder
+from ..rules.review import BOOK_COST, PIECE_CREDIT
 
 # Past this, HiGHS overruns its time, and its tolerances could make its bound untrue.
 MOST_QUANTITY = 100_000
@@ -27,7 +28,10 @@ BRANCH_EARLY: dict[str, Any] = {
 class IntegerMaster:
     """Layout k takes one piece of `stock[k]` and yields `copies[k]` of each part."""
 
-    def __init__(self, order: GridOrder, stock: Ints, copies: Ints, allow_short: bool = False) -> None:
+    def __init__(
+        self, order: GridOrder, stock: Ints, copies: Ints, allow_short: bool = False, sawing: Floats | None = None
+    ) -> None:
+        """`sawing` holds each layout's figures from `saw_figures`, if those are to count."""
         self._program = program = pulp.LpProblem("plan", pulp.LpMinimize)
         cuts = np.maximum(copies, 1)
         useful = np.where(copies > 0, -(-order.need // cuts), 0).max(axis=1, initial=0)
@@ -51,8 +55,21 @@ class IntegerMaster:
                 program += pulp.LpAffineExpression([(count, 1), (setup, -most)]) <= 0
             program += pulp.lpSum(self._setups) <= min(order.max_patterns, len(stock))
             self._cost += pulp.LpAffineExpression((setup, order.setup) for setup in self._setups)
+        # Nor is it harmless where it changes the cost of sawing, or leaves too much waste.
+        self._keeps_most = self._counts_setups or sawing is not None or bool(order.least_fill.any())
+        if sawing is not None:
+            self._add_sawing(order.tariff.book, sawing)
         for part in range(len(order.need)):
             self._add_part(order, part, copies[:, part], allow_short)
+
+    def _add_sawing(self, book: int, sawing: Floats) -> None:
+        for layout, (count, figures) in enumerate(zip(self._counts, sawing.tolist(), strict=True)):
+            books = count
+            if book > 1 and figures[BOOK_COST]:
+                books = self._program.add_variable(f"b{layout}", 0, None, pulp.LpInteger)
+                self._program += pulp.LpAffineExpression([(count, 1), (books, -book)]) <= 0
+            self._cost.addterm(books, figures[BOOK_COST])
+            self._cost.addterm(count, -figures[PIECE_CREDIT])
 
     def _add_part(self, order: GridOrder, part: int, copies: Ints, allow_short: bool) -> None:
         holders = np.flatnonzero(copies).tolist()
@@ -63,7 +80,7 @@ class IntegerMaster:
                 self._program += made + self._short[name][-1] >= wanted
         if not allow_short:
             self._program += made >= int(order.need[part])
-        if self._counts_setups and order.most[part] < PLENTY // 2:
+        if self._keeps_most and order.most[part] < PLENTY // 2:
             self._program += made <= int(order.most[part])
         if self._counts_setups and not allow_short:
             self._program += pulp.lpSum(self._setups[k] for k in holders) >= 1

@@ -17,18 +17,22 @@ class Piece(NamedTuple):
     spots: tuple[Spot, ...]
 
 
-def arrange(rows: Ints, sizes: list[tuple[int, int]]) -> tuple[Spot, ...]:
+def positions(rows: Ints) -> tuple[Spot, ...]:
+    """For rows that give X and Y."""
+    return tuple(Spot(row[PART], row[X], row[Y], bool(row[TURNED])) for row in rows.tolist())
+
+
+def arrange(rows: Ints, sizes: list[tuple[int, int]], min_strip: int = 0) -> tuple[Spot, ...]:
     """Positions for the rows. In every line the highest pieces go first and like pieces together.
 
     The operator then resets the fence least often, and the waste collects in the far corner.
     """
-    table = rows.tolist()
-    if table[0][LEVEL] == FREE:
-        return tuple(Spot(row[PART], row[X], row[Y], bool(row[TURNED])) for row in table)
-    return _piece(table, table[0][LEVEL], sizes).spots
+    if rows[0, LEVEL] == FREE:
+        return positions(rows)
+    return _piece(rows.tolist(), rows[0, LEVEL], sizes, min_strip).spots
 
 
-def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]]) -> Piece:
+def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]], least: int = 0) -> Piece:
     if len(table) == 1:
         item, turned = table[0][PART], bool(table[0][TURNED])
         length, width = sizes[item]
@@ -42,10 +46,14 @@ def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]]) -> 
     for piece in sorted(pieces, key=lambda piece: (-piece.width, -piece.length, piece.spots)):
         shift_x, shift_y = (reach, 0) if along_x else (0, reach)
         spots += [Spot(item, x + shift_x, y + shift_y, turned) for item, x, y, turned in piece.spots]
-        reach += piece.length if along_x else piece.width
+        reach += max(least, piece.length if along_x else piece.width)
     if along_x:
         return Piece(reach, max(piece.width for piece in pieces), tuple(spots))
     return Piece(max(piece.length for piece in pieces), reach, tuple(spots))
+
+
+def first_levels(first_level: int) -> tuple[int, ...]:
+    return (first_level,) if first_level else (1, 2)
 
 
 def as_guillotine(rows: Ints, sizes: list[tuple[int, int]]) -> Ints:
@@ -56,9 +64,9 @@ def as_guillotine(rows: Ints, sizes: list[tuple[int, int]]) -> Ints:
     return rows if tree is None else tree
 
 
-def rows_from(spots: list[Spot], sizes: list[tuple[int, int]], stages: int) -> Ints | None:
+def rows_from(spots: list[Spot], sizes: list[tuple[int, int]], stages: int, first_level: int = 0) -> Ints | None:
     """The guillotine layout that has these positions' cut tree, or None if they have none within the stages."""
-    for top in (1, 2):
+    for top in first_levels(first_level):
         table = _leaves(spots, sizes, top, top, min(top + stages - 1, MAX_LEVEL))
         if table is not None:
             rows = np.zeros((len(table), COLUMNS), np.int64)

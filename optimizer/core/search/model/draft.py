@@ -5,11 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Ints, inner
-from ...layout import COLUMNS, PART
+from ...layout import COLUMNS, MAX_LEVEL, PART
 from .order import GridOrder
 from .plan import GridPlan
 
 MOST_ROWS = 1_000_000
+# Lines are measured a few levels deeper than any cut.
+LEVELS = MAX_LEVEL + 4
+# The tables of `extents`.
+ALONG, ACROSS = range(2)
+# The columns of `line`: the room that it has along and across, what it leaves of the first, and the row at which its
+# current piece starts.
+HAS_ALONG, HAS_ACROSS, SLACK, PIECE_START, LINE_COLUMNS = range(5)
 
 
 class GridDraft(NamedTuple):
@@ -22,6 +29,8 @@ class GridDraft(NamedTuple):
     rows: Ints
     made: Ints
     used: Ints
+    extents: Ints  # scratch, by level and row: of the line that starts there
+    line: Ints  # scratch, by level: the line being read
 
 
 def layouts_that_fit(order: GridOrder) -> int:
@@ -29,13 +38,17 @@ def layouts_that_fit(order: GridOrder) -> int:
     return MOST_ROWS // order.rules.knives
 
 
-def new_draft(order: GridOrder, plan: GridPlan, spare: int) -> GridDraft:
+def new_draft(order: GridOrder, plan: GridPlan, spare: int, places: Ints | None = None) -> GridDraft:
+    """The plan's layouts come first, or at the given places."""
     capacity = len(plan) + spare
+    places = np.arange(len(plan)) if places is None else places
     stock, count, parts_on = np.zeros((3, capacity), np.int64)
-    stock[: len(plan)], count[: len(plan)], parts_on[: len(plan)] = plan.stock, plan.count, plan.parts_on
+    stock[places], count[places], parts_on[places] = plan.stock, plan.count, plan.parts_on
     rows = np.zeros((capacity, order.rules.knives, COLUMNS), np.int64)
-    rows[plan.owner, np.arange(len(plan.rows)) - plan.start[plan.owner]] = plan.rows
-    return GridDraft(np.array([len(plan)]), stock, count, parts_on, rows, plan.made(order), plan.used(order))
+    rows[places[plan.owner], np.arange(len(plan.rows)) - plan.start[plan.owner]] = plan.rows
+    extents, line = np.empty((2, LEVELS, order.rules.knives), np.int64), np.empty((LEVELS, LINE_COLUMNS), np.int64)
+    totals = plan.made(order), plan.used(order)
+    return GridDraft(np.array([len(plan)]), stock, count, parts_on, rows, *totals, extents, line)
 
 
 def plan_of(draft: GridDraft) -> GridPlan:

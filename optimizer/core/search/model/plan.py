@@ -75,6 +75,10 @@ class GridPlan:
         """For each layout, the sum over its parts."""
         return np.bincount(self.owner, per_part[self.rows[:, PART]], len(self)).astype(float)
 
+    def filled(self, order: GridOrder) -> Ints:
+        """For each layout, the length of its parts, exactly."""
+        return np.add.reduceat(order.length[self.rows[:, PART]], self.start) if len(self) else self.count
+
     def matrix(self, order: GridOrder) -> Ints:
         """Copies by layout and part."""
         parts = len(order.need)

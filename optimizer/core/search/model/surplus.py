@@ -10,14 +10,17 @@ from .order import GridOrder
 from .plan import GridPlan, without_rows
 
 
-def within_limits(order: GridOrder, plan: GridPlan) -> GridPlan:
+def within_limits(order: GridOrder, plan: GridPlan, whole_runs_first: bool = True) -> GridPlan:
     """No part past its most. Where only some of a run must lose a part, the layout is split in two."""
     made = plan.made(order)
     if (made <= order.most).all():
         return plan.merged()
-    plan = without_needless_parts(order, plan.merged(), made > order.most)
+    plan = without_needless_parts(order, plan.merged(), made > order.most) if whole_runs_first else plan.merged()
     excess = (plan.made(order) - order.most).tolist()
-    waiting, done = sorted(plan, key=lambda layout: -layout[1]), []
+    # Short runs lose their parts first, and among those the emptiest, which keeps the waste together.
+    emptiest_last = np.lexsort((-plan.total(order.size) / order.stock_size[plan.stock], -plan.count))
+    layouts = list(plan)
+    waiting, done = [layouts[layout] for layout in emptiest_last], []
     while waiting:
         stock, count, rows = waiting.pop()
         parts = rows[:, PART].tolist()
@@ -37,15 +40,16 @@ def within_limits(order: GridOrder, plan: GridPlan) -> GridPlan:
 
 
 def without_needless_parts(order: GridOrder, plan: GridPlan, among: np.ndarray | bool = True) -> GridPlan:
-    """Take off every copy that a whole run can do without. That adds no setup."""
+    """Take off every copy that a whole run can do without. That adds no setup, and passes no max_waste."""
     surplus = np.where(among, plan.made(order) - order.need, 0)
     if not (surplus[plan.rows[:, PART]] >= plan.count[plan.owner]).any():
         return plan
     spare, layouts = surplus.tolist(), []
     for stock, count, rows in sorted(plan, key=lambda layout: -layout[1]):
-        drop = []
+        drop, overfill = [], int(order.length[rows[:, PART]].sum() - order.least_fill[stock])
         for row, part in reversed(list(enumerate(rows[:, PART].tolist()))):
-            if spare[part] >= count:
+            if spare[part] >= count and overfill >= order.length[part]:
+                overfill -= int(order.length[part])
                 spare[part] -= count
                 drop.append(row)
         layouts.append((stock, count, without_rows(rows, drop) if drop else rows))
