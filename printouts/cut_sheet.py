@@ -2,30 +2,37 @@
 
 import io
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
-from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, KeepTogether, PageBreak, PageTemplate
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageBreak, PageTemplate
 
-from optimizer.core import Pattern, Problem, Solution
+from optimizer.core import Pattern, Placement, Problem, Solution
 from optimizer.core.balance import pattern_balance
 from optimizer.core.exact import ZERO
 
 from .captions import Captions
+from .details import NO_DETAILS
 from .drawing import MOST_HEIGHT, WIDTH, draw
-from .pdf_parts import Figure, Lines, page_size, table
+from .knives import KnifeSetting, knife_settings
+from .pdf_parts import TICK_BOX, Figure, Lines, page_size, table
 from .pen import Pen
-from .plan import DRAFT, PrintedPlan
-from .steps import Step, steps
+from .plan import DRAFT, PrintedPlan, Purpose
+from .remarks import remarks
+from .steps import steps
+from .summary import summary
 from .typeface import BOLD, REGULAR, font, shortened, text_width
-from .wording import dimensions_with_unit, measure, plan_figures, stock_noun, unit_name
+from .wording import counted, duration, measure, one_line, ranges, unit_name
 
 TOP, BOTTOM = 36.0, 44.0
 FOOTER_SIZE = 8.0
-TICK_BOX = "☐"
 STEP_HEADER, STEP_WIDTHS = ("Cut", "Way", "Piece", "Fence", "Gives"), (31, 28, 98, 37, 66)
+# A fence such as 23 15/16 must stay on one line.
+STEP_WIDTHS_FOR_FRACTIONS = (31, 28, 92, 54, 55)
 # Rows in each half of one table of cuts; a longer list goes on in another table.
 STEPS_IN_A_COLUMN = 30
+KNIVES_IN_A_ROW = 9
 
 
 def cut_sheet_pdf(
@@ -39,10 +46,13 @@ def cut_sheet_pdf(
     document = BaseDocTemplate(
         file, pagesize=(width, height), pageTemplates=[template], initialFontName=font(REGULAR), invariant=1, **about
     )
-    story = list(_summary(plan))
+    story = list(summary(plan))
+    knives = knife_settings(solution) if plan.is_slit else []
     for index, pattern in enumerate(solution.patterns):
         if problem.kind == "sheets":
             story += [PageBreak(), *_sheet(plan, index, pattern, height)]
+        elif plan.is_slit:
+            story.append(KeepTogether(list(_roll(plan, index, pattern, knives[index]))))
         else:
             story.append(KeepTogether(list(_bar(plan, index, pattern))))
     document.build(story, canvasmaker=Pen)
@@ -61,81 +71,11 @@ def _margins(canvas: Pen, plan: PrintedPlan, left: float, height: float) -> None
         canvas.drawRightString(left + WIDTH, height - TOP + 5, DRAFT)
 
 
-def _section(title: str, rows: Sequence[Sequence[str]], widths: Sequence[float], align: str) -> Iterator[Flowable]:
-    if len(rows) > 1:
-        yield from (CondPageBreak(60), Lines(title, 11, bold=True, before=8), table(rows, widths, align))
-
-
-def _summary(plan: PrintedPlan) -> Iterator[Flowable]:
-    problem, solution = plan.problem, plan.solution
-    yield Lines(plan.title, 17, bold=True, after=6)
-    facts = [("Material", plan.material), ("Machine", plan.machine), *plan.captions.notes]
-    facts += [*plan_figures(problem, solution), ("Saw", _saw(problem)), ("Key", _key(problem))]
-    yield table([(label, text) for label, text in facts if text], (70, WIDTH - 70), "<<", header=False, size=9)
-
-    short = [
-        (plan.parts[missing.part].name, plan.parts[missing.part].size, f"{missing.quantity:,}", missing.reason)
-        for missing in solution.shortages
-    ]
-    yield from _section("Not cut", [("Part", "Size", "Short", "Why"), *short], (140, 90, 45, 245), "<<><")
-
-    by_stock, by_part = defaultdict(list), defaultdict(list)
-    for number, pattern in enumerate(solution.patterns, 1):
-        by_stock[pattern.stock].append(number)
-        for part in dict.fromkeys(placement.part for placement in pattern.placements):
-            by_part[part].append(number)
-    picks = [("", "Stock", "Size", "Pieces", "For patterns")]
-    for key, used in solution.stock_used.items():
-        stock = problem.stock_by_id[key]
-        picks.append((TICK_BOX, key, plan.size(stock.length, stock.width), f"{used:,}", _ranges(by_stock[key])))
-    yield from _section("Pick list", picks, (16, 194, 100, 55, 155), "<<<><")
-
-    cut, parts = solution.parts_cut, [("Mark", "Part", "Size", "Ordered", "Cut", "In patterns")]
-    for part, marked in plan.parts.items():
-        if cut[part]:
-            ordered = problem.part_by_id[part].quantity
-            size = marked.size + marked.grain_sign
-            parts.append((marked.mark, marked.name, size, f"{ordered:,}", f"{cut[part]:,}", _briefly(by_part[part])))
-    yield from _section("Parts", parts, (32, 178, 100, 48, 47, 115), "<<<>><")
-
-
-def _saw(problem: Problem) -> str:
-    kerf, trim = (dimensions_with_unit(size, None, problem.unit) for size in (problem.kerf, problem.trim))
-    style = "" if problem.kind == "bars" else ", edge-to-edge cuts" if problem.cuts == "guillotine" else ", free layout"
-    return f"kerf {kerf}, trim {trim}{style}"
-
-
-def _key(problem: Problem) -> str:
-    key = "Letters mark parts, and circled numbers give the order of the cuts. Grey is left over."
-    if problem.kind == "bars":
-        return key
-    return (
-        f"{key} Sizes are length × width; ↔ is the grain. A rip runs from left to right in the drawing, and a cross "
-        "cut from bottom to top. Lay the piece's bottom or left edge to the fence. "
-        "“From 3” is the piece that cut 3 took off."
-    )
-
-
-def _briefly(numbers: list[int], most_ranges: int = 8) -> str:
-    """In a large plan a common part is in dozens of patterns, and listing them all would take many pages."""
-    ranges = _ranges(numbers)
-    return ranges if ranges.count(",") < most_ranges else f"{len(numbers)} among {numbers[0]}–{numbers[-1]}"
-
-
-def _ranges(numbers: list[int]) -> str:
-    runs: list[list[int]] = []
-    for number in numbers:
-        if runs and runs[-1][1] == number - 1:
-            runs[-1][1] = number
-        else:
-            runs.append([number, number])
-    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)
-
-
 def _heading(plan: PrintedPlan, index: int, pattern: Pattern, size: float) -> Iterator[Flowable]:
     yield Lines(f"{TICK_BOX} {plan.heading(index)}", size, bold=True, before=8)
     facts = [f"{index + 1} of {len(plan.solution.patterns)}"]
     facts.append(f"Yield {pattern_balance(plan.problem, pattern).yield_share:.1%}")
+    facts += _work(plan, index, pattern)
     kept = Counter(plan.size(piece.length, piece.width) for piece in pattern.leftovers if plan.keeps(piece))
     if kept:
         facts.append("Keep " + ", ".join(size if n == 1 else f"{n} of {size}" for size, n in kept.items()))
@@ -144,22 +84,93 @@ def _heading(plan: PrintedPlan, index: int, pattern: Pattern, size: float) -> It
     yield Lines(" · ".join(facts), 8, after=0)
 
 
+def _work(plan: PrintedPlan, index: int, pattern: Pattern) -> Iterator[str]:
+    """How the pieces are stacked, and what that takes."""
+    book = plan.problem.book
+    if book > 1 and pattern.count > 1:
+        full, rest = divmod(pattern.count, book)
+        stacks = [f"{counted(full, plan.book_noun)} of {book}"] if full else []
+        if rest:
+            stacks.append(f"1 {plan.book_noun} of {rest}")
+        yield " and ".join(stacks)
+    if pattern.cuts and not plan.is_slit:
+        yield counted(len(pattern.cuts), "cut") + (" each" if plan.problem.books(pattern.count) > 1 else "")
+    if index < len(plan.captions.pattern_minutes) and plan.captions.pattern_minutes[index]:
+        yield duration(plan.captions.pattern_minutes[index])
+
+
 def _parts(plan: PrintedPlan, index: int, pattern: Pattern, cuts: dict[str, list[int]] | None = None) -> Flowable:
     """With `cuts`, the numbers of the cuts that give each mark, this one table is enough to cut a bar."""
-    rows = [["Mark", "Part", "Size", f"Per {stock_noun(plan.problem)}", "In all", "Cuts", "For order/line"]]
-    ordered = sorted(pattern.placements, key=lambda placement: placement.x) if cuts else pattern.placements
+    ordered = pattern.placements if pattern.placements[0].y is not None else sorted(pattern.placements, key=_x_of)
+    rows = []
     for part, copies in Counter(placement.part for placement in ordered).items():
         marked = plan.parts[part]
-        numbers = _ranges(cuts[marked.mark]) or "the rest" if cuts else ""
-        counts = f"{copies:,}", f"{copies * pattern.count:,}"
-        size = marked.size + marked.grain_sign
-        rows.append([marked.mark, marked.name, size, *counts, numbers, plan.orders(index, part)])
-    for_orders = any(row[-1] for row in rows[1:])
-    widths = [32, 0, 60 if cuts else 92, 52, 42, 60 if cuts else 0, 150 if for_orders else 0]
-    widths[1] = int(WIDTH) - sum(widths)
-    shown = [at for at, width in enumerate(widths) if width]
-    align = "".join("<<<>><<"[at] for at in shown)
-    return table([[row[at] for at in shown] for row in rows], [widths[at] for at in shown], align)
+        once = {"Mark": marked.mark, f"Per {plan.noun}": f"{copies:,}"}
+        if cuts is not None:
+            once["Cuts"] = ranges(cuts[marked.mark]) or "the rest"
+        for purpose, pieces, orders in _shares(plan, index, part, copies * pattern.count):
+            row = {
+                "Part": purpose.name,
+                plan.size_heading: plan.size(*plan.cut_size(part, purpose)) + marked.grain_sign,
+                "In all": f"{pieces:,}",
+                "Details": " · ".join(remarks(purpose.details, plan.problem.unit)),
+                "For order/line": orders,
+            }
+            rows.append(row | once)
+            once = {"Mark": marked.mark}
+    has_details = any(row["Details"] for row in rows)
+    widths = {
+        "Mark": 32,
+        "Part": 0,
+        plan.size_heading: 92 if plan.problem.kind == "sheets" else 60,
+        f"Per {plan.noun}": 52,
+        "In all": 36,
+        "Cuts": 50 if has_details else 60,
+        "Details": 140,
+        "For order/line": 82 if has_details else 150,
+    }
+    widths = {heading: width for heading, width in widths.items() if any(row.get(heading) for row in rows)}
+    widths["Part"] = int(WIDTH) - sum(widths.values())
+    align = "".join(">" if heading in (f"Per {plan.noun}", "In all") else "<" for heading in widths)
+    cells = [[row.get(heading, "") for heading in widths] for row in rows]
+    return table([list(widths), *cells], list(widths.values()), align)
+
+
+def _x_of(placement: Placement) -> Decimal:
+    return placement.x
+
+
+def _shares(plan: PrintedPlan, index: int, part: str, pieces: int) -> Iterator[tuple[Purpose, int, str]]:
+    """A part's rows, each with its pieces and its orders. Lines get rows of their own where their details differ."""
+    allocations = plan.allocations.get((index, part), [])
+    if all(allocation.details == NO_DETAILS for allocation in allocations):
+        yield plan.plain_purpose(part), pieces, plan.orders(index, part)
+        return
+    by_purpose = defaultdict(list)
+    for allocation in allocations:
+        by_purpose[plan.purpose_of(part, allocation)].append(allocation)
+    for purpose, own in by_purpose.items():
+        orders = ", ".join(one_line(f"{one.quantity:,} for {one.order}/{one.line}") for one in own)
+        yield purpose, sum(one.quantity for one in own), orders
+    if surplus := pieces - sum(allocation.quantity for allocation in allocations):
+        yield plan.plain_purpose(part), surplus, "surplus"
+
+
+def _roll(plan: PrintedPlan, index: int, pattern: Pattern, knives: KnifeSetting) -> Iterator[Flowable]:
+    yield from _heading(plan, index, pattern, 10)
+    yield Figure(draw(plan, pattern))
+    if knives.positions:
+        count = "1 knife" if len(knives.positions) == 1 else f"{len(knives.positions)} knives"
+        yield Lines(f"Move {len(knives.moved)} of {count}" if index else f"Set {count}", 8, bold=True)
+    for first in range(0, len(knives.positions), KNIVES_IN_A_ROW):
+        positions = knives.positions[first : first + KNIVES_IN_A_ROW]
+        rows = [["Knife", *(str(first + number) for number in range(1, len(positions) + 1))]]
+        rows.append(["Position", *(measure(at, plan.problem.unit) if at > 0 else "edge" for at in positions)])
+        if index:
+            rows.append(["", *("move" if at in knives.moved else "stays" for at in positions)])
+        width = WIDTH / (KNIVES_IN_A_ROW + 1)
+        yield table(rows, [width] * len(rows[0]), "<" + ">" * len(positions))
+    yield _parts(plan, index, pattern)
 
 
 def _bar(plan: PrintedPlan, index: int, pattern: Pattern) -> Iterator[Flowable]:
@@ -173,7 +184,7 @@ def _bar(plan: PrintedPlan, index: int, pattern: Pattern) -> Iterator[Flowable]:
 
 def _sheet(plan: PrintedPlan, index: int, pattern: Pattern, page_height: float) -> Iterator[Flowable]:
     heading = list(_heading(plan, index, pattern, 12))
-    tables = [_parts(plan, index, pattern), *(_cuts(steps(plan, pattern)) if pattern.cuts else _corners(plan, pattern))]
+    tables = [_parts(plan, index, pattern), *(_cuts(plan, pattern) if pattern.cuts else _corners(plan, pattern))]
     # A somewhat smaller drawing is better than a second page.
     room = page_height - TOP - BOTTOM - sum(item.wrap(WIDTH, page_height)[1] + 7 for item in (*heading, *tables))
     fits = room >= 0.7 * MOST_HEIGHT
@@ -184,10 +195,11 @@ def _sheet(plan: PrintedPlan, index: int, pattern: Pattern, page_height: float) 
     yield from tables[1:]
 
 
-def _cuts(all_steps: list[Step]) -> Iterator[Flowable]:
+def _cuts(plan: PrintedPlan, pattern: Pattern) -> Iterator[Flowable]:
+    widths = STEP_WIDTHS_FOR_FRACTIONS if plan.problem.unit in ("in", "ft") else STEP_WIDTHS
     rows: list[tuple[str, ...]] = [
         (step.numbers, step.action, step.piece, step.fence, step.gives + (f", rest {step.rest}" if step.rest else ""))
-        for step in all_steps
+        for step in steps(plan, pattern)
     ]
     for start in range(0, len(rows), 2 * STEPS_IN_A_COLUMN):
         block = rows[start : start + 2 * STEPS_IN_A_COLUMN]
@@ -195,7 +207,7 @@ def _cuts(all_steps: list[Step]) -> Iterator[Flowable]:
         if len(block) % 2:
             block.append(("",) * len(STEP_HEADER))
         paired = [(*left, *right) for left, right in zip(block[:half], block[half:], strict=True)]
-        halves = table([STEP_HEADER * 2, *paired], STEP_WIDTHS * 2, "<<<><" * 2, size=7)
+        halves = table([STEP_HEADER * 2, *paired], widths * 2, "<<<><" * 2, size=7)
         halves.setStyle([("LINEBEFORE", (len(STEP_HEADER), 0), (len(STEP_HEADER), -1), 0.7, (0, 0, 0))])
         yield halves
 

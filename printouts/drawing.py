@@ -1,19 +1,19 @@
-"""One pattern laid out to scale, as plain shapes that the SVG and the PDF both draw.
+"""One pattern laid out to scale, as the plain shapes of `shapes.py`.
 
-Units are points, with y downwards. The stock's origin is at the bottom left, as in the DXF.
+The stock's origin is at the bottom left, as in the DXF.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
 
-from optimizer.core import Cut, Pattern
+from optimizer.core import Cut, Defect, Leftover, Pattern, Placement
 
-from .lettering import lettering
-from .plan import PrintedPlan
-from .typeface import LEADING, text_width
+from .details import NO_DETAILS
+from .faces import Face, FacePainter
+from .plan import PrintedPlan, Purpose
+from .remarks import remarks
+from .shapes import Box, Drawing, Line, Occupied, Text, around
+from .typeface import text_width
 
 WIDTH, MOST_HEIGHT = 520.0, 400.0
 MARGIN = 16.0
@@ -22,140 +22,124 @@ RULER_SIZE = 8.0
 BADGE_SIZE, BADGE_HEIGHT = 6.0, 9.0
 # Where along a cut its number is tried, after both ends.
 BADGE_SHARES = (0.5, 0.25, 0.75, 0.125, 0.875, 0.375, 0.625)
-
-
-class Box(NamedTuple):
-    x: float
-    y: float
-    width: float
-    height: float
-    title: str = ""
-
-
-class Text(NamedTuple):
-    """One line, centred on x and y. Turned text reads upwards."""
-
-    x: float
-    y: float
-    size: float
-    text: str
-    turned: bool = False
-
-
-@dataclass
-class Drawing:
-    """`badges` are the cuts' numbers, each with its number as title. One that finds no free spot is left out."""
-
-    width: float
-    height: float
-    scale: float
-    stock: Box
-    parts: list[Box] = field(default_factory=list)
-    remnants: list[Box] = field(default_factory=list)
-    cuts: list[tuple[float, float, float, float]] = field(default_factory=list)
-    texts: list[Text] = field(default_factory=list)
-    rulers: list[Text] = field(default_factory=list)
-    badges: list[Box] = field(default_factory=list)
+# No number stands on a part that is smaller than this both ways, since it would hide most of it.
+SMALL_PART = 2 * BADGE_HEIGHT
+# A pinhole is drawn larger than it is, so that it is seen.
+SMALLEST_DEFECT = 3.0
 
 
 def draw(plan: PrintedPlan, pattern: Pattern, width: float = WIDTH, most_height: float = MOST_HEIGHT) -> Drawing:
     return _Draughtsman(plan, pattern, width, most_height).drawing
 
 
-class _Occupied:
-    """Rectangles that hold writing, in a coarse grid so that a test need not look at them all."""
-
-    CELL = 48
-
-    def __init__(self) -> None:
-        self._cells: dict[tuple[int, int], list[tuple[float, float, float, float]]] = defaultdict(list)
-
-    def claim(self, x: float, y: float, width: float, height: float, *, only_if_free: bool = False) -> bool:
-        """Takes the rectangle centred on x and y."""
-        left, top, right, bottom = area = x - width / 2, y - height / 2, x + width / 2, y + height / 2
-        cell, cells = self.CELL, []
-        for column in range(int(left // cell), int(right // cell) + 1):
-            for row in range(int(top // cell), int(bottom // cell) + 1):
-                cells.append(others := self._cells[column, row])
-                for other in others if only_if_free else ():
-                    if other[0] < right and left < other[2] and other[1] < bottom and top < other[3]:
-                        return False
-        for others in cells:
-            others.append(area)
-        return True
-
-
 class _Draughtsman:
     def __init__(self, plan: PrintedPlan, pattern: Pattern, width: float, most_height: float) -> None:
-        stock = plan.problem.stock_by_id[pattern.stock]
-        self._kerf, self._occupied = float(plan.problem.kerf), _Occupied()
-        self._numbered = bool(stock.width and pattern.cuts)
+        self._plan, self._occupied = plan, Occupied()
+        self._stock = stock = plan.problem.stock_by_id[pattern.stock]
         scale = (width - 2 * MARGIN) / float(stock.length)
         if stock.width:
             scale = min(scale, (most_height - 2 * MARGIN) / float(stock.width))
         outline = Box(MARGIN, MARGIN, float(stock.length) * scale, float(stock.width or 0) * scale or BAR_HEIGHT)
-        self.drawing = drawing = Drawing(width, outline.height + 2 * MARGIN, scale, outline)
-        self._ruler(MARGIN + outline.width / 2, MARGIN / 2, plan.size_with_unit(stock.length), turned=False)
-        if stock.width:
-            side = plan.size_with_unit(stock.width)
-            side = side if text_width(side, RULER_SIZE) <= drawing.height else ""
-            self._ruler(1.5 * MARGIN + outline.width, MARGIN + outline.height / 2, side, turned=True)
-        for placement in pattern.placements:
-            mark, name, size, grain = plan.parts[placement.part]
-            title = f"{mark} · {name} · {plan.part_size_with_unit(placement.part)}"
-            box = self._box(placement.x, placement.y, *plan.extents(placement), title)
-            drawing.parts.append(box)
-            self._write(box, mark, name, size, grain)
+        self.drawing = Drawing(width, outline.height + 2 * MARGIN, scale, outline)
+        self._painter = FacePainter(self.drawing, self._occupied, numbered=bool(stock.width and pattern.cuts))
+        self._rulers()
+        for placement, purpose in zip(pattern.placements, plan.purposes_by_placement(pattern), strict=True):
+            self._part(placement, purpose)
         for leftover in pattern.leftovers:
-            size, kept = plan.size(leftover.length, leftover.width), plan.keeps(leftover)
-            title = f"Keep: {plan.size_with_unit(leftover.length, leftover.width)}"
-            box = self._box(leftover.x, leftover.y, leftover.length, leftover.width, title)
-            if kept:
-                drawing.remnants.append(box)
-            # The size of a sliver would only crowd out the cuts' numbers.
-            if kept or min(box.width, box.height) > 1.5 * BADGE_HEIGHT:
-                self._write(box, "Keep" if kept else "", "", size, False)
+            self._leftover(leftover)
+        for defect in stock.defects:
+            self._defect(defect)
         for number, cut in enumerate(pattern.cuts, 1):
             self._cut(cut, str(number))
 
     def _box(self, x: Decimal, y: Decimal | None, length: Decimal, width: Decimal | None, title: str) -> Box:
         scale, outline = self.drawing.scale, self.drawing.stock
         height = float(width) * scale if width else outline.height
-        top = MARGIN + outline.height - float(y or 0) * scale - height
+        top = outline.bottom - float(y or 0) * scale - height
         return Box(MARGIN + float(x) * scale, top, float(length) * scale, height, title)
 
-    def _ruler(self, x: float, y: float, text: str, turned: bool) -> None:
+    def _rulers(self) -> None:
+        outline, (x, y) = self.drawing.stock, self.drawing.stock.centre
+        text = self._plan.size_with_unit(self._stock.length)
         length = text_width(text, RULER_SIZE)
-        x = x if turned else max(x, length / 2)
-        self.drawing.rulers.append(Text(x, y, RULER_SIZE, text, turned))
-        self._occupied.claim(x, y, *((RULER_SIZE, length) if turned else (length, RULER_SIZE)))
+        self.drawing.rulers.append(Text(max(x, length / 2), MARGIN / 2, RULER_SIZE, text))
+        self._occupied.claim(around(max(x, length / 2), MARGIN / 2, length, RULER_SIZE))
+        if self._stock.width:
+            text = self._plan.size_with_unit(self._stock.width)
+            length = text_width(text, RULER_SIZE)
+            if length <= self.drawing.height:
+                self.drawing.rulers.append(Text(outline.right + MARGIN / 2, y, RULER_SIZE, text, turned=True))
+                self._occupied.claim(around(outline.right + MARGIN / 2, y, RULER_SIZE, length))
 
-    def _write(self, box: Box, mark: str, name: str, size: str, grain: bool) -> None:
-        if not (block := lettering(mark, name, size, grain, box.width, box.height, self._numbered)):
-            return
-        x, y = box.x + box.width / 2, box.y + box.height / 2
-        self._occupied.claim(x, y, block.width + 1, block.height)
-        for index, line in enumerate(block.lines):
-            shift = (index - (len(block.lines) - 1) / 2) * block.size * LEADING
-            at = (x + shift, y) if block.turned else (x, y + shift)
-            self.drawing.texts.append(Text(*at, block.size, line, block.turned))
+    def _part(self, placement: Placement, purpose: Purpose | None) -> None:
+        """Without a `purpose`, the pieces of a stack go to lines that differ, and only the labels can say more."""
+        plan, marked = self._plan, self._plan.parts[placement.part]
+        along, across = plan.extents(placement)
+        face = Face(marked.mark, marked.name, plan.size(along, None) if across else marked.size, grain=marked.grain)
+        size = plan.part_size_with_unit(placement.part)
+        if purpose is not None:
+            size = plan.size_with_unit(*plan.cut_size(placement.part, purpose))
+            face = face._replace(
+                name=marked.name if purpose.details == NO_DETAILS else purpose.name,
+                details=purpose.details,
+                turned=placement.rotated != purpose.turned,
+                remarks=tuple(remarks(purpose.details, plan.problem.unit)),
+            )
+        if across:
+            face = face._replace(across=plan.size(across, None))
+        elif purpose is not None:
+            face = face._replace(along=plan.size(*plan.cut_size(placement.part, purpose)))
+        box = self._box(
+            placement.x, placement.y, along, across, " · ".join([face.mark, face.name, size, *face.remarks])
+        )
+        self.drawing.parts.append(box)
+        self._painter.paint(box, face)
+        if max(box.width, box.height) < SMALL_PART:
+            self._occupied.claim(box)
+
+    def _leftover(self, leftover: Leftover) -> None:
+        plan, kept = self._plan, self._plan.keeps(leftover)
+        title = f"Keep: {plan.size_with_unit(leftover.length, leftover.width)}"
+        box = self._box(leftover.x, leftover.y, leftover.length, leftover.width, title)
+        if kept:
+            self.drawing.remnants.append(box)
+        # The size of a sliver would only crowd out the cuts' numbers.
+        if kept or min(box.width, box.height) > 1.5 * BADGE_HEIGHT:
+            across = plan.size(leftover.width, None) if leftover.width else ""
+            self._painter.paint(box, Face("Keep" if kept else "", "", plan.size(leftover.length, None), across))
+
+    def _defect(self, defect: Defect) -> None:
+        stock = self._stock
+        length = min(defect.length, stock.length - defect.x)
+        width = min(defect.width, stock.width - (defect.y or 0)) if stock.width and defect.width else None
+        title = f"Defect: {self._plan.size_with_unit(length, width)}"
+        true = self._box(defect.x, defect.y, length, width, title)
+        box = around(*true.centre, max(true.width, SMALLEST_DEFECT), max(true.height, SMALLEST_DEFECT), title)
+        self.drawing.defects.append(box)
+        self._occupied.claim(box)
 
     def _cut(self, cut: Cut, number: str) -> None:
         drawing = self.drawing
-        scale, bottom = drawing.scale, MARGIN + drawing.stock.height
-        middle = max(0.0, float(cut.position) + self._kerf / 2) * scale
+        scale, bottom = drawing.scale, drawing.stock.bottom
+        middle = max(0.0, float(cut.position + self._plan.problem.kerf / 2)) * scale
         start, end = float(cut.start or 0) * scale, float(cut.end or 0) * scale or drawing.stock.height
         width = max(BADGE_HEIGHT, text_width(number, BADGE_SIZE) + 3.5)
         cross = cut.direction == "cross"
         if cross:
-            drawing.cuts.append((MARGIN + middle, bottom - start, MARGIN + middle, bottom - end))
+            drawing.cuts.append(Line(MARGIN + middle, bottom - start, MARGIN + middle, bottom - end))
         else:
-            drawing.cuts.append((MARGIN + start, bottom - middle, MARGIN + end, bottom - middle))
-        outside = cut.stage <= 1 and start < MARGIN
-        for along, aside in _spots(start, end, BADGE_HEIGHT if cross else width, outside):
+            drawing.cuts.append(Line(MARGIN + start, bottom - middle, MARGIN + end, bottom - middle))
+        if self._stock.width is None:
+            # Under the bar or over it, and never on it, where it would cover a short part.
+            spots: Iterator[tuple[float, float]] = iter([(-MARGIN / 2, 0), (end + MARGIN / 2, 0)])
+        else:
+            spots = _spots(start, end, BADGE_HEIGHT if cross else width, outside=cut.stage <= 1 and start < MARGIN)
+        for along, aside in spots:
             x, y = (MARGIN + middle + aside, bottom - along) if cross else (MARGIN + along, bottom - middle - aside)
-            if self._occupied.claim(x, y, width + 0.6, BADGE_HEIGHT + 0.6, only_if_free=True):
-                drawing.badges.append(Box(x - width / 2, y - BADGE_HEIGHT / 2, width, BADGE_HEIGHT, number))
+            with_gap = around(x, y, width + 0.6, BADGE_HEIGHT + 0.6)
+            if self._occupied.is_free(with_gap):
+                self._occupied.claim(with_gap)
+                drawing.badges.append(around(x, y, width, BADGE_HEIGHT, number))
                 return
 
 
@@ -167,8 +151,9 @@ def _spots(start: float, end: float, size: float, outside: bool) -> Iterator[tup
     if outside and size < MARGIN:
         yield -MARGIN / 2, 0
     for aside in (0, 0.4 * BADGE_HEIGHT, -0.4 * BADGE_HEIGHT):
-        for inset in (1.1 * size, 0.6 * size) if end - start > 3 * size else ():
-            yield start + inset, aside
-            yield end - inset, aside
+        if end - start > 3 * size:
+            for inset in (1.1 * size, 0.6 * size):
+                yield start + inset, aside
+                yield end - inset, aside
         for share in BADGE_SHARES:
             yield start + share * (end - start), aside

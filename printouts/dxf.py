@@ -15,7 +15,19 @@ from .typeface import REGULAR
 
 UNITS = {"mm": units.MM, "cm": units.CM, "m": units.M, "in": units.IN, "ft": units.FT}
 # Each with its AutoCAD colour number.
-LAYERS = {"STOCK": 7, "PARTS": 150, "CUTS": 1, "REMNANTS": 3, "LEFTOVERS": 8, "LABELS": 7, "CUT_NUMBERS": 1}
+LAYERS = {
+    "STOCK": 7,
+    "PARTS": 150,
+    "CUTS": 1,
+    "REMNANTS": 3,
+    "LEFTOVERS": 8,
+    "LABELS": 7,
+    "CUT_NUMBERS": 1,
+    "GRAIN": 8,
+    "BANDS": 30,
+    "MITRES": 6,
+    "DEFECTS": 10,
+}
 APPLICATION = "CUTLEDGER"
 MOST_XDATA_BYTES = 250
 # A DXF text's height is that of its capitals.
@@ -41,14 +53,15 @@ def patterns_dxf(problem: Problem, solution: Solution, captions: Captions | None
             bottom -= sketch.height + GAP * longest
         sketch.add(bottom)
         tops.append(bottom + sketch.height + HEADING_HEIGHT * longest / 2)
-        heading = " · ".join(filter(None, (DRAFT * plan.captions.draft, plan.heading(index), plan.material)))
+        draft = DRAFT if plan.captions.draft else ""
+        heading = " · ".join(filter(None, (draft, plan.heading(index), plan.material)))
         entities.text("LABELS", (0.0, tops[-1]), HEADING_HEIGHT * longest, heading, centred=False)
     zoom.window(document.modelspace(), (0, bottom), (longest, max(tops, default=0) + GAP * longest))
     return entities.file()
 
 
 class _Sketch:
-    """Outlines come from the exact sizes, and only the lettering from the drawing. A bar gets a width to be seen."""
+    """Outlines come from the exact sizes, and only writing and signs from the drawing. A bar gets a nominal width."""
 
     def __init__(self, entities: Entities, plan: PrintedPlan, index: int) -> None:
         self._entities, self._plan, self._index = entities, plan, index
@@ -69,6 +82,11 @@ class _Sketch:
         for leftover in pattern.leftovers:
             layer = "REMNANTS" if plan.keeps(leftover) else "LEFTOVERS"
             self._outline(layer, leftover.x, leftover.y, leftover.length, leftover.width)
+        for defect in self._stock.defects:
+            self._outline("DEFECTS", defect.x, defect.y, defect.length, defect.width)
+        for layer, lines in (("GRAIN", drawing.grain), ("BANDS", drawing.bands), ("MITRES", drawing.mitres)):
+            for x, y, to_x, to_y in lines:
+                self._entities.line(layer, self._point(x, y), self._point(to_x, to_y))
         for cut in pattern.cuts:
             middle = float(cut.position + plan.problem.kerf / 2)
             ends = (float(cut.start or 0), float(cut.end or self.height))
@@ -92,7 +110,11 @@ class _Sketch:
         low, high = self._bottom + float(y or 0), self._bottom + (float((y or 0) + width) if width else self.height)
         self._entities.outline(layer, [(left, low), (right, low), (right, high), (left, high)], xdata)
 
-    def _text(self, layer: str, x: float, y: float, size: float, text: str, turned: bool) -> None:
+    def _point(self, x: float, y: float) -> tuple[float, float]:
+        """Where a point of the drawing lies at full size."""
         scale = self._drawing.scale
-        centre = (x - MARGIN) / scale, self._bottom + self.height - (y - MARGIN) / scale
-        self._entities.text(layer, centre, CAPITAL_HEIGHT * size / scale, text, centred=True, turned=turned)
+        return (x - MARGIN) / scale, self._bottom + self.height - (y - MARGIN) / scale
+
+    def _text(self, layer: str, x: float, y: float, size: float, text: str, turned: bool) -> None:
+        height = CAPITAL_HEIGHT * size / self._drawing.scale
+        self._entities.text(layer, self._point(x, y), height, text, centred=True, turned=turned)

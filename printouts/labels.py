@@ -6,24 +6,23 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 from typing import NamedTuple
 
-from reportlab.graphics.barcode.code128 import Code128
 from reportlab.lib.units import inch, mm
 
 from optimizer.core import Problem, Solution
 
-from .captions import Captions, PrintoutError
+from .captions import Allocation, Captions, PrintoutError
+from .label_face import PADDING, THINNEST_BAR, Label, Sketch, barcode_modules, draw_label
 from .pdf_parts import page_size
 from .pen import Pen
 from .plan import PrintedPlan
-from .typeface import BOLD, LEADING, REGULAR, font, shortened, text_width, wrapped
+from .remarks import angles, edges_in_words, finish_in_words, purpose_in_words
+from .typeface import REGULAR, font
 from .wording import one_line
 
 MAX_LABELS = 100_000
-PADDING = 2.2 * mm
-# One module of the barcode: what a 300 dpi printer and a hand scanner manage with ease, and the least they manage.
-BAR_WIDTH, THINNEST_BAR = 0.34 * mm, 0.19 * mm
-QUIET_MODULES = 10
 LONGEST_REFERENCE = 8
+# The width over the length of a bar in its sketch.
+BAR_SHAPE = 0.3
 
 
 class LabelSheet(NamedTuple):
@@ -39,14 +38,6 @@ SHEETS = {
     "a4": LabelSheet(3, 8, 63.5 * mm, 33.9 * mm, 2.5 * mm),
     "letter": LabelSheet(3, 10, 2.625 * inch, 1 * inch, 0.125 * inch),
 }
-
-
-class Label(NamedTuple):
-    name: str
-    size: str
-    destination: str
-    code: str
-    remark: str = ""
 
 
 def labels_pdf(
@@ -78,7 +69,7 @@ def labels_pdf(
             canvas.showPage()
         if label not in forms:
             canvas.beginForm(forms.setdefault(label, f"label{len(forms)}"), 0, 0, sheet.width, sheet.height)
-            _draw(canvas, plan, label, sheet)
+            draw_label(canvas, label, plan.material, plan.captions.draft, sheet.width, sheet.height)
             canvas.endForm()
         canvas.saveState()
         canvas.translate(left + column * (sheet.width + sheet.gap), top - (row + 1) * sheet.height)
@@ -109,46 +100,39 @@ def _labels(plan: PrintedPlan, index: int) -> Iterator[Label]:
 
 def _part_labels(plan: PrintedPlan, index: int, part: str, prefix: str) -> Iterator[Label]:
     """Without end: first those of each order line, then plain ones."""
-    marked = plan.parts[part]
-    mark, name = marked.mark, marked.name
-    plain = Label(f"{mark} · {name}", plan.part_size_with_unit(part) + marked.grain_sign, "", f"{prefix}-{mark}")
     for allocation in plan.allocations.get((index, part), ()):
-        own_name = f"{mark} · {one_line(allocation.name or name)}"
+        yield from repeat(_part_label(plan, part, allocation, prefix), allocation.quantity)
+    yield from repeat(_part_label(plan, part, None, prefix))
+
+
+def _part_label(plan: PrintedPlan, part: str, allocation: Allocation | None, prefix: str) -> Label:
+    marked, purpose = plan.parts[part], plan.purpose_of(part, allocation)
+    details, (length, width) = purpose.details, plan.cut_size(part, purpose)
+    size, sketch = plan.size_with_unit(length, width), None
+    if width:
+        sketch = Sketch(plan.size(length, None), plan.size(width, None), float(width / length), marked.grain, details)
+    elif angles(details):
+        sketch = Sketch(plan.size(length, None), "", BAR_SHAPE, False, details)
+    if plan.is_slit:
+        size += " wide"
+    elif details.finished_width:
+        size = f"Cut {size}"
+    if allocation is not None:
         destination = one_line(f"Order {allocation.order}, line {allocation.line}")
-        remark = one_line(" · ".join(filter(None, [allocation.details.assembly, allocation.details.note])))
-        yield from repeat(plain._replace(name=own_name, destination=destination, remark=remark), allocation.quantity)
-    yield from repeat(plain._replace(destination="Surplus" if plan.captions.allocations else plan.title))
-
-
-def _modules(code: str) -> float:
-    return Code128(code, barWidth=1, quiet=False).width + 2 * QUIET_MODULES
+    else:
+        destination = "Surplus" if plan.captions.allocations else plan.title
+    return Label(
+        name=f"{marked.mark} · {purpose.name}",
+        size=size,
+        destination=destination,
+        code=f"{prefix}-{marked.mark}",
+        finish=finish_in_words(details, plan.problem.unit),
+        edges=edges_in_words(details),
+        remark=purpose_in_words(details),
+        sketch=sketch,
+    )
 
 
 def _scannable(code: str) -> bool:
     narrowest = min(sheet.width for sheet in SHEETS.values())
-    return code.isascii() and code.isprintable() and _modules(code) * THINNEST_BAR <= narrowest - PADDING
-
-
-def _draw(canvas: Pen, plan: PrintedPlan, label: Label, sheet: LabelSheet) -> None:
-    room, roomy = sheet.width - 2 * PADDING, sheet.height > 30 * mm
-    # A remark takes the room of the name's second line, or of some of the barcode's height.
-    name_lines = 2 if roomy and not label.remark else 1
-    name_size = 9 if text_width(label.name, 9, BOLD) <= room else 7
-    lines = [(line, BOLD, name_size) for line in wrapped(label.name, room, name_size, BOLD, name_lines)]
-    lines += [(label.size, REGULAR, 10 if roomy else 9), (plan.material, REGULAR, 7), (label.destination, REGULAR, 7)]
-    lines.append((label.remark, BOLD, 7))
-    y = sheet.height - PADDING + 2
-    for text, name, size in lines:
-        if text:
-            y -= size * (LEADING if roomy else 1.1)
-            canvas.setFont(font(name), size)
-            canvas.drawString(PADDING, y, shortened(text, room, size, name))
-    canvas.setFont(REGULAR, 6)
-    canvas.drawCentredString(sheet.width / 2, PADDING - 1, label.code)
-    if plan.captions.draft:
-        canvas.setFont(font(BOLD), 7)
-        canvas.drawRightString(sheet.width - PADDING, PADDING - 1, "DRAFT")
-    bar_width = min(BAR_WIDTH, (sheet.width - PADDING) / _modules(label.code))
-    bar_height = min((8 if roomy else 5.5) * mm, y - PADDING - 8)
-    barcode = Code128(label.code, barWidth=bar_width, barHeight=bar_height, quiet=False)
-    barcode.drawOn(canvas, (sheet.width - barcode.width) / 2, PADDING + 6)
+    return code.isascii() and code.isprintable() and barcode_modules(code) * THINNEST_BAR <= narrowest - PADDING

@@ -7,7 +7,8 @@ from reportlab.lib.pagesizes import A4, LETTER
 from reportlab.platypus import Flowable, Table
 
 from .captions import PAPERS, PrintoutError
-from .drawing import BADGE_HEIGHT, BADGE_SIZE, Box, Drawing, Text
+from .drawing import BADGE_HEIGHT, BADGE_SIZE
+from .shapes import BAND_THICKNESS, Box, Drawing, Line, Text, crossed_out
 from .typeface import BASELINE, BOLD, LEADING, REGULAR, font, wrapped
 from .wording import one_line
 
@@ -17,7 +18,8 @@ CELL_PADDING = 3.0
 GUTTER = 7.0
 # A table's row cannot break across pages.
 MOST_CELL_LINES = 40
-WASTE_GREY, RULE_GREY = 0.84, 0.6
+WASTE_GREY, RULE_GREY, DEFECT_GREY = 0.84, 0.6, 0.45
+TICK_BOX = "☐"
 ROUND_CAP = 1
 
 
@@ -89,10 +91,13 @@ class Figure(Flowable):
         canvas, drawing = self.canv, self.drawing
         self._boxes([drawing.stock], WASTE_GREY, 1)
         self._boxes(drawing.parts, 1, 0.5)
-        canvas.lines([(x, self.height - y, to_x, self.height - to_y) for x, y, to_x, to_y in drawing.cuts])
+        self._lines([*drawing.cuts, *drawing.grain, *drawing.mitres], 0.5)
+        self._lines(drawing.bands, BAND_THICKNESS)
         canvas.setDash(3, 2)
         self._boxes(drawing.remnants, WASTE_GREY, 1.2)
         canvas.setDash()
+        self._boxes(drawing.defects, DEFECT_GREY, 0.5)
+        self._lines([line for defect in drawing.defects for line in crossed_out(defect)], 0.5)
         self._badges(drawing.badges)
         canvas.setFillGray(0)
         numbers = [Text(x + width / 2, y + height / 2, BADGE_SIZE, n) for x, y, width, height, n in drawing.badges]
@@ -104,6 +109,14 @@ class Figure(Flowable):
         self.canv.setLineWidth(line_width)
         for box in boxes:
             self.canv.rect(box.x, self.height - box.y - box.height, box.width, box.height, fill=1)
+
+    def _lines(self, lines: Sequence[Line], line_width: float) -> None:
+        if lines:
+            strokes = [
+                f"{x:.2f} {self.height - y:.2f} m {to_x:.2f} {self.height - to_y:.2f} l" for x, y, to_x, to_y in lines
+            ]
+            self.canv.setLineWidth(line_width)
+            self.canv.addLiteral(f"{' '.join(strokes)} S")
 
     def _badges(self, badges: Sequence[Box]) -> None:
         """A short, thick line with round ends is a capsule. A white one on a black one gives it an edge."""

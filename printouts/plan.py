@@ -5,14 +5,16 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from optimizer.core import Leftover, Pattern, Placement, Problem, Solution
+from optimizer.core import Leftover, Part, Pattern, Placement, Problem, Solution
 
 from .captions import Allocation, Captions
+from .details import NO_DETAILS, PartDetails
 from .wording import counted, dimensions, dimensions_with_unit, one_line, part_name, stock_noun
 
 # Without I and O, which read as digits.
 MARK_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 DRAFT = "DRAFT: not approved"
+SHAPE_DETAILS = ("edges", "finished_length", "finished_width", "angle_left", "angle_right")
 
 
 class Marked(NamedTuple):
@@ -29,26 +31,52 @@ class Marked(NamedTuple):
         return " ↔" if self.grain else ""
 
 
+class Purpose(NamedTuple):
+    """What some pieces of a part are cut as. Lines of one cut size share a part, and may differ in all of this.
+
+    It is `turned` where the length that the order speaks of is the part's width.
+    """
+
+    name: str
+    details: PartDetails = NO_DETAILS
+    turned: bool = False
+
+
 class PrintedPlan:
     def __init__(self, problem: Problem, solution: Solution, captions: Captions | None = None) -> None:
         self.problem, self.solution = problem, solution
         self.captions = captions = captions or Captions()
         self.title = one_line(captions.title)
         self.material, self.machine = one_line(captions.material or ""), one_line(captions.machine or "")
+        self.is_slit = captions.form == "roll" and problem.kind == "bars"
+        self.noun = "roll" if self.is_slit else stock_noun(problem)
+        self.book_noun = "book" if problem.kind == "sheets" else "bundle"
+        # A roll's size in the problem is its `length`.
+        self.size_word, self.size_heading = ("width", "Width") if self.is_slit else ("length", "Size")
+        self._indexes = {id(pattern): index for index, pattern in enumerate(solution.patterns)}
+        self.allocations: dict[tuple[int, str], list[Allocation]] = defaultdict(list)
+        details_of = defaultdict(list, {part: [details] for part, details in captions.part_details.items()})
+        for allocation in captions.allocations:
+            if allocation.name and allocation.part in problem.part_by_id:
+                allocation = replace(allocation, name=self._name(allocation.part, allocation.name))
+            self.allocations[allocation.pattern, allocation.part].append(allocation)
+            details_of[allocation.part].append(allocation.details)
         self.parts = {
             part.id: Marked(
                 _mark(index),
                 self._name(part.id, captions.part_names.get(part.id) or part.name or part.id),
-                self.size(part.length, part.width),
-                part.width is not None and not part.rotate,
+                self._sizes(part, details_of.get(part.id, [])),
+                part.width is not None and (not part.rotate or part.id in problem.group_by_part),
             )
             for index, part in enumerate(problem.parts)
         }
-        self.allocations: dict[tuple[int, str], list[Allocation]] = defaultdict(list)
-        for allocation in captions.allocations:
-            if allocation.name and allocation.part in self.parts:
-                allocation = replace(allocation, name=self._name(allocation.part, allocation.name))
-            self.allocations[allocation.pattern, allocation.part].append(allocation)
+
+    def _sizes(self, part: Part, details: list[PartDetails]) -> str:
+        """The problem's length of a mitred bar holds the wider kerf of its cuts, and must not be cut to."""
+        if part.width is not None or not details:
+            return self.size(part.length, part.width)
+        lengths = sorted({one.finished_length or part.length for one in details})
+        return " or ".join(self.size(length, None) for length in lengths)
 
     def _name(self, part_id: str, name: str) -> str:
         part = self.problem.part_by_id[part_id]
@@ -58,8 +86,46 @@ class PrintedPlan:
         return dimensions(length, width, self.problem.unit)
 
     def part_size_with_unit(self, part_id: str) -> str:
+        return self.size_with_unit(*self.cut_size(part_id, self.plain_purpose(part_id)))
+
+    def cut_size(self, part_id: str, purpose: Purpose) -> tuple[Decimal, Decimal | None]:
+        """The length and width to cut to, the way round that the order gives them."""
         part = self.problem.part_by_id[part_id]
-        return self.size_with_unit(part.length, part.width)
+        if part.width is None:
+            return purpose.details.finished_length or part.length, None
+        return (part.width, part.length) if purpose.turned else (part.length, part.width)
+
+    def plain_purpose(self, part_id: str) -> Purpose:
+        """That of a piece which no order line takes."""
+        return Purpose(self.parts[part_id].name, self.captions.part_details.get(part_id, NO_DETAILS))
+
+    def purpose_of(self, part_id: str, allocation: Allocation | None) -> Purpose:
+        if allocation is None:
+            return self.plain_purpose(part_id)
+        return Purpose(allocation.name or self.parts[part_id].name, allocation.details, allocation.turned)
+
+    def purposes_by_placement(self, pattern: Pattern) -> list[Purpose | None]:
+        """What each placement is cut as, on every piece of stock. None where that changes from piece to piece."""
+        index, places = self._indexes.get(id(pattern), -1), defaultdict(list)
+        for place, placement in enumerate(pattern.placements):
+            places[placement.part].append(place)
+        found: list[set[Purpose]] = [set() for _ in pattern.placements]
+        for part, own in places.items():
+            first = 0
+            for allocation in self.allocations.get((index, part), ()):
+                for piece in range(first, first + min(allocation.quantity, len(own))):
+                    found[own[piece % len(own)]].add(self.purpose_of(part, allocation))
+                first += allocation.quantity
+        return [self._common(one.part, purposes) for one, purposes in zip(pattern.placements, found, strict=True)]
+
+    def _common(self, part_id: str, purposes: set[Purpose]) -> Purpose | None:
+        if not purposes:
+            return self.plain_purpose(part_id)
+        if len(purposes) > 1:
+            # They may still agree in how they are banded or mitred.
+            name = self.parts[part_id].name
+            purposes = {Purpose(name, _shape_only(purpose.details), purpose.turned) for purpose in purposes}
+        return purposes.pop() if len(purposes) == 1 else None
 
     def size_with_unit(self, length: Decimal, width: Decimal | None = None) -> str:
         return dimensions_with_unit(length, width, self.problem.unit)
@@ -71,7 +137,7 @@ class PrintedPlan:
 
     def heading(self, index: int) -> str:
         pattern = self.solution.patterns[index]
-        return f"Pattern {index + 1}: {counted(pattern.count, stock_noun(self.problem))} of {self.stock_name(pattern)}"
+        return f"Pattern {index + 1}: {counted(pattern.count, self.noun)} of {self.stock_name(pattern)}"
 
     def stock_name(self, pattern: Pattern) -> str:
         stock = self.problem.stock_by_id[pattern.stock]
@@ -84,7 +150,12 @@ class PrintedPlan:
         )
 
     def keeps(self, leftover: Leftover) -> bool:
-        return self.captions.keeps is not None and self.captions.keeps(leftover.length, leftover.width)
+        keeps = self.captions.keeps or self.problem.keeps
+        return keeps(leftover.length, leftover.width)
+
+
+def _shape_only(details: PartDetails) -> PartDetails:
+    return PartDetails(**{name: getattr(details, name) for name in SHAPE_DETAILS})
 
 
 def _mark(index: int) -> str:

@@ -1,5 +1,6 @@
 """A pattern's cuts as the operator makes them: which piece to take, where to set the fence, and what comes off."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ class Step(NamedTuple):
 def steps(plan: PrintedPlan, pattern: Pattern) -> list[Step]:
     problem, stock = plan.problem, plan.problem.stock_by_id[pattern.stock]
     pieces: list[Piece] = [(ZERO, ZERO, stock.length, stock.width or ZERO)]
-    outcome = _outcomes(plan, pattern)
+    outcome, mitred = _outcomes(plan, pattern), _mitred_lengths(plan, pattern)
     cut_again = {cut.piece for cut in pattern.cuts}
     found: list[Step] = []
     for number, cut in enumerate(pattern.cuts, 1):
@@ -46,20 +47,21 @@ def steps(plan: PrintedPlan, pattern: Pattern) -> list[Step]:
         else:
             near, far, fence = (x, y, far_x, cut.position), (x, beyond, far_x, far_y), cut.position - y
         pieces += [near, far]
+        fence = mitred.get(x, fence)
         if cut.piece == 2 * (number - 1):
-            piece = REST if cut.piece else "whole " + ("sheet" if stock.width else "bar")
+            piece = REST if cut.piece else f"whole {plan.noun}"
         else:
             origin = f"{'from' if cut.piece % 2 else 'rest of'} {(cut.piece + 1) // 2}"
             piece = f"{origin}: {plan.size(far_x - x, far_y - y if stock.width else None)}"
-        gives = "piece" if 2 * number - 1 in cut_again else outcome.get(near[:2], "waste")
+        gives = "piece" if 2 * number - 1 in cut_again else outcome(near) or "waste"
         step = Step(
             number,
             number,
-            cut.direction.capitalize(),
+            "Slit" if plan.is_slit else cut.direction.capitalize(),
             piece,
             measure(fence, problem.unit) if fence > 0 else "edge",
             gives if cut.stage else "trim",
-            "" if 2 * number in cut_again else outcome.get(far[:2], ""),
+            "" if 2 * number in cut_again else outcome(far),
         )
         if found and piece == REST and _same_setting(found[-1], step):
             step = found.pop()._replace(last=number, rest=step.rest)
@@ -71,7 +73,25 @@ def _same_setting(one: Step, other: Step) -> bool:
     return (one.action, one.fence, one.gives) == (other.action, other.fence, other.gives)
 
 
-def _outcomes(plan: PrintedPlan, pattern: Pattern) -> dict[tuple[Decimal, Decimal], str]:
-    """What a piece that is not cut again is, by its near corner."""
-    kept = {(piece.x, piece.y or ZERO): "keep" for piece in pattern.leftovers if plan.keeps(piece)}
-    return kept | {(place.x, place.y or ZERO): plan.parts[place.part].mark for place in pattern.placements}
+def _outcomes(plan: PrintedPlan, pattern: Pattern) -> Callable[[Piece], str]:
+    """What a piece that is not cut again is: a part's mark, "keep", or nothing."""
+    marks = {(place.x, place.y or ZERO): plan.parts[place.part].mark for place in pattern.placements}
+    kept = [leftover for leftover in pattern.leftovers if plan.keeps(leftover)]
+
+    def outcome(piece: Piece) -> str:
+        x, y, far_x, far_y = piece
+        if (x, y) in marks:
+            return marks[x, y]
+        # A remnant need not begin at its piece's corner, where a defect or a trim may lie.
+        holds_one = any(x <= one.x < far_x and (one.y is None or y <= one.y < far_y) for one in kept)
+        return "keep" if holds_one else ""
+
+    return outcome
+
+
+def _mitred_lengths(plan: PrintedPlan, pattern: Pattern) -> dict[Decimal, Decimal]:
+    """The fence is set to a bar part's long points, and not to the room that it takes. By where the part begins."""
+    if plan.problem.kind != "bars":
+        return {}
+    purposes = zip(pattern.placements, plan.purposes_by_placement(pattern), strict=True)
+    return {place.x: plan.cut_size(place.part, purpose)[0] for place, purpose in purposes if purpose}

@@ -6,8 +6,9 @@ from html import escape
 from optimizer.core import Problem, Solution
 
 from .captions import Captions
-from .drawing import BADGE_SIZE, MARGIN, WIDTH, Box, Drawing, Text, draw
+from .drawing import BADGE_SIZE, MARGIN, WIDTH, draw
 from .plan import DRAFT, PrintedPlan
+from .shapes import BAND_THICKNESS, Box, Drawing, Line, Text, crossed_out
 from .typeface import BASELINE, BOLD, FAMILY, shortened
 
 PIXELS_PER_POINT = 1.75
@@ -62,8 +63,15 @@ def _shapes(drawing: Drawing) -> Iterator[str]:
     yield from map(_rect, drawing.parts)
     yield '</g><g fill="#2fa85a" fill-opacity=".22" stroke-dasharray="3 2">'
     yield from map(_rect, drawing.remnants)
-    cuts = "".join([f"M{x:.1f} {y:.1f}L{to_x:.1f} {to_y:.1f}" for x, y, to_x, to_y in drawing.cuts])
-    yield f'</g><path d="{cuts}"/></g><g pointer-events="none">'
+    yield '</g><g fill="#d93a2b" fill-opacity=".6">'
+    yield from map(_rect, drawing.defects)
+    yield '</g></g><g pointer-events="none" stroke="currentColor" stroke-width=".5">'
+    yield _path("cuts", drawing.cuts)
+    yield _path("grain", drawing.grain)
+    yield _path("mitres", drawing.mitres)
+    yield _path("defects", [line for defect in drawing.defects for line in crossed_out(defect)])
+    yield _path("bands", drawing.bands, f' stroke="#e07b00" stroke-width="{BAND_THICKNESS:g}"')
+    yield '</g><g pointer-events="none">'
     yield from map(_text, (*drawing.rulers, *drawing.texts))
     # Black on white whatever the page's colours, so that a number hides the line behind it.
     yield '</g><g fill="#fff" stroke="#000" stroke-width=".5">'
@@ -73,6 +81,11 @@ def _shapes(drawing: Drawing) -> Iterator[str]:
     for x, y, width, height, number in drawing.badges:
         yield f'<text x="{x + width / 2:.1f}" y="{y + height / 2 + BASELINE * BADGE_SIZE:.1f}">{number}</text>'
     yield "</g>"
+
+
+def _path(what: str, lines: list[Line], style: str = "") -> str:
+    strokes = "".join([f"M{x:.1f} {y:.1f}L{to_x:.1f} {to_y:.1f}" for x, y, to_x, to_y in lines])
+    return f'<path data-shows="{what}" d="{strokes}"{style}/>' if lines else ""
 
 
 def _rect(box: Box) -> str:

@@ -17,6 +17,7 @@ LEADING, BASELINE = 1.2, 0.36
 # Fonts that the PDF viewer supplies, each with a code page that tells which letters it has. Those are one em wide.
 CHINESE, JAPANESE, KOREAN = "STSong-Light", "HeiseiKakuGo-W5", "HYGothic-Medium"
 CODE_PAGES = {CHINESE: "gbk", JAPANESE: "cp932", KOREAN: "cp949"}
+_FRACTION = re.compile(r"\d+/\d+")
 # Chinese and Japanese are written without spaces, so a line may end beside any of their letters.
 _UNSPACED = re.compile(r"[\u3000-\u30ff\u3400-\u9fff\uff01-\uff9f]")
 
@@ -81,7 +82,10 @@ def wrapped(text: str, width: float, size: float, name: str = REGULAR, most_line
     lines: list[str] = []
     while len(lines) < most_lines - 1 and (count := max(1, _fitting(text, width, size, name))) < len(text):
         space = text.rfind(" ", 1, count + 1)
-        end = space if space > 0 and not _is_boundary(text, count) else count
+        if space > 0 and _FRACTION.match(text, space + 1):
+            # 23 at the end of a line and 5/8 on the next would be read as two sizes.
+            space = max(text.rfind(" ", 1, space), 0) or space
+        end = space if space > 0 and not _UNSPACED.search(text, count - 1, count + 1) else count
         lines.append(text[:end])
         text = text[end:].lstrip()
     return [*lines, shortened(text, width, size, name)]

@@ -1,13 +1,12 @@
-"""Sizes, money and a plan's figures in words, the same on screen and on paper."""
+"""Sizes, money and times in words, the same on screen and on paper."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 
 from optimizer.core import Problem, Solution, notation
-from optimizer.core.balance import plan_balance
 from optimizer.core.exact import WIDE, decimal_places, plain
 from optimizer.core.notation.reading import INCHES_IN_A_FOOT
-from optimizer.core.outcome import stock_cost
 
 STATUS = {
     "optimal": "optimal: proven best",
@@ -95,29 +94,16 @@ def distance_from_bound(problem: Problem, solution: Solution) -> str | None:
     return f"no plan costs less than {amount(bound)}, so at most {max(share, Decimal('0.0001')):.2%} could be saved"
 
 
-def plan_figures(problem: Problem, solution: Solution) -> list[tuple[str, str]]:
-    """The plan's summary, as label and text."""
-    figures = [("Status", STATUS.get(solution.status, solution.status))]
-    if solution.reason:
-        figures.append(("Reason", one_line(solution.reason)))
-    if not solution.patterns:
-        return figures
-    material, setups = stock_cost(problem, solution), problem.setup_cost * len(solution.patterns)
-    cost = f"{amount(material + setups)} = material {amount(material)} + setups {amount(setups)}"
-    if all(problem.stock_by_id[stock].cost is None for stock in solution.stock_used):
-        cost += f" (the stock has no price, so its {'area' if problem.kind == 'sheets' else 'length'} counts)"
-    if solution.value is not None:
-        figures.append(("Value", amount(solution.value)))
-    figures.append(("Cost", cost))
-    if distance := distance_from_bound(problem, solution):
-        figures.append(("Bound", distance))
-    balance = plan_balance(problem, solution)
-    figures.append(("Yield", f"{balance.yield_share:.1%}; {extent(problem, balance.waste)} is leftover, kerf and trim"))
-    cut = solution.parts_cut
-    surplus = sum(max(0, cut[part.id] - part.quantity) for part in problem.parts)
-    parts = counted(cut.total(), "part")
-    if surplus and problem.objective == "min_cost":
-        parts += f" ({surplus:,} more than ordered)"
-    stock = counted(solution.stock_used.total(), stock_noun(problem))
-    figures.append(("Cuts", f"{parts} from {stock} in {counted(len(solution.patterns), 'pattern')}"))
-    return figures
+def duration(minutes: Decimal) -> str:
+    """To the minute, and at least one."""
+    hours, rest = divmod(max(1, round(minutes)), 60)
+    return f"{hours:,} h {rest} min" if hours else f"{rest} min"
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """Rising numbers, such as 1–3, 7."""
+    runs: list[tuple[int, int]] = []
+    for number in numbers:
+        first = runs.pop()[0] if runs and runs[-1][1] == number - 1 else number
+        runs.append((first, number))
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)

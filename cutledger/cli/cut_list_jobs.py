@@ -4,6 +4,7 @@ import re
 from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from time import perf_counter
@@ -13,9 +14,10 @@ from cutlists import PartRow, StockRow, in_unit, numerals, read_parts, read_stoc
 from cutlists.errors import CellError
 from cutlists.sizes import Size, millimetres, parse_size, split_sizes
 from optimizer.core import Problem, ProblemError, fields
-from optimizer.core.exact import plain
+from optimizer.core.exact import ZERO, plain
 from optimizer.core.units import to_mm
 
+from .cut_list_details import grain_groups, length_on_the_bar, part_details, thickness_in
 from .cut_list_flags import read_with
 from .problem_files import SourcedProblem, fault_lines, read_bytes
 from .read import account_of
@@ -61,14 +63,12 @@ def read_jobs(file: str, content: bytes, flags: Namespace) -> list[SourcedProble
         batches[PartFamily(part.material, part.thickness, None if sheets else part.width, sheets)].append(part)
     if any(batch.section for batch in batches):
         note("The stock has no width, so parts are cut to length only, with a plan for each width.")
-    problems = {batch: _problem(file, batch, parts, stock, flags) for batch, parts in batches.items()}
-    for flag in unused_flags(flags, {problem.kind for problem in problems.values()}):
-        note(f"{flag} does not apply to {'sheets' if next(iter(batches)).sheets else 'bars'}, and is not used.")
-    seconds = (perf_counter() - started) / len(problems)
-    return [
-        SourcedProblem(problem, file, seconds, _label(batch, batches), from_cut_list=True)
-        for batch, problem in problems.items()
-    ]
+    jobs = {batch: _job(file, batch, parts, stock, flags) for batch, parts in batches.items()}
+    kinds = {job.problem.kind for job in jobs.values()}
+    for flag in unused_flags(flags, kinds):
+        note(f"{flag} does not apply to {' or '.join(kinds)}, and is not used.")
+    seconds = (perf_counter() - started) / len(jobs)
+    return [replace(job, parse_seconds=seconds, material=_label(batch, batches)) for batch, job in jobs.items()]
 
 
 def _label(batch: PartFamily, batches: Iterable[PartFamily]) -> str | None:
@@ -137,7 +137,8 @@ def _in_mm(text: str, size: Size, unit: str) -> Decimal:
 def _rule_in_mm(text: str, flags: Namespace) -> Decimal:
     # A kerf or a trim is never in the thousands, so either mark is a decimal mark.
     size = parse_size(text or "0", "," if "," in text else ".", mark_is_stated=True)
-    return fields.margin(_in_mm(text, size, flags.unit or "mm"))
+    is_inch_fraction = size.fraction and not flags.unit and _stock_is_in_inches(flags)
+    return fields.margin(_in_mm(text, size, "in" if is_inch_fraction else flags.unit or "mm"))
 
 
 def _sizes_of_rules(flags: Namespace, kind: str) -> list[Decimal]:
@@ -159,7 +160,7 @@ def _stock_for(material: str | None, thickness: str | None, stock: list[StockRow
     return own or [item for item in suitable if not item.material]
 
 
-def _problem(file: str, batch: PartFamily, parts: list[PartRow], stock: list[StockRow], flags: Namespace) -> Problem:
+def _job(file: str, batch: PartFamily, parts: list[PartRow], stock: list[StockRow], flags: Namespace) -> SourcedProblem:
     source = f"{file}, {batch.name}" if batch.name else file
     items = [item for item in _stock_for(batch.material, batch.thickness, stock) if bool(item.width) == batch.sheets]
     if not items:
@@ -178,10 +179,16 @@ def _problem(file: str, batch: PartFamily, parts: list[PartRow], stock: list[Sto
         width = in_unit(record.width, unit) if batch.sheets and record.width else None
         return {"length": in_unit(record.length, unit), "width": width}
 
+    rules = rules_given(flags, kind, lambda text: in_unit(_rule_in_mm(text, flags), unit))
+    rows = dict(zip(_unique((part.name or f"row {part.row}", f"row {part.row}") for part in parts), parts, strict=True))
+
+    def part_sizes(part: PartRow) -> dict[str, Decimal | None]:
+        return sizes(part) if batch.sheets else {"length": length_on_the_bar(part, rules.get("kerf", ZERO), unit)}
+
     data = {
         "kind": kind,
         "unit": unit,
-        **rules_given(flags, kind, lambda text: in_unit(_rule_in_mm(text, flags), unit)),
+        **rules,
         "stock": [
             {"id": key, **sizes(item), "quantity": item.quantity, "cost": item.cost}
             for key, item in zip(_unique((item.sku, at) for at, item in enumerate(items, 1)), items, strict=True)
@@ -189,24 +196,32 @@ def _problem(file: str, batch: PartFamily, parts: list[PartRow], stock: list[Sto
         "parts": [
             {
                 "id": key,
-                **sizes(part),
+                **part_sizes(part),
                 "quantity": part.quantity,
                 "max_quantity": part.max_quantity,
                 "rotate": not flags.grain if part.rotate is None else part.rotate,
             }
-            for key, part in zip(_unique((p.name or f"row {p.row}", f"row {p.row}") for p in parts), parts, strict=True)
+            for key, part in rows.items()
         ],
+        "groups": [{"parts": members} for members in grain_groups(rows).values()],
     }
     try:
-        return Problem.from_dict(data)
+        problem = Problem.from_dict(data)
     except ProblemError as error:
         raise BadInputError(*fault_lines(source, error)) from None
+    details, thickness = part_details(rows, unit, batch.sheets), thickness_in(unit, batch.thickness)
+    return SourcedProblem(problem, file, from_cut_list=True, thickness=thickness, part_details=details)
+
+
+def _stock_is_in_inches(flags: Namespace) -> bool:
+    matches = filter(None, (_STOCK.fullmatch(text.strip()) for text in flags.stock))
+    sides = (side for found in matches for side in split_sizes(found["size"].strip()))
+    return any(parse_size(side, None, flags.unit or "mm").unit in ("in", "ft") for side in sides)
 
 
 def _plan_unit(flags: Namespace, sizes_mm: list[Decimal]) -> str:
     """The user's own unit if every size is exact in it, so that an inch shop gets its plan in inches."""
-    in_inches = any(re.search(r"(?:in|ft|[\"'])(?:[:@].*)?$", text) for text in flags.stock)
-    unit = flags.unit or ("in" if in_inches else "mm")
+    unit = flags.unit or ("in" if _stock_is_in_inches(flags) else "mm")
     return unit if all(to_mm(in_unit(size, unit), unit) == size for size in sizes_mm) else "mm"
 
 

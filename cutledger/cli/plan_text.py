@@ -6,7 +6,11 @@ from collections.abc import Mapping
 from optimizer.core import Pattern, Problem, Solution
 from optimizer.core.balance import pattern_balance, plan_balance
 from optimizer.core.outcome import stock_cost
-from printouts.wording import amount, counted, dimensions, one_line, plan_figures, stock_noun, unit_name
+from printouts.figures import plan_figures
+from printouts.knives import KnifeSetting, knife_settings
+from printouts.plan import PrintedPlan
+from printouts.remarks import remarks
+from printouts.wording import amount, counted, dimensions, measure, one_line, unit_name
 
 from .tables import table
 
@@ -14,24 +18,31 @@ LEFTOVERS_SHOWN = 3
 FIGURES = ("Cost", "Stock", "Waste", "Setups")
 
 
-def describe(problem: Problem, solution: Solution) -> str:
+def describe(plan: PrintedPlan) -> str:
     """The whole plan: its figures, the stock it takes, each pattern, and what is not cut."""
+    problem, solution = plan.problem, plan.solution
     method = ("Method", f"{solution.algorithm}, {solution.seconds:.2f} s")
-    sections = [table([*plan_figures(problem, solution), method], "<<")]
+    sections = [table([*plan_figures(plan), method], "<<")]
     if solution.patterns:
-        sections.append([f"Stock used (sizes in {unit_name(problem.unit)})", *_stock_used(problem, solution)])
-    sections += [_pattern(problem, pattern, number) for number, pattern in enumerate(solution.patterns, 1)]
+        sizes = f"{'widths' if plan.is_slit else 'sizes'} in {unit_name(problem.unit)}"
+        sections.append([f"Stock used ({sizes})", *_stock_used(problem, solution)])
+    knives = knife_settings(solution) if plan.is_slit else []
+    for index, pattern in enumerate(solution.patterns):
+        sections.append(_pattern(plan, pattern, index + 1))
+        if knives and knives[index].positions:
+            sections[-1].append(_knives(knives[index], problem.unit, is_first=index == 0))
     if solution.shortages:
-        rows = [(*_part(problem, short.part, short.quantity), short.reason) for short in solution.shortages]
+        rows = [(*_part(plan, short.part, short.quantity), short.reason) for short in solution.shortages]
         sections.append(["Not cut", *table(rows, "><<<", "  ")])
     return "\n\n".join("\n".join(section) for section in sections)
 
 
-def describe_front(problem: Problem, solution: Solution) -> str:
+def describe_front(printed: PrintedPlan) -> str:
     """The plans that trade material against setups, fewest setups first."""
+    problem, solution = printed.problem, printed.solution
     plans = [plan for plan in solution.front if plan.patterns]
     if not plans:
-        return describe(problem, solution)
+        return describe(printed)
     best = min(plans, key=lambda plan: plan.cost or 0)
     rows: list[tuple[str, ...]] = [("Material", *FIGURES, "")]
     for plan in plans:
@@ -70,22 +81,34 @@ def _stock_used(problem: Problem, solution: Solution) -> list[str]:
     return table(rows, "><<<", "  ")
 
 
-def _part(problem: Problem, part_id: str, quantity: int) -> tuple[str, str, str]:
-    part = problem.part_by_id[part_id]
-    return f"{quantity:,} ×", part.name or part.id, dimensions(part.length, part.width, problem.unit)
+def _part(plan: PrintedPlan, part_id: str, quantity: int) -> tuple[str, str, str]:
+    marked = plan.parts[part_id]
+    return f"{quantity:,} ×", marked.name, marked.size
 
 
-def _pattern(problem: Problem, pattern: Pattern, number: int) -> list[str]:
-    share = pattern_balance(problem, pattern).yield_share
-    stock = f"{counted(pattern.count, stock_noun(problem))} of {one_line(pattern.stock)}"
+def _pattern(plan: PrintedPlan, pattern: Pattern, number: int) -> list[str]:
+    problem = plan.problem
+    facts = [f"{counted(pattern.count, plan.noun)} of {one_line(pattern.stock)}"]
+    facts.append(f"yield {pattern_balance(problem, pattern).yield_share:.1%}")
+    if pattern.cuts and not plan.is_slit:
+        facts.append(counted(len(pattern.cuts), "cut"))
+    if problem.book > 1:
+        facts.append(counted(problem.books(pattern.count), plan.book_noun))
     turned = Counter(placement.part for placement in pattern.placements if placement.rotated)
-    rows = [
-        (*_part(problem, part, copies), f"{turned[part]} turned" if turned[part] else "")
-        for part, copies in Counter(placement.part for placement in pattern.placements).items()
-    ]
-    lines = [f"Pattern {number}: {stock}, yield {share:.1%}", *table(rows, "><<<", "  ")]
-    if pattern.leftovers:
-        sizes = [dimensions(piece.length, piece.width, problem.unit) for piece in pattern.leftovers[:LEFTOVERS_SHOWN]]
-        smaller = len(pattern.leftovers) - len(sizes)
-        lines.append(f"  Left over: {', '.join(sizes)}" + (f" and {smaller} smaller" if smaller else ""))
+    rows = []
+    for part, copies in Counter(placement.part for placement in pattern.placements).items():
+        notes = [f"{turned[part]} turned"] if turned[part] else []
+        notes += remarks(plan.plain_purpose(part).details, problem.unit)
+        rows.append((*_part(plan, part, copies), " · ".join(notes)))
+    lines = [f"Pattern {number}: {', '.join(facts)}", *table(rows, "><<<", "  ")]
+    if kept := [plan.size(piece.length, piece.width) for piece in pattern.leftovers if plan.keeps(piece)]:
+        lines.append(f"  Keep: {', '.join(kept)}")
+    if scraps := [plan.size(piece.length, piece.width) for piece in pattern.leftovers if not plan.keeps(piece)]:
+        smaller = f" and {len(scraps) - LEFTOVERS_SHOWN} smaller" if len(scraps) > LEFTOVERS_SHOWN else ""
+        lines.append(f"  Left over: {', '.join(scraps[:LEFTOVERS_SHOWN])}{smaller}")
     return lines
+
+
+def _knives(setting: KnifeSetting, unit: str, is_first: bool) -> str:
+    positions = ", ".join(measure(at, unit) if at > 0 else "the edge" for at in setting.positions)
+    return f"  Knives at: {positions}" + ("" if is_first else f" ({len(setting.moved)} to move)")

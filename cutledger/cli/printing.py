@@ -31,6 +31,10 @@ def add_printout_flags(parser: ArgumentParser) -> None:
     add("--paper", choices=PAPERS, default="a4", type=str.lower, help="default: a4")
     add("--title", metavar="TEXT", help="default: the name of FILE")
     add("--min-remnant", type=_min_remnant, metavar="SIZE", help="keep and label leftovers from 600x200, or 500, up")
+    add("--rolls", action="store_true", help="the stock is rolls to slit: speak of widths and knives")
+    add(
+        "--cut-seconds", type=checked(fields.money), metavar="SECONDS", help="the time of one cut, to give the saw time"
+    )
 
 
 def _least_sides(text: str, unit: str) -> list[Decimal]:
@@ -65,6 +69,8 @@ class Printer:
 
     def __init__(self, flags: Namespace, jobs: list[SourcedProblem]) -> None:
         self._flags = flags
+        if flags.rolls and any(job.problem.kind == "sheets" for job in jobs):
+            raise BadInputError("--rolls: a roll has one size, its width, but this stock has two")
         self._keeps = [flags.min_remnant and _keeps(flags.min_remnant, job.problem.unit) for job in jobs]
         wanted = {name: Path(getattr(flags, name)) for name in PRINTOUTS if getattr(flags, name)}
         tags = _tags(jobs) if wanted else []
@@ -78,6 +84,20 @@ class Printer:
                     raise BadInputError(f"--{name} {path}: {cause}")
                 taken.add(path.resolve())
 
+    def captions(self, index: int, job: SourcedProblem, solution: Solution) -> Captions:
+        flags, problem = self._flags, job.problem
+        cuts = (len(pattern.cuts) * problem.books(pattern.count) for pattern in solution.patterns)
+        return Captions(
+            title=flags.title or (Captions.title if flags.file == "-" else Path(flags.file).stem),
+            reference=str(index + 1) if len(self._paths) > 1 else "",
+            material=job.material,
+            keeps=self._keeps[index],
+            form="roll" if flags.rolls else None,
+            pattern_minutes=[count * flags.cut_seconds / 60 for count in cuts] if flags.cut_seconds else (),
+            thickness=job.thickness,
+            part_details=job.part_details,
+        )
+
     def write(self, index: int, job: SourcedProblem, solution: Solution) -> None:
         flags = self._flags
         if not self._paths:
@@ -85,12 +105,7 @@ class Printer:
         if not solution.patterns:
             note(f"{job.material or job.source}: there is no plan to print.")
             return
-        captions = Captions(
-            title=flags.title or (Captions.title if flags.file == "-" else Path(flags.file).stem),
-            reference=str(index + 1) if len(self._paths) > 1 else "",
-            material=job.material,
-            keeps=self._keeps[index],
-        )
+        captions = self.captions(index, job, solution)
         for name, path in self._paths[index].items():
             module, function, _ = PRINTOUTS[name]
             make = getattr(import_module(f"printouts.{module}"), function)

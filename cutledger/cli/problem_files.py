@@ -2,13 +2,15 @@
 
 import json
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 from optimizer.core import Problem, ProblemError, Solution, jsontext
+from printouts import PartDetails
 
 from .terminal import BadInputError, note
 
@@ -24,6 +26,8 @@ class SourcedProblem:
     parse_seconds: float = 0.0
     material: str | None = None
     from_cut_list: bool = False
+    thickness: Decimal | None = None
+    part_details: Mapping[str, PartDetails] = field(default_factory=dict)
 
 
 def read_bytes(file: str) -> bytes:

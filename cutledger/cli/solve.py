@@ -5,6 +5,8 @@ from decimal import Decimal
 from typing import Any
 
 from optimizer.core import ProblemError, Solution, jsontext
+from printouts import Captions
+from printouts.plan import PrintedPlan
 from printouts.wording import counted, one_line
 
 from . import plan_text, solve_flags
@@ -28,7 +30,11 @@ def _solve_all(flags: Namespace) -> int:
             note(f"Stopped with {counted(len(jobs) - number + 1, 'problem')} not solved.")
             return 1
         try:
-            solution, text = (_comparison if flags.compare else _plan)(job, searcher, flags)
+            if flags.compare:
+                solution, text = _comparison(job, searcher, flags)
+            else:
+                solution = searcher.solve(job, flags.algorithm or "auto")
+                text = _plan_text(job, solution, printer.captions(number - 1, job, solution), flags)
         except ProblemError as error:
             raise BadInputError(*fault_lines(job.source, error)) from None
         if not flags.json and (job.material or len(jobs) > 1):
@@ -64,12 +70,11 @@ def _json(job: SourcedProblem, data: dict[str, Any]) -> str:
     return jsontext.dumps(data | made)
 
 
-def _plan(job: SourcedProblem, searcher: Searcher, flags: Namespace) -> tuple[Solution, str]:
-    solution = searcher.solve(job, flags.algorithm or "auto")
-    if not flags.json:
-        return solution, (plan_text.describe_front if flags.front else plan_text.describe)(job.problem, solution)
-    data = {"front": [plan.to_dict() for plan in solution.front]} if flags.front else solution.to_dict()
-    return solution, _json(job, data)
+def _plan_text(job: SourcedProblem, solution: Solution, captions: Captions, flags: Namespace) -> str:
+    if flags.json:
+        return _json(job, {"front": [plan.to_dict() for plan in solution.front]} if flags.front else solution.to_dict())
+    plan = PrintedPlan(job.problem, solution, captions)
+    return plan_text.describe_front(plan) if flags.front else plan_text.describe(plan)
 
 
 def _comparison(job: SourcedProblem, searcher: Searcher, flags: Namespace) -> tuple[Solution, str]:

@@ -18,9 +18,9 @@ from eventlog.models import Event
 from inventory.models import StockItem
 from optimizer import queue
 from planning import commands
+from planning.floor.printing import printed_plan
 from planning.models import Order, Plan, Setup
 from planning.queries.figures import material_balance
-from planning.queries.plans import documents_of
 
 ORIGIN = Origin("demo")
 SOLVER_SECONDS = 2
@@ -62,7 +62,7 @@ def _plan(workers: processes.Supervisor) -> list[Plan]:
         if plan.status != Plan.Status.PROPOSED:
             raise CommandError(f"The plan for {plan.material_id} is {plan.status}. {plan.error}")
         _heading(f"Plan {plan.id}: {plan.material_id} on {plan.machine_id}")
-        _say(describe(*documents_of(plan)))
+        _say(describe(printed_plan(plan)))
     return plans
 
 

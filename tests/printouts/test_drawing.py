@@ -55,7 +55,8 @@ def test_a_roomy_drawing_numbers_every_cut_and_shows_grain_and_leftovers(sheets,
     pattern = sheets[1].patterns[0]
     drawing = draw(PrintedPlan(*sheets, captions), pattern)
     assert [badge.title for badge in drawing.badges] == [str(number + 1) for number in range(len(pattern.cuts))]
-    assert {"1000 × 600 ↔", "600 × 500", "Keep", "2780 × 1041.5"} <= {text.text for text in drawing.texts}
+    assert {"Keep", "2780", "1041.5"} <= {text.text for text in drawing.texts}
+    assert drawing.grain
 
 
 def test_the_fence_is_measured_on_the_piece_in_hand(sheets, captions):
@@ -72,7 +73,35 @@ def test_the_fence_is_measured_on_the_piece_in_hand(sheets, captions):
 
 
 def test_a_name_without_spaces_wraps_only_in_chinese_and_japanese():
-    japanese = lettering("B", "食器棚の引き出し前板左側上段", "428 × 276", False, 80, 50, True)
+    japanese = lettering("B", "食器棚の引き出し前板左側上段", "428 × 276", "276 × 428", 80, 50, True)
     assert japanese.lines == ("B · 食器棚の引き出", "し前板左側上段", "428 × 276")
-    german = lettering("B", "Geschirrschrankschubladenvorderstück", "428 × 276", False, 80, 50, True)
+    german = lettering("B", "Geschirrschrankschubladenvorderstück", "428 × 276", "276 × 428", 80, 50, True)
     assert german.lines == ("B · Geschirrschr…", "428 × 276")
+
+
+def test_the_grain_runs_along_the_sheet_and_each_size_along_its_side_however_the_text_is_turned(plan_of):
+    parts = [
+        {"id": "front", "length": 120, "width": 796, "quantity": 1, "rotate": False},
+        {"id": "shelf", "length": 900, "width": 500, "quantity": 1},
+    ]
+    data = {"kind": "sheets", "stock": [{"id": "oak", "length": 2800, "width": 2070}], "parts": parts}
+    problem, solution = plan_of(data, (1, [("front", 0, 0, False), ("shelf", 120, 0, True)]))
+    drawing = draw(PrintedPlan(problem, solution), solution.patterns[0])
+    front, shelf = ([text for text in drawing.texts if within(outline(text), part)] for part in drawing.parts)
+    assert all(text.turned for text in front)
+    assert "796 × 120" in " ".join(text.text for text in front)
+    assert {(text.text, text.turned) for text in shelf} == {("500", False), ("900", True), ("B · shelf", False)}
+    shaft, *heads = drawing.grain
+    assert (shaft.y == shaft.to_y, len(heads)) == (True, 4)
+    assert within((shaft.x, shaft.y, shaft.to_x - shaft.x, 0), drawing.parts[0])
+    assert not any(arrow in text.text for text in drawing.texts for arrow in "↔↕")
+
+
+def test_no_cut_number_covers_a_bar_part_however_short(plan_of):
+    parts = [{"id": "spacer", "length": 70, "quantity": 30}]
+    data = {"kind": "bars", "kerf": 3, "stock": [{"id": "tube", "length": 6000}], "parts": parts}
+    problem, solution = plan_of(data, (1, [("spacer", 73 * n, None, False) for n in range(30)]))
+    drawing = draw(PrintedPlan(problem, solution), solution.patterns[0])
+    assert len(drawing.badges) >= 20
+    assert not any(overlap(badge, part) for badge in drawing.badges for part in drawing.parts)
+    assert [text.text for text in drawing.texts].count("A") == 30

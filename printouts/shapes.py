@@ -1,0 +1,124 @@
+"""The plain shapes of a drawing, which the SVG, the PDF and the DXF all draw. Units are points, with y downwards."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+ARROW_HEAD = 2.2
+BAND_THICKNESS = 2.0
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+    title: str = ""
+
+    @property
+    def right(self) -> float:
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> float:
+        return self.y + self.height
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.x + self.width / 2, self.y + self.height / 2
+
+    def inset(self, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> "Box":
+        return Box(self.x + left, self.y + top, self.width - left - right, self.height - top - bottom)
+
+    def meets(self, other: "Box") -> bool:
+        along = self.x < other.x + other.width and other.x < self.x + self.width
+        return along and self.y < other.y + other.height and other.y < self.y + self.height
+
+
+class Line(NamedTuple):
+    x: float
+    y: float
+    to_x: float
+    to_y: float
+
+
+class Text(NamedTuple):
+    """One line, centred on x and y. Turned text reads upwards."""
+
+    x: float
+    y: float
+    size: float
+    text: str
+    turned: bool = False
+
+
+@dataclass
+class Drawing:
+    """`badges` are the cuts' numbers, each with its number as title. One that finds no free spot is left out.
+
+    `grain` holds the strokes of the arrows, `bands` the banded edges, and `mitres` the angled ends of bars.
+    """
+
+    width: float
+    height: float
+    scale: float
+    stock: Box
+    parts: list[Box] = field(default_factory=list)
+    remnants: list[Box] = field(default_factory=list)
+    defects: list[Box] = field(default_factory=list)
+    cuts: list[Line] = field(default_factory=list)
+    grain: list[Line] = field(default_factory=list)
+    bands: list[Line] = field(default_factory=list)
+    mitres: list[Line] = field(default_factory=list)
+    texts: list[Text] = field(default_factory=list)
+    rulers: list[Text] = field(default_factory=list)
+    badges: list[Box] = field(default_factory=list)
+
+
+class Occupied:
+    """Rectangles that nothing may be written over, in a coarse grid so that a test need not look at them all."""
+
+    CELL = 48
+
+    def __init__(self) -> None:
+        self._cells: dict[tuple[int, int], list[Box]] = defaultdict(list)
+
+    def claim(self, area: Box) -> None:
+        for cell in self._cells_under(area):
+            cell.append(area)
+
+    def is_free(self, area: Box) -> bool:
+        return not any(area.meets(other) for cell in self._cells_under(area) for other in cell)
+
+    def _cells_under(self, area: Box) -> list[list[Box]]:
+        columns = range(int(area.x // self.CELL), int(area.right // self.CELL) + 1)
+        rows = range(int(area.y // self.CELL), int(area.bottom // self.CELL) + 1)
+        return [self._cells[column, row] for column in columns for row in rows]
+
+
+def around(x: float, y: float, width: float, height: float, title: str = "") -> Box:
+    """The box with this centre."""
+    return Box(x - width / 2, y - height / 2, width, height, title)
+
+
+def grain_arrow(x: float, y: float, length: float) -> list[Line]:
+    """A level arrow with two heads, centred on x and y."""
+    left, right, spread = x - length / 2, x + length / 2, 0.7 * ARROW_HEAD
+    strokes = [Line(left, y, right, y)]
+    for tip, back in ((left, left + ARROW_HEAD), (right, right - ARROW_HEAD)):
+        strokes += [Line(tip, y, back, y - spread), Line(tip, y, back, y + spread)]
+    return strokes
+
+
+def sides_of(box: Box) -> tuple[Line, Line, Line, Line]:
+    """Bottom, right, top and left."""
+    return (
+        Line(box.x, box.bottom, box.right, box.bottom),
+        Line(box.right, box.y, box.right, box.bottom),
+        Line(box.x, box.y, box.right, box.y),
+        Line(box.x, box.y, box.x, box.bottom),
+    )
+
+
+def crossed_out(box: Box) -> tuple[Line, Line]:
+    return Line(box.x, box.y, box.right, box.bottom), Line(box.x, box.bottom, box.right, box.y)
