@@ -12,11 +12,13 @@ from eventlog.rows import Select, load_all
 from inventory.models import StockMovement
 from planning.commands.bands import BAND
 from planning.commands.machines import MACHINE
-from planning.models import Alternative, Order, Plan, PlanBasis, Run
+from planning.models import Alternative, Order, Plan, PlanBasis, Run, Setup
 from planning.proposals.staleness import stale_causes
 from planning.queries.lateness import Lateness, late_if_approved
 from planning.queries.orders import lines_with_progress
 from planning.queries.plans import progress_of
+from planning.supply.trouble import orders_lacking_stock
+from planning.supply.waiting import awaited_by
 from webhooks.sending import EVENT_FIELDS
 
 Body = dict[str, Any]
@@ -35,13 +37,14 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Delivery": "key sku quantity expected unit_cost received outstanding awaited status metadata updated_at",
         "Machine": " ".join(["code", *MACHINE.fields, "retired", "updated_at"]),
         "Band": " ".join(["code", *BAND.fields, "retired", "updated_at"]),
-        "Product": "code parts metadata retired updated_at",
+        "Product": "code parts products metadata retired updated_at",
         "Order": "key due status metadata created_at updated_at finished_at",
         "Plan": "id status material machine alternative cost shortages to_buy replaces saving replan batch "
         "time_limit algorithm requested_by created_at approved_at decided_by reason",
         "Setup": "id plan machine material pattern starts_at runs_at ends_at due count count_done status late "
         "lacks_stock pinned not_before started_at finished_at",
         "Run": "id setup actor at count extra_stock spoiled surplus remnants undone",
+        "SparePart": "id material name length width rotate details quantity sku lot setup run created_at updated_at",
         "Replan": "id status trigger report created_at finished_at",
         "Job": "id status actor time_limit algorithm front progress solution created_at finished_at",
         "Webhook": "name url types stop_on_gone metadata status position delivered_at failures failing_since "
@@ -77,13 +80,17 @@ def _recorded_at(row: StockMovement | Run) -> Body:
 stock = plain("StockItem", _levels_then)
 movements = plain("Movement", _recorded_at)
 runs = plain("Run", _recorded_at)
-setups = plain("Setup", lambda setup: {"sku": setup.stock_id})
 jobs = plain("Job", lambda job: {"error": job.error or None})
 
 
+def setups(rows: Sequence[Setup]) -> list[Body]:
+    awaits = awaited_by({setup.plan_id for setup in rows if setup.count_left})
+    return plain("Setup", lambda setup: {"sku": setup.stock_id, "awaits": awaits.get(setup.id, [])})(rows)
+
+
 def orders(rows: Sequence[Order]) -> list[Body]:
-    lines = lines_with_progress(rows)
-    return plain("Order", lambda order: {"lines": lines[order.key]})(rows)
+    lines, lacking = lines_with_progress(rows), orders_lacking_stock(rows)
+    return plain("Order", lambda order: {"lines": lines[order.key], "lacks_stock": order.key in lacking})(rows)
 
 
 def plans_without_documents(rows: Sequence[Plan]) -> list[Body]:

@@ -9,7 +9,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from api import bodies
 from api.limits import MAX_PAGE_ROWS, PAGE_ROWS
 from api.pages import Weight
-from api.parameters import DAY, FLAG, ID, KEY, MOMENT, Parameter, any_of, choice
+from api.parameters import DAY, FLAG, ID, KEY, MOMENT, TEXT, Parameter, any_of, choice
 from api.replies import Reply
 from eventlog import records
 from eventlog.errors import NotFound
@@ -18,7 +18,7 @@ from eventlog.rows import load
 from inventory.models import KINDS, Delivery, Material, StockItem, StockMovement
 from inventory.queries import held_at, stock_as_of
 from optimizer.models import Job
-from planning.models import Machine, Order, OrderPart, Plan, Product, Replan, Run, Setup
+from planning.models import Machine, Order, OrderPart, Plan, Product, Replan, Run, Setup, SparePart
 from webhooks.models import Webhook
 
 Query = Mapping[str, Any]
@@ -197,6 +197,14 @@ SETUPS = Resource(
     ],
 )
 RUNS = Resource("Run", lambda query: Run.objects.all(), bodies.runs, [Parameter("undone", FLAG, lookup="undone")])
+SPARE_PARTS = Resource(
+    "SparePart",
+    lambda query: SparePart.objects.all(),
+    bodies.plain("SparePart"),
+    [MATERIAL, Parameter("lot", TEXT, lookup="lot")],
+    stored_in=SparePart,
+)
+SHELVED_SPARE_PARTS = replace(SPARE_PARTS, rows=lambda query: SparePart.objects.filter(quantity__gt=0))
 REPLANS = Resource(
     "Replan",
     lambda query: Replan.objects.defer("steps", "superseded"),

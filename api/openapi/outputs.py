@@ -30,8 +30,11 @@ from planning.commands import orders
 from planning.commands.policy import SETTINGS
 from planning.floor.balance import MaterialBalance
 from planning.imports.bulk import SECTIONS
-from planning.models import Band, Machine, Order, Plan, Policy, Product, Replan, Run, Setup
+from planning.models import Band, Machine, Order, Plan, Policy, Product, Replan, Run, Setup, SparePart
 from planning.queries.trace import TraceRow
+from planning.supply.buying import ToBuy
+from planning.supply.trouble import DeliveryTrouble
+from planning.supply.waiting import AwaitedStock
 from webhooks.models import Webhook
 
 OUTCOME = enum(["created", "changed", "unchanged"])
@@ -91,8 +94,9 @@ RECORDS = {
         downtime=array(record({"start": MOMENT, "end": MOMENT, "reason": STRING})),
     ),
     **_row("Band", Band),
-    **_row("Product", Product, parts=array(ref("ProductPart"))),
-    **_row("Order", Order, lines=array(ref("OrderLine"))),
+    **_row("Product", Product, parts=array(ref("ProductPart")), products=array(ref("SubAssembly"))),
+    **_row("Order", Order, lines=array(ref("OrderLine")), lacks_stock=about(FLAG, "One of its setups lacks stock")),
+    **_row("SparePart", SparePart),
     "OrderLine": about(
         record(
             {
@@ -193,7 +197,8 @@ PLANNING = {
         Setup,
         sku=STRING,
         late=about(FLAG, "It misses a due date"),
-        lacks_stock=about(FLAG, "Its stock is not on the shelf"),
+        lacks_stock=about(FLAG, "Some of its stock is neither on the shelf nor coming as it was counted on"),
+        awaits=about(array(ref("AwaitedStock")), "The pieces that it waits for"),
     ),
     **_row("Run", Run, spoiled=TALLIES, surplus=TALLIES, remnants=TALLIES, recorded_at=MOMENT),
     **_row("Replan", Replan, report=about(nullable(OBJECT), "Null until it is done; docs/planning.md has its entries")),
@@ -274,7 +279,9 @@ ERROR = record(
 )
 
 SCHEMAS = {
-    **derived.dataclasses([*EVENT_TYPES.values(), MaterialBalance, ShelvedLot, StockValue, TraceRow]),
+    **derived.dataclasses(
+        [*EVENT_TYPES.values(), MaterialBalance, ShelvedLot, StockValue, TraceRow, AwaitedStock, DeliveryTrouble, ToBuy]
+    ),
     **RECORDS,
     **PLANNING,
     **FEED,

@@ -5,14 +5,15 @@ from dataclasses import replace
 from api.openapi.shapes import ref
 from api.operations import Call, Operation, acting, listing, reading
 from api.replies import Reply
-from api.resources import REMNANTS, RUNS, SETUPS, STOCK
+from api.resources import REMNANTS, RUNS, SETUPS, SHELVED_SPARE_PARTS, SPARE_PARTS, STOCK
 from eventlog.records import REASON
 from planning import commands
+from planning.commands import spares
 from planning.commands.moving import MOVE, SPLIT
 from planning.commands.remnants import REMNANT
 from planning.commands.runs import RUN_REPORT
 
-SETUP = "setups/{id}/"
+SETUP, SPARE = "setups/{id}/", "spare-parts/{id}/"
 
 
 def add_remnant(call: Call) -> Reply:
@@ -56,6 +57,10 @@ OPERATIONS = [
         role="planner",
     ),
     listing(f"{SETUP}runs/", "listRuns", "List a setup's reports", RUNS, within=(SETUPS, "setup")),
+    listing("spare-parts/", "listSpareParts", "List the spare parts that are on the shelf", SHELVED_SPARE_PARTS),
+    reading(SPARE, "getSpareParts", "Read spare parts of one run and lot", SPARE_PARTS),
+    acting(f"{SPARE}counts/", "countSpareParts", "Book a count", SPARE_PARTS, spares.count_spares, spares.SPARE_COUNT),
+    acting(f"{SPARE}scrap/", "scrapSpareParts", "Scrap some", SPARE_PARTS, spares.scrap_spares, spares.SPARE_SCRAP),
     listing("remnants/", "listRemnants", "List the stock items that are remnants", REMNANTS),
     Operation(
         "POST",

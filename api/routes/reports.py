@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
+from django.utils.http import content_disposition_header
 
 from api.openapi.shapes import page, ref
 from api.operations import Call, Operation
@@ -18,6 +19,9 @@ from inventory.queries import stock_value
 from planning.queries import figures, machines, orders
 from planning.queries.plans import planned_balance
 from planning.queries.trace import trace_lots
+from planning.supply import buying_csv
+from planning.supply.buying import to_buy
+from planning.supply.trouble import delivery_trouble
 
 MAX_LOAD_DAYS = 400
 SELECTION = [SINCE, UNTIL, Parameter("material", KEY), Parameter("machine", KEY), Parameter("plan", ID)]
@@ -74,6 +78,11 @@ def trace(call: Call) -> Reply:
     return _whole(trace_lots(**call.query))
 
 
+def to_buy_file(call: Call) -> Reply:
+    headers = {"Content-Disposition": content_disposition_header(True, buying_csv.FILE_NAME)}
+    return Reply(200, buying_csv.to_buy_csv(to_buy()), {"Content-Type": buying_csv.MEDIA_TYPE, **headers})
+
+
 def _report(name: str, operation: str, summary: str, handler: Any, row: str, *known: Parameter) -> Operation:
     return Operation("GET", f"reports/{name}/", operation, summary, handler, page(row), parameters=known)
 
@@ -91,6 +100,15 @@ OPERATIONS = [
         "When each unfinished order starts and ends",
         lambda call: _whole(orders.order_dates()),
         "OrderDates",
+    ),
+    _report("to-buy", "reportToBuy", "What to buy, and by when", lambda call: _whole(to_buy()), "ToBuy"),
+    Operation("GET", "reports/to-buy.csv", "exportToBuy", "The same for a spreadsheet", to_buy_file, "text/csv"),
+    _report(
+        "deliveries",
+        "reportDeliveries",
+        "Deliveries that let setups and orders down",
+        lambda call: _whole(delivery_trouble()),
+        "DeliveryTrouble",
     ),
     _report("short", "reportShort", "Parts that lack stock", lambda call: _whole(orders.short_orders()), "ShortPart"),
     Operation(

@@ -76,6 +76,8 @@ def read_waiting(found: Iterable[tuple[Any, ...]], now: datetime | None = None) 
 
 def waiting_setups(plans: Collection[int] | None = None, now: datetime | None = None) -> dict[int, SetupWaits]:
     """By setup, for these plans or for all."""
+    if plans is not None and not plans:
+        return {}
     if plans is None:
         return read_waiting(rows.fetch(_WAITING.format(which="true")), now)
     return read_waiting(rows.fetch(_WAITING.format(which="plan = ANY(%s::bigint[])"), list(plans)), now)

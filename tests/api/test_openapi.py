@@ -47,6 +47,10 @@ def test_the_examples_work_and_their_events_fit_their_schemas(api, shop):
     shop.plan()
     send("requestPlans", "approvePlan", "completeSetup", "undoRun")
     send("moveSetup", "splitSetup", "addDowntime")
+    api.ok("PUT", "materials/steel/", {**operations["saveMaterial"].takes.example, "keep_surplus": True})
+    api.ok("POST", "setups/1/complete/")
+    api.ok("POST", f"orders/{document.EXAMPLE_KEYS['orders']}/cancel/")
+    send("countSpareParts", "scrapSpareParts")
     send("submitJob", "saveWebhook", "retryWebhook")
     assert sent == {operation.takes for operation in OPERATIONS} - {None}
     for event in api.list("events/"):
