@@ -5,7 +5,6 @@ from http import HTTPStatus
 from typing import Any
 
 from django.core.exceptions import BadRequest, RequestDataTooBig, SuspiciousOperation
-from django.db import InterfaceError, OperationalError
 from django.http import HttpResponse
 from django.http.multipartparser import MultiPartParserError
 from rest_framework.exceptions import APIException
@@ -13,7 +12,8 @@ from rest_framework.exceptions import APIException
 import cutlists
 from api.limits import MAX_FAULTS_SHOWN
 from api.replies import Reply
-from eventlog.errors import Conflict, Fault, Invalid, NotFound, Refusal
+from eventlog.errors import Conflict, Fault, Invalid, NotFound, Refusal, TooLarge
+from eventlog.outages import is_outage
 
 CODES = {401: "unauthorized", 403: "forbidden", 405: "method_not_allowed", 429: "rate_limited"}
 RETRY_SOON = {"Retry-After": "5"}
@@ -23,10 +23,6 @@ logger = logging.getLogger(__name__)
 
 class PreconditionFailed(Refusal):
     code = "precondition_failed"
-
-
-class TooLarge(Refusal):
-    code = "too_large"
 
 
 class QueueFull(Refusal):
@@ -49,7 +45,7 @@ def handle(error: Exception, context: Any) -> HttpResponse:
         )
     if isinstance(error, MultiPartParserError | BadRequest | SuspiciousOperation):
         return handle(Invalid([Fault((), f"The request cannot be read: {error}")]), context)
-    if isinstance(error, InterfaceError | OperationalError):
+    if is_outage(error):
         logger.warning("The database cannot be used: %s", error)
         return _problem(503, "unavailable", "The database cannot be reached. Try again shortly.", RETRY_SOON)
     if isinstance(error, APIException):

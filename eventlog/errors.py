@@ -53,5 +53,11 @@ class Conflict(Refusal):
         self.code = code
 
 
+class TooLarge(Refusal):
+    """The input, or what it would store, is past a stated limit."""
+
+    code = "too_large"
+
+
 class DamagedLog(Exception):
     """The log cannot be trusted or read; the message names the first bad event."""

@@ -2,22 +2,26 @@
 
 import hashlib
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 
 from eventlog import exactjson, rows
+from eventlog.errors import TooLarge
 from eventlog.events import DomainEvent, decode
+from eventlog.limits import MAX_EVENT_BYTES_AT_ONCE
 from eventlog.models import Head
+from eventlog.outages import is_too_large
 from eventlog.tables import Recorded, Tables
 
 _HASHED = ("position", "stream", "stream_version", "type", "schema_version", "actor", "cause", "data")
+_TOO_LARGE = f"This would store over {MAX_EVENT_BYTES_AT_ONCE // 2**20} MB of events at once: send less at a time"
 
 _ENDS = """
     SELECT position, hash, (
@@ -59,7 +63,7 @@ class Log:
         if not events:
             return
         # Each is projected from its stored form, so that the tables see exactly what a replay will see.
-        documents = [exactjson.plain(event) for event in events]
+        documents = _documents(events)
         stored = [decode(event.type, event.schema_version, data) for event, data in zip(events, documents, strict=True)]
         tables = Tables()
         (ends,) = tables.load_for(stored, (_ENDS, [exactjson.dumps({event.stream for event in events})]))
@@ -83,7 +87,24 @@ class Log:
             row["hash"] = previous = chain_hash(previous, row)
             appended.append(row)
             batch.append(Recorded(position, self.now, self.origin.actor, event))
-        tables.apply(batch, (_APPEND, [exactjson.dumps(appended), position, previous, self.now]))
+        appending = [(_APPEND, [document, position, previous, self.now]) for document in rows.in_batches(appended)]
+        try:
+            tables.apply(batch, *appending)
+        except OperationalError as error:
+            if is_too_large(error):  # one event whose text is within the limit, and whose JSONB is not
+                raise TooLarge(_TOO_LARGE) from error
+            raise
+
+
+def _documents(events: Iterable[DomainEvent]) -> list[Any]:
+    """They are measured before any is decoded, so that a refusal comes at once and takes little memory."""
+    texts, size = [], 0
+    for event in events:
+        texts.append(exactjson.dumps(event).encode())
+        size += len(texts[-1])
+        if size > MAX_EVENT_BYTES_AT_ONCE:
+            raise TooLarge(_TOO_LARGE)
+    return [exactjson.loads(text) for text in texts]
 
 
 class _Block(NamedTuple):

@@ -18,6 +18,9 @@ Row = TypeVar("Row", bound=models.Model)
 Statement = tuple[str, list[Any]]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# PostgreSQL takes at most 256 MB in a JSONB value, which can be several times as large as its text.
+BATCH_CHARACTERS = 8_000_000
+
 
 def _cached(function: _Function) -> _Function:
     """Keeps the signature, since mypy does not take a model's class for hashable."""
@@ -25,11 +28,13 @@ def _cached(function: _Function) -> _Function:
 
 
 def run(statements: Sequence[Statement]) -> list[list[tuple[Any, ...]]]:
-    """One round trip. Gives each statement's rows."""
+    """One round trip, unless they are huge. Gives each statement's rows."""
     if not statements:
         return []
+    parameters = [value for _, values in statements for value in values]
+    if len(statements) > 1 and sum(len(value) for value in parameters if isinstance(value, str)) > BATCH_CHARACTERS:
+        return [run([statement])[0] for statement in statements]
     with connection.cursor() as cursor:
-        parameters = [value for _, values in statements for value in values]
         cursor.execute("; ".join(text for text, _ in statements), parameters)
         return [one.fetchall() if one.rownumber is not None else [] for one in cursor.cursor.results()]
 
@@ -124,7 +129,18 @@ def _upsert(model: type[models.Model]) -> str:
     )
 
 
-def upsert(model: type[models.Model], rows: Iterable[models.Model]) -> Statement:
-    """The rows travel as one JSON document."""
+def upsert(model: type[models.Model], rows: Iterable[models.Model]) -> list[Statement]:
+    """The rows travel as JSON."""
     columns = _columns(model)
-    return _upsert(model), [exactjson.dumps([{name: row.__dict__[name] for name in columns} for row in rows])]
+    documents = in_batches([{name: row.__dict__[name] for name in columns} for row in rows])
+    return [(_upsert(model), [document]) for document in documents]
+
+
+def in_batches(entries: Sequence[Any]) -> list[str]:
+    """The entries as JSON arrays: nearly always one, and otherwise as many as it takes to keep each small."""
+    whole = exactjson.dumps(entries)
+    if len(whole) <= BATCH_CHARACTERS or len(entries) == 1:
+        return [whole]
+    step = max(1, len(entries) * BATCH_CHARACTERS // (2 * len(whole)))
+    del whole
+    return [batch for first in range(0, len(entries), step) for batch in in_batches(entries[first : first + step])]

@@ -103,4 +103,7 @@ class Tables:
             for recorded in batch:
                 self.at = recorded
                 _projections[type(recorded.event)][0](recorded.event, self)
-        rows.run([*also, *(rows.upsert(model, changed.values()) for model, changed in self._changed.items())])
+        statements = list(also)
+        for model, changed in self._changed.items():
+            statements += rows.upsert(model, changed.values())
+        rows.run(statements)

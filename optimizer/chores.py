@@ -5,7 +5,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import connection
+
+from eventlog.outages import is_outage
 
 logger = logging.getLogger(__name__)
 
@@ -15,7 +17,9 @@ def bearing_an_outage() -> Iterator[None]:
     """If the database is lost, the block ends there, and the thread's next query connects anew."""
     try:
         yield
-    except (InterfaceError, OperationalError) as error:
+    except Exception as error:
+        if not is_outage(error):
+            raise
         logger.warning("Cannot reach the database: %s", error)
         connection.close()
 

@@ -7,10 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import Error as DatabaseError
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db import connection, transaction
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
 
+from eventlog.outages import is_outage, is_too_large
 from optimizer import core, jobs
 from optimizer.models import Job
 
@@ -76,7 +77,11 @@ class Attempt:
         for _ in range(STORE_TRIES - 1):
             try:
                 return bool(self.row.update(**columns, finished_at=Now()))
-            except (InterfaceError, OperationalError):
+            except Exception as error:
+                if is_too_large(error):
+                    return self._store({"status": Job.Status.FAILED, "error": "Its result is too large to store"})
+                if not is_outage(error):
+                    raise
                 connection.close()
                 time.sleep(jobs.HEARTBEAT.total_seconds())
         return bool(self.row.update(**columns, finished_at=Now()))

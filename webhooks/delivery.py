@@ -6,11 +6,12 @@ import threading
 from datetime import timedelta
 from http import HTTPStatus
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from eventlog.models import Head
+from eventlog.outages import is_outage
 from webhooks.commands import HEALTHY
 from webhooks.models import Webhook
 from webhooks.sending import NotDelivered, send
@@ -58,10 +59,11 @@ def _due() -> QuerySet:
 def _courier(name: str) -> None:
     try:
         deliver(name)
-    except (InterfaceError, OperationalError) as error:
-        logger.warning("Webhook %r cannot reach the database: %s", name, error)
-    except Exception:
-        logger.exception("Webhook %r failed, and will be tried again", name)
+    except Exception as error:
+        if is_outage(error):
+            logger.warning("Webhook %r cannot reach the database: %s", name, error)
+        else:
+            logger.exception("Webhook %r failed, and will be tried again", name)
     finally:
         connection.close()
 

@@ -5,34 +5,28 @@ import threading
 import time
 from collections import Counter
 
+from eventlog.outages import is_outage
+
 QUIET_SECONDS = 30
 
 # By name, so that a process which uses no broker imports none.
-_SERVICES = {
-    "django.InterfaceError": "database",
-    "django.OperationalError": "database",
-    "psycopg.InterfaceError": "database",
-    "psycopg.OperationalError": "database",
-    "dramatiq.BrokerConnectionError": "broker",
-    "pika.AMQPConnectionError": "broker",
-    "pika.AMQPConnectorException": "broker",
-    "redis.ConnectionError": "broker",
-    "redis.TimeoutError": "broker",
+_BROKER_ERRORS = {
+    "dramatiq.BrokerConnectionError",
+    "pika.AMQPConnectionError",
+    "pika.AMQPConnectorException",
+    "redis.ConnectionError",
+    "redis.TimeoutError",
 }
-# The connection failed, the server is stopping or starting, or it has no connection left. A deadlock or a full disk
-# is an OperationalError too, and deserves its traceback.
-_OUTAGE_STATES = ("08", "57P", "53300")
 
 
 def service_down(error: object) -> str | None:
     """`database` or `broker`, if the error says that it cannot be reached."""
     if not isinstance(error, Exception):
         return None
-    state = getattr(error, "sqlstate", None) or getattr(error.__cause__, "sqlstate", None)
-    if state and not state.startswith(_OUTAGE_STATES):
-        return None
-    names = (f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(error).__mro__)
-    return next(filter(None, map(_SERVICES.get, names)), None)
+    if is_outage(error):
+        return "database"
+    names = {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(error).__mro__}
+    return "broker" if names & _BROKER_ERRORS else None
 
 
 class OutageFilter(logging.Filter):

@@ -10,9 +10,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import partial
 
-from django.db import OperationalError, transaction
+from django.db import transaction
 
 from eventlog.log import Log, Origin, writing
+from eventlog.outages import is_outage
 from optimizer import jobs
 from optimizer.models import Job
 from planning.events.plans import PlanFailed, PlanProposed
@@ -74,9 +75,9 @@ def _record(log: Log, number: int, outcome: Callable[[], Outcome]) -> None:
     try:
         with transaction.atomic():
             log.append(outcome_event(number, outcome()))
-    except OperationalError:
-        raise
     except Exception as error:
+        if is_outage(error):
+            raise
         logger.exception("Could not store plan %s", number)
         log.append(PlanFailed(number, f"The plan could not be stored: {error}", [], []))
 
