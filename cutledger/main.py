@@ -9,6 +9,11 @@ from cutledger.program import program
 # These start in a fraction of a second because they load neither Django nor a database.
 WITHOUT_DJANGO = {"solve": "cutledger.cli.solve", "read": "cutledger.cli.read", "connect": "cutledger.cli.connect"}
 
+ON_WINDOWS = (
+    f"On Windows only these commands work: {', '.join(WITHOUT_DJANGO)}. The server and its commands need Linux. "
+    "Install Cutledger inside WSL 2 or on a Linux machine, and open its admin in your browser."
+)
+
 # Between two garbage collections. It is more than a request makes, and spares a start hundreds of collections.
 YOUNG_OBJECTS = 20_000
 
@@ -41,4 +46,7 @@ def main(argv: list[str] | None = None) -> int:
     gc.set_threshold(YOUNG_OBJECTS)
     if arguments[0] in WITHOUT_DJANGO:
         return import_module(WITHOUT_DJANGO[arguments[0]]).main(arguments[1:])
+    if sys.platform == "win32":
+        print(ON_WINDOWS, file=sys.stderr)
+        return 1
     return import_module("cutledger.startup").run_command(arguments)
