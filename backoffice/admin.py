@@ -16,7 +16,7 @@ from backoffice.links import link
 from eventlog.models import Event
 from inventory.models import LIVE_STOCK, Delivery, Material, StockItem
 from inventory.supply import factory_day
-from planning.models import Allocation, Machine, Order, Plan, Product, Replan, Setup, SparePart
+from planning.models import Allocation, Band, Machine, Order, Plan, Product, Replan, Setup, SparePart
 from planning.proposals.staleness import stale_causes
 from planning.queries.orders import late_orders
 from planning.supply.trouble import orders_lacking_stock
@@ -47,7 +47,7 @@ def first_few(names: list[str], most: int = 6) -> str:
 class Materials(Records):
     list_display = (
         key("Code", "material"),
-        column("Kind", lambda row: row.kind, "kind"),
+        column("Kind", lambda row: "rolls" if row.is_roll else row.kind, "kind"),
         column("Unit", lambda row: row.unit, "unit"),
         column("Grain", lambda row: "yes" if row.grain else "no", "grain"),
         figure("Shortest remnant", "min_remnant_length"),
@@ -147,6 +147,22 @@ class Machines(Records):
     search_fields = ordering = ("code",)
     tools = (Tool("Add a machine", "machine-add", "planning.add_machine"),)
     when_empty = "A machine has the kerf, the cost of a setup and the shifts that a plan must respect."
+
+
+@admin.register(Band)
+class Bands(Records):
+    list_display = (
+        key("Code", "band"),
+        column("Thickness", lambda row: size(row.thickness, None, row.unit), "thickness", "num"),
+        column("Pre-milling", lambda row: size(row.premill, None, row.unit), "premill", "num"),
+        column("Overhang", lambda row: size(row.overhang, None, row.unit), "overhang", "num"),
+        figure("Cost of a metre", "cost", money),
+        STATE,
+    )
+    list_filter = (IN_SERVICE,)
+    search_fields = ordering = ("code",)
+    tools = (Tool("Add a band", "band-add", "planning.add_band"),)
+    when_empty = "With an edge band set up, orders give finished sizes, and parts are cut smaller by the band."
 
 
 @admin.register(Product)

@@ -9,6 +9,7 @@ from backoffice.views import (
     books,
     buying,
     decisions,
+    defects,
     editors,
     figures,
     home,
@@ -30,7 +31,7 @@ from backoffice.views import (
     webhooks,
 )
 from inventory.commands import retire_material, retire_stock_item
-from planning.commands import retire_machine, retire_product
+from planning.commands import retire_band, retire_machine, retire_product
 
 register_converter(KeyConverter, "record_key")
 app_name = "backoffice"
@@ -75,6 +76,11 @@ urlpatterns = [
         downtime=moving.downtime,
     ),
     *_edited(
+        editors.BAND,
+        masters.band,
+        retire=editors.BAND.retiring(retire_band, "New order lines and products may no longer use it."),
+    ),
+    *_edited(
         editors.PRODUCT,
         masters.product,
         retire=editors.PRODUCT.retiring(retire_product, "New order lines may no longer use it."),
@@ -86,6 +92,7 @@ urlpatterns = [
         receive=stock.receive,
         count=stock.count,
         scrap=stock.scrap,
+        defects=defects.defects,
         withdraw=stock.withdraw,
     ),
     *_edited(buying.EDITOR, buying.delivery, cancel=buying.cancel_delivery),

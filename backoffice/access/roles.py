@@ -22,6 +22,7 @@ SEES_LOTS = ("inventory.view_stockitem", "planning.view_order")
 
 _EDITED = (
     "inventory.delivery",
+    "planning.band",
     "inventory.material",
     "inventory.stockitem",
     "planning.machine",

@@ -33,12 +33,16 @@ KINDS = (
     "replan",
     "policy",
 )
-_PAGES = {kind: kind for kind in ("material", "stock", "delivery", "machine", "product", "order")} | {
-    "schedule": "machine"
-}
+_PAGES = {kind: kind for kind in ("material", "stock", "delivery", "machine", "band", "product", "order")}
+_PAGES["schedule"] = "machine"
 _NUMBERED = ("plan", "setup", "replan", "spare")
 # These give sizes in the unit of their `material`.
 _WITH_SIZES = ("stock.saved", "remnant.stocked")
+
+
+def _material(data: Data) -> str:
+    kind = "rolls" if data.get("form") else data["kind"]
+    return f"Saved as {kind} in {unit_name(data['unit'])}{', with grain' if data['grain'] else ''}"
 
 
 def _size(data: Data) -> str:
@@ -126,7 +130,7 @@ def _extra(data: Data) -> str:
 
 
 SENTENCES: dict[str, Callable[[Data], str]] = {
-    "material.saved": lambda d: f"Saved as {d['kind']} in {unit_name(d['unit'])}{', with grain' if d['grain'] else ''}",
+    "material.saved": _material,
     "material.retired": lambda d: "Retired: new stock and orders may not use it",
     "stock.saved": lambda d: f"Saved as {d['material']}, {_size(d)}{_defects(d)}, at {money(d['cost'])} a piece",
     "stock.retired": lambda d: "Retired: plans no longer use it",

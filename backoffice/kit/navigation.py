@@ -46,6 +46,7 @@ MENU = {
     "Records": [
         _records("Materials", "layers", "inventory.material"),
         _records("Machines", "precision_manufacturing", "planning.machine"),
+        _records("Edge bands", "border_outer", "planning.band"),
         _records("Products", "chair", "planning.product"),
         MenuEntry("Figures", "monitoring", "backoffice:figures", "planning.view_setup"),
         _records("History", "history", "eventlog.event"),

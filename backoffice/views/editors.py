@@ -1,5 +1,6 @@
-"""The forms for materials, stock, machines, products and orders."""
+"""The forms for materials, stock, machines, bands, products and orders."""
 
+from decimal import Decimal
 from itertools import count
 from typing import Any
 
@@ -14,8 +15,12 @@ from inventory import commands as inventory
 from inventory.commands import materials, stock
 from inventory.models import Material, StockItem
 from planning import commands as planning
-from planning.commands import machines, orders, products
-from planning.models import Machine, Order, Product
+from planning.commands import bands, machines, orders, products
+from planning.commands.roll_lines import AMOUNTS
+from planning.models import Band, Machine, Order, Product
+
+# Some 20 seconds of a saw and its operator. It is enough to keep a plan from saving no stock with many more cuts.
+USUAL_CUT_COST = Decimal("0.4")
 
 
 def material_choices(empty: str = "") -> list[tuple[str, str]]:
@@ -51,6 +56,16 @@ class MachineForm(RecordForm):
     shape = machines.MACHINE
     field_order = ("key", "unit")
 
+    def prepare(self) -> None:
+        if not self.row:
+            self.fields["cut_cost"].initial = USUAL_CUT_COST
+            self.fields["credit_remnants"].initial = True
+
+
+class BandForm(RecordForm):
+    shape = bands.BAND
+    key = forms.CharField(label="Code", help_text="Such as abs-white-2. A part's edges name it by this.")
+
 
 class ProductForm(RecordForm):
     shape = products.PRODUCT
@@ -67,6 +82,15 @@ class LineForm(RowForm):
     id = forms.CharField(label="Line", required=False, strip=False)
     product = forms.CharField(required=False, strip=False, widget=forms.TextInput({"list": "suggestions"}))
 
+    def body(self) -> dict[str, Any]:
+        """A line of rolls shows the quantities that were derived for it. Unless they were typed over, they follow."""
+        line, stored = super().body(), self.stored_values()
+        if any(name in line for name in AMOUNTS):
+            for derived in ("quantity", "max_quantity"):
+                if line.get(derived) == stored.get(derived):
+                    line.pop(derived, None)
+        return line
+
 
 def _save_order(origin: Origin, key: str, body: dict[str, Any]) -> None:
     """Lines that were given no id get the next free numbers."""
@@ -79,6 +103,7 @@ def _save_order(origin: Origin, key: str, body: dict[str, Any]) -> None:
 MATERIAL = Editor("material", Material, MaterialForm, inventory.save_material)
 STOCK = Editor("stock", StockItem, StockForm, _save_stock)
 MACHINE = Editor("machine", Machine, MachineForm, planning.save_machine)
+BAND = Editor("band", Band, BandForm, planning.save_band)
 PRODUCT = Editor("product", Product, ProductForm, planning.save_product)
 ORDER = Editor(
     "order",

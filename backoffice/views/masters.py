@@ -1,14 +1,17 @@
-"""The pages of materials, machines and products."""
+"""The pages of materials, machines, bands and products."""
 
 from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
 
+from backoffice.display.declared import facts
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import history, paged
 from eventlog import records
 from inventory.models import LIVE_STOCK, Material
+from planning.commands.bands import BAND
+from planning.commands.machines import CUTTING_RULES, PRICES_AND_TIMES
 from planning.demand.assemblies import recipe_of
-from planning.models import Machine, Product
+from planning.models import Band, Machine, Product
 
 
 @page("inventory.view_material")
@@ -32,7 +35,28 @@ def material(request: HttpRequest, key: str) -> HttpResponse:
 @page("planning.view_machine")
 def machine(request: HttpRequest, key: str) -> HttpResponse:
     row = records.get(Machine, key)
-    return show(request, "records/machine", f"Machine {key}", row=row, history=history(request, f"machine/{key}"))
+    return show(
+        request,
+        "records/machine",
+        f"Machine {key}",
+        row=row,
+        facts=facts(CUTTING_RULES | PRICES_AND_TIMES, vars(row), row.unit),
+        history=history(request, f"machine/{key}"),
+    )
+
+
+@page("planning.view_band")
+def band(request: HttpRequest, key: str) -> HttpResponse:
+    row = records.get(Band, key)
+    shown = {name: field for name, field in BAND.fields.items() if name not in ("unit", "metadata")}
+    return show(
+        request,
+        "records/band",
+        f"Band {key}",
+        row=row,
+        facts=facts(shown, vars(row), row.unit),
+        history=history(request, f"band/{key}"),
+    )
 
 
 @page("planning.view_product")

@@ -1,6 +1,7 @@
 """The plan page: everything that a planner weighs before deciding."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -18,6 +19,7 @@ from inventory.models import StockItem, StockMovement
 from planning.floor.printing import printed_plan
 from planning.models import Alternative, Order, Plan, Setup
 from planning.proposals.staleness import stale_cause
+from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.figures import Selection, material_balance
 from planning.queries.plans import balance_of
 from printouts.steps import steps
@@ -68,7 +70,8 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
         "parts_cut": solution.parts_cut.total(),
         "alternatives": [(one, sum(one.stock_used.values()), one.cost - plan.cost) for one in alternatives],
         "chart": trade_off(alternatives) if len(alternatives) > 1 else None,
-        "stock": _stock(plan, shown, replaced),
+        "cutting": cutting_of(plan, shown, problem, solution, parts_of(shown)),
+        "stock": _stock(plan, shown, replaced, printout.captions.pools),
         "orders": _orders(shown),
         "replacement": _replacement(plan, shown, replaced) if replaced else None,
         "planned": balance_of(plan, problem, solution, stands),
@@ -79,9 +82,11 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
     }
 
 
-def _stock(plan: Plan, shown: Alternative, replaced: list[Setup]) -> list[dict[str, Any]]:
+def _stock(
+    plan: Plan, shown: Alternative, replaced: list[Setup], pools: Mapping[str, Sequence[str]]
+) -> list[dict[str, Any]]:
     """On hand before and after: as it would be now for a proposal, and as it was for an approved plan."""
-    items = StockItem.objects.in_bulk(shown.stock_used)
+    items = StockItem.objects.in_bulk([*shown.stock_used, *(sku for pool in pools.values() for sku in pool)])
     before: dict[str, int] = {}
     if plan.status == Plan.Status.PROPOSED:
         before = {sku: item.on_hand for sku, item in items.items()}
@@ -93,8 +98,11 @@ def _stock(plan: Plan, shown: Alternative, replaced: list[Setup]) -> list[dict[s
         at_approval = StockMovement.objects.filter(item__in=list(items), created_at=plan.approved_at)
         taken = at_approval.filter(plan=plan.id, kind=StockCommitted.type)
         before = dict.fromkeys(items, 0) | {line.item_id: line.on_hand + line.committed_change for line in taken}
+    if before:
+        before |= {sku: sum(before[one] for one in {sku, *pool}) for sku, pool in pools.items()}
     return [
         {
+            "skus": pools.get(sku, [sku]),
             "item": items[sku],
             "used": used,
             "before": before.get(sku),

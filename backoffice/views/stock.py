@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 
+from backoffice.display.piece import piece_drawing
 from backoffice.display.words import day
 from backoffice.kit.asking import CommandForm, ask, plausible
 from backoffice.kit.pages import FORM, View, page, show
@@ -38,6 +39,7 @@ def item(request: HttpRequest, key: str) -> HttpResponse:
         "records/stock",
         f"Stock {key}",
         row=row,
+        piece=piece_drawing(row, row.material.unit, row.defects),
         ledger=ledger,
         lots=paged(request, lots_of(key), "lots", 25),
         on_order=paged(request, _on_order(key), "on-order", 25),

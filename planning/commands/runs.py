@@ -15,7 +15,7 @@ from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
 from eventlog.rows import Select, load_all
 from inventory.commands.waits import commit_for_run, settle
-from inventory.events import RemnantWithdrawn, StockRestored
+from inventory.events import RemnantWithdrawn
 from inventory.layers import value_of
 from inventory.models import Material, StockItem
 from inventory.supply import factory_day
@@ -30,8 +30,9 @@ from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
 from planning.floor import balance
 from planning.floor.booking import book
+from planning.floor.pooled_stock import restoring
 from planning.floor.run_stock import remnants_left, take_stock
-from planning.models import OrderPart, Plan, Policy, Run, Setup
+from planning.models import OrderPart, Plan, Run, Setup
 from planning.proposals import drafts
 from planning.queries.plans import pattern_of
 from planning.schedule import progress, slots
@@ -81,10 +82,7 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         booking = book(setup, per_piece, count, spoiled)
         size = balance.run_sizes(setup.material, problem, pattern, count, spoiled, extra)
         value = balance.run_value(size, count, extra, value_of(stock.cut), stock.value)
-        remnants = []
-        if sizes := balance.remnant_sizes(setup.material, problem, pattern):
-            share = Policy.current().remnant_price_share
-            remnants = remnants_left(setup, sizes, stock.cut, value.remnants, share, remnant_numbers())
+        remnants = remnants_left(setup, problem, pattern, stock, value.remnants, remnant_numbers())
         out_of_turn = commit_for_run(log, setup.stock, setup.plan_id, count)
         report = RunReported(
             run=records.next_number(Run),
@@ -167,7 +165,7 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         log.append(
             RunUndone(run.id, setup.id, reason, factory_day(log.now)),
             *([PlanReopened(setup.plan_id)] if setup.plan.status == Plan.Status.DONE else []),
-            StockRestored(setup.stock_id, run.count, run.extra_stock, setup.plan_id, setup.id),
+            *restoring(setup, run),
             *by_order(PartsUncut, delivered),
             *(RemnantWithdrawn(sku, quantity) for sku, quantity in sorted(run.remnants.items())),
         )

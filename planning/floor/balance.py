@@ -11,7 +11,7 @@ from decimal import ROUND_DOWN, Decimal
 from eventlog.exactjson import trimmed
 from inventory.models import Material, size_of
 from inventory.money import money
-from optimizer.core import Pattern, Problem
+from optimizer.core import Leftover, Pattern, Problem
 from optimizer.core.balance import pattern_balance
 from optimizer.core.exact import ZERO, exactly
 from optimizer.core.units import from_mm, to_mm
@@ -30,14 +30,22 @@ def mm_per_unit(kind: str, unit: str) -> Decimal:
 
 
 @exactly
-def remnant_sizes(material: Material, problem: Problem, pattern: Pattern) -> Counter[Size]:
+def kept_by_size(material: Material, problem: Problem, pattern: Pattern) -> dict[Size, list[Leftover]]:
     """The remnants that one piece leaves, in the material's unit. A size with no exact form there is rounded down."""
 
     def measured(size: Decimal) -> Decimal:
         return trimmed(from_mm(to_mm(size, problem.unit), material.unit).quantize(SIZE_STEP, ROUND_DOWN))
 
-    sizes = [(measured(one.length), None if one.width is None else measured(one.width)) for one in pattern.leftovers]
-    return Counter(size for size in sizes if material.keeps(*size))
+    kept: dict[Size, list[Leftover]] = {}
+    for leftover in pattern.leftovers:
+        size = measured(leftover.length), None if leftover.width is None else measured(leftover.width)
+        if material.keeps(*size):
+            kept.setdefault(size, []).append(leftover)
+    return kept
+
+
+def remnant_sizes(material: Material, problem: Problem, pattern: Pattern) -> Counter[Size]:
+    return Counter({size: len(alike) for size, alike in kept_by_size(material, problem, pattern).items()})
 
 
 @exactly

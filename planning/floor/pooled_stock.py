@@ -15,6 +15,12 @@ def pieces_for_run(setup: Setup, count: int, extra: int, lot: str | None) -> dic
     """By SKU, the pieces that are cut and the extra ones. Of a pool, the lowest numbers go first."""
     held = held_for(setup.plan_id, setup.stock_id) if setup.stock.remnant else {}
     if not held:
+        if setup.stock.shelf < count + extra:
+            raise Conflict(
+                "not_enough_stock",
+                f"The run used {count + extra} of stock {setup.stock_id}, but the ledger has {setup.stock.shelf} on "
+                "the shelf: book a receipt or a stock take first",
+            )
         return {setup.stock_id: (count, extra)}
     there = Counter({sku: _on_shelf(item, lot) for sku, item in records.existing(StockItem, held).items()})
     cut = first_pieces({sku: min(pieces, there[sku]) for sku, pieces in held.items()}, count)

@@ -1,19 +1,22 @@
 """What a run does to the stock: the layers that it takes, what they were worth, and the remnants that it leaves."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from eventlog.errors import Conflict
+from inventory.commands.pieces import SIDES
 from inventory.events import Draw, Portion, RemnantStocked, StockConsumed
 from inventory.layers import draw, layers_for, pieces_by_lot, value_of
 from inventory.models import size_of
 from inventory.money import money, scaled, shared_out
+from optimizer.core import Pattern, Problem
 from optimizer.core.exact import exactly
-from planning.floor.balance import Size
+from planning.floor.balance import kept_by_size
+from planning.floor.pooled_stock import pieces_for_run
+from planning.floor.sawn_edges import sawn_edges
 from planning.floor.tracing import Source
-from planning.models import Setup
+from planning.models import Policy, Setup
 
 
 @dataclass(frozen=True)
@@ -38,31 +41,32 @@ class RunStock:
 
 def take_stock(setup: Setup, count: int, extra: int, lot: str | None) -> RunStock:
     """From the lot, or else oldest first. Refuses a run beyond the shelf."""
-    if setup.stock.shelf < count + extra:
-        raise Conflict(
-            "not_enough_stock",
-            f"The run used {count + extra} of stock {setup.stock_id}, but the ledger has {setup.stock.shelf} on "
-            "the shelf: book a receipt or a stock take first",
-        )
-    layers = layers_for(setup.stock_id, count + extra, lot)
-    consumed = StockConsumed(setup.stock_id, count, extra, setup.plan_id, setup.id, draw(layers, count + extra))
-    return RunStock([consumed], draw(layers, count))
+    stock = RunStock([], [])
+    for sku, (cut, used_up) in pieces_for_run(setup, count, extra, lot).items():
+        layers = layers_for(sku, cut + used_up, lot)
+        stock.consumed.append(StockConsumed(sku, cut, used_up, setup.plan_id, setup.id, draw(layers, cut + used_up)))
+        stock.cut.extend(draw(layers, cut))
+    return stock
 
 
 @exactly
 def remnants_left(
     setup: Setup,
-    sizes: Counter[Size],
-    cut: Sequence[Draw],
+    problem: Problem,
+    pattern: Pattern,
+    stock: RunStock,
     value: Decimal,
-    price_share: Decimal,
     numbers: Iterator[tuple[int, str]],
 ) -> list[RemnantStocked]:
     """Equal leftovers of a run share one number, so that a later plan can cut them in one setup.
 
-    `sizes` are those that one piece leaves. The remnants share the `value` that the run's balance gives them, by their
-    size and by what their lot cost.
+    The remnants share the `value` that the run's balance gives them, by their size and by what their lot cost.
     """
+    kept = kept_by_size(setup.material, problem, pattern)
+    if not kept:
+        return []
+    sizes = {size: len(alike) for size, alike in kept.items()}
+    cut, price_share = stock.cut, Policy.current().remnant_price_share
     pieces = pieces_by_lot(cut)
     count, cut_value = pieces.total(), value_of(cut)
     lot_values = {lot: value_of(one for one in cut if one.lot == lot) for lot in pieces}
@@ -72,6 +76,8 @@ def remnants_left(
     for (length, width), copies in sizes.items():
         number, sku = next(numbers)
         full_price = scaled(cut_value, size_of(length, width), setup.stock.size * count)
+        # Those under one number are alike, so an edge counts as sawn only if it is on each.
+        sawn = [sawn_edges(problem, pattern, one, setup.stock.sawn_edges) for one in kept[length, width]]
         remnants.append(
             RemnantStocked(
                 sku=sku,
@@ -83,10 +89,11 @@ def remnants_left(
                 quantity=copies * count,
                 cost=money(full_price * price_share),
                 full_price=full_price,
-                cut_from=setup.stock_id,
+                cut_from=stock.consumed[0].sku,
                 plan=setup.plan_id,
                 setup=setup.id,
                 portions=[Portion(lot, copies * pieces[lot], next(values)) for lot in pieces],
+                sawn_edges=[side for side in SIDES if all(side in edges for edges in sawn)],
             )
         )
     return remnants

@@ -5,6 +5,7 @@ from typing import Any
 
 from inventory.models import Material, StockItem
 from inventory.money import scaled
+from inventory.pools import pools_among
 from planning.models import Machine
 from planning.proposals.sizes import converted, sizes
 from planning.supply.availability import Available
@@ -19,7 +20,7 @@ def problem_stock(
 ) -> list[dict[str, Any]]:
     """New stock is listed even when none is on hand, since it can be bought. Equal remnants are listed as one."""
     entries = []
-    for pool in ([item] for item in stock if available[item.sku].pieces or not item.remnant):
+    for pool in pools_among(item for item in stock if available[item.sku].pieces or not item.remnant).values():
         item = pool[0]
         pieces = sum(available[one.sku].pieces for one in pool)
         entry: dict[str, Any] = {"id": item.sku, **sizes(item.length, item.width, material.unit, unit)}
