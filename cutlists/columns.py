@@ -78,7 +78,8 @@ def header_strength(cells: Sequence[Cell], roles: Collection[str], options: Read
 
 def _roles_named(text: str) -> set[str]:
     found = heading(text)
-    return {found.qualified[0]} if found.qualified else set(found.ranks)
+    # An edge's L1 or A1 is as likely to be a part's name.
+    return {found.qualified[0]} if found.qualified else found.ranks.keys() - EDGE_ROLES.keys()
 
 
 def _is_named(text: str, header: str) -> bool:

@@ -120,12 +120,7 @@ def _square_is_0(entry: Entry, role: str, written: Decimal) -> bool:
         entry.habits.say("The file calls a square cut 0°, so its angles were taken from 90°.")
         return True
     if from_square == from_edge and written not in (0, 45, SQUARE):
-        # Only an order's angles reach a label and a saw.
-        if entry.habits.for_orders:
-            message = "the angles do not show whether a square cut is called 90 or 0"
-            raise entry.error(role, message, "square", "90", "0")
-        entry.habits.say("A square cut is taken to be called 90°; if it is 0°, set square to 0.")
-        return written < 0
+        raise entry.error(role, "the angles do not show whether a square cut is called 90 or 0", "square", "90", "0")
     return False
 
 

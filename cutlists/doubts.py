@@ -32,7 +32,8 @@ class Doubts:
         self._material_known = material_known
         leading = self._index.get("length", self._index.get("size"))
         # Totals, titles and hardware would blur the picture.
-        self._rows = [row for row in rows[:ROWS_JUDGED] if leading is not None and _has_digits(row, leading)]
+        self._rows = [row for row in rows[:ROWS_JUDGED] if leading is None or _has_digits(row, leading)]
+        self._sized = leading is not None
         self._sheets = "width" in self._index or ("size" in self._index and self._contents(leading or 0).sections)
 
     def questions(self) -> Iterator[Fault]:
@@ -49,10 +50,11 @@ class Doubts:
         self._material_known |= bool(sounding)
         for at in free:
             doubt = (NO_MATERIAL, ["material"]) if at in sounding else self._doubt(at, contents[at])
-            if doubt:
+            # An order of products needs neither material nor sizes.
+            if doubt and (self._sized or "quantity" in doubt[1]):
                 yield self._question(at, contents[at], doubt[0], [*doubt[1], "ignore"])
         at = self._index.get("name", -1)
-        if at >= 0 and at not in columns.settled and not self._sheets and not self._has_material:
+        if self._sized and at >= 0 and at not in columns.settled and not self._sheets and not self._has_material:
             names = self._contents(at)
             if names.sections and names.varies and all(len(text.split()) <= 10 for text in names.texts):
                 yield self._question(at, names, "sections, and no column gives the material", ["material", "name"])
@@ -107,7 +109,7 @@ class Doubts:
         boards = set(contents.sizes) <= BOARD_THICKNESSES and max(contents.sizes, default=0) >= 12
         # Who has named both length and quantity by their letters has seen the column between them.
         lettered = not any(self._columns.headings) and not uncounted
-        widthless = not self._sheets and "profile" not in self._index and not lettered
+        widthless = self._sized and not self._sheets and "profile" not in self._index and not lettered
         if widthless and (large or has_unit) and not self._is_stock(contents):
             return "a second size, and no column gives the width", ["width", "quantity"] if counts else ["width"]
         if counts:

@@ -38,8 +38,7 @@ class SkipRow(Exception):
 class Habits:
     """How one table writes things, as its own cells prove or the user says."""
 
-    def __init__(self, table: Table, options: ReadOptions, conventions: dict[str, None], *, for_orders: bool) -> None:
-        self.for_orders = for_orders
+    def __init__(self, table: Table, options: ReadOptions, conventions: dict[str, None]) -> None:
         self.table, self.options, self._conventions = table, options, conventions
         self.meanings = chosen_meanings(options)
         # The roles that a row needed and that no column plays.

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from .cells import Cell, folded, shown
+from .contents import Contents
 from .errors import CutListError, Fault
 from .options import ReadOptions
 from .records import Skipped
@@ -68,14 +69,26 @@ def _could_be_parts(first: list[Table], other: list[Table]) -> bool:
         return False
     if "name" not in first[0].columns.index:
         return _values(other, "length").isdisjoint(_values(first, "length"))
-    same_heading = folded(table.columns.name("name")) == folded(first[0].columns.name("name"))
-    return same_heading and not _values(other, "name") <= _values(first, "name")
+    if _values(other, "name") <= _values(first, "name"):
+        return False
+    panels = "width" in index and "width" in first[0].columns.index
+    return _same_name_heading(first[0], table) or (panels and not _is_stock_for(table, first[0]))
+
+
+def _same_name_heading(first: Table, other: Table) -> bool:
+    return folded(other.columns.name("name")) == folded(first.columns.name("name"))
+
+
+def _is_stock_for(table: Table, other: Table) -> bool:
+    """Whether all of its lengths exceed all of the other's."""
+    ours, theirs = (Contents(one.rows, one.columns.index.get("length", 0)).sizes for one in (table, other))
+    return bool(ours and theirs) and min(ours) > max(theirs)
 
 
 def _is_more_parts(first: list[Table], other: list[Table]) -> bool:
     """Such as solid wood under the panels: new parts with a material, and no column that the first could not have."""
     ours, theirs = first[0].columns, other[0].columns
-    if not _could_be_parts(first, other) or "name" not in ours.index:
+    if not _could_be_parts(first, other) or not _same_name_heading(first[0], other[0]):
         return False
     shared = set(map(folded, ours.headings))
     if any(at not in theirs.index.values() and folded(text) not in shared for at, text in enumerate(theirs.headings)):
@@ -87,5 +100,8 @@ def _is_more_parts(first: list[Table], other: list[Table]) -> bool:
 def _question(first: Table, other: Table, number: int) -> Fault:
     headings = shown(", ".join(filter(None, other.columns.headings)))
     message = f"a table with other headers begins here ({headings}), and it could hold parts too"
-    choices = ("1", "all") if "name" in first.columns.index else (str(number), "1", "all")
+    instead = "name" not in first.columns.index or (
+        _is_stock_for(first, other) and not _same_name_heading(first, other)
+    )
+    choices = (str(number), "1", "all") if instead else ("1", "all")
     return Fault(message, other.header_row, option="table", choices=choices)

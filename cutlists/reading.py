@@ -71,9 +71,6 @@ class Walk(Generic[Record]):
                 self._read_table(table, record_of)
         self._name_hidden_rows()
 
-    def _habits(self, table: Table, conventions: dict[str, None]) -> Habits:
-        return Habits(table, self.options, conventions, for_orders="order" in self._roles)
-
     def _ask_about_columns(self, table: Table) -> None:
         questions = list(table.columns.questions)
         if is_readable(table.columns):
@@ -83,7 +80,7 @@ class Walk(Generic[Record]):
             self.refuse(replace(question, row=table.header_row or None))
 
     def _read_table(self, table: Table, record_of: Callable[[Entry, Tape], Record]) -> None:
-        habits = self._habits(table, self._conventions)
+        habits = Habits(table, self.options, self._conventions)
         tape, totals = Tape(habits), Totals()
         for row in table.rows:
             entry = Entry(row, habits)
@@ -165,7 +162,7 @@ class Walk(Generic[Record]):
         )
 
     def _outline(self) -> Outline:
-        return self._outliner.outline(self._habits(self._tables[0], {})) if self._tables else Outline()
+        return self._outliner.outline(Habits(self._tables[0], self.options, {})) if self._tables else Outline()
 
 
 def _screen(entry: Entry, totals: Totals) -> None:

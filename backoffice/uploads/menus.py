@@ -14,7 +14,7 @@ from cutlists.stock import STOCK_ROLES
 from cutlists.vocabulary import EDGE_ROLES, ROLES
 from inventory.models import Material
 from optimizer.core.units import UNITS
-from planning.imports.names import codes_in_use, ways_to_make
+from planning.imports.names import band_code, codes_in_use, ways_to_make
 from planning.models import Band
 from printouts.wording import unit_name
 
@@ -161,13 +161,19 @@ class UploadMenus:
                 entries = self._known_materials(material.written)
                 if material.written not in self._materials:
                     entries += [(f"new_material={way}", _making(way)) for way in ways_to_make(material)]
-                known = material.name in self._materials
-                menus.append(AnswerMenu(f"“{material.written}”", material.name if known else "A new material", entries))
+                menus.append(AnswerMenu(f"“{material.written}”", self._material_words(material.name), entries))
         for band in self._outline.bands[:NAMES_SHOWN]:
             if band.column == column.name:
-                entries = self._known_bands(band.written)
-                menus.append(AnswerMenu(f"“{band.written}”", "No band" if band.name == NO_BAND else band.name, entries))
+                code = band_code(band.name, self._bands)
+                current = "No band" if code == NO_BAND else code if code in self._bands else "Not known"
+                menus.append(AnswerMenu(f"“{band.written}”", current, self._known_bands(band.written)))
         return menus
+
+    def _material_words(self, name: str) -> str:
+        if name in self._materials:
+            return name
+        made = [way.rpartition("=")[0] for way in self._form.options()["new_material"]]
+        return "A new material" if name in made else "Not known"
 
 
 def _role_words(role: str) -> str:

@@ -26,6 +26,7 @@ def add_reading_flags(parser: ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="of a workbook with several lists")
     add("--encoding", metavar="NAME", help="of a text file that is not UTF-8, such as cp1250")
     add("--along-length", choices=("vertical", "horizontal"), help="the grain word that means along the length")
+    add("--square", choices=("90", "0"), help="what the file's angles call a square cut")
     add("--skip-bad-rows", action="store_true", help="list rows that cannot be read as skipped, and go on")
     add("--skip-hidden-rows", action="store_true", help="leave out the rows that a workbook hides")
 

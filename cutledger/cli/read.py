@@ -37,9 +37,8 @@ def main(argv: list[str]) -> int:
     add("--order", metavar="KEY", help="of rows that name none")
     add("--due", type=date.fromisoformat, metavar="YYYY-MM-DD", help="of orders that name none")
     add("--date-order", choices=CHOICES["date_order"], help="for dates such as 03/04/2027")
-    add = parser.add_argument_group("edge bands and angles").add_argument
+    add = parser.add_argument_group("edge bands").add_argument
     add("--sizes", choices=CHOICES["sizes"], help="whether the sizes of banded parts are finished or as cut")
-    add("--square", choices=CHOICES["square"], help="what the file calls a square cut")
     flags = parser.parse_args(argv)
     if flags.kind != "orders" and (flags.order or flags.due or flags.date_order):
         parser.error("--order, --due and --date-order go with --as orders")

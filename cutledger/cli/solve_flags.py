@@ -20,7 +20,7 @@ CUT_LIST_ONLY = (
     *RULES,
     *("stock", "stock_file", "grain", "unit"),
     *("material", "decimal", "column", "sheet", "along_length", "skip_bad_rows"),
-    *("meaning", "table", "skip_hidden_rows", "stock_column"),
+    *("meaning", "table", "square", "skip_hidden_rows", "stock_column"),
 )
 
 

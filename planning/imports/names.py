@@ -36,6 +36,11 @@ def codes_in_use(model: type[Material] | type[Band]) -> list[str]:
     return list(model.objects.filter(retired=False).order_by("code").values_list("code", flat=True))
 
 
+def band_code(name: str, codes: Sequence[str]) -> str:
+    """OpenCutList adds a band's size to its name, as in "ABS white (2 mm x 23 mm)"."""
+    return name if name in codes else re.sub(r" \([^()]*\)$", "", name)
+
+
 def _bare(name: str) -> str:
     # A point stays, for a board of 1.8 is not one of 18.
     return ".".join(folded(piece).replace(" ", "") for piece in re.split(r"(?<=\d)[.,/](?=\d)", name))
@@ -100,8 +105,7 @@ class KnownNames:
         return Fault(message, material.row, material.column, "new_material", ways_to_make(material, maybe_inches))
 
     def band(self, name: str) -> str:
-        """OpenCutList adds a band's size to its name, as in "ABS white (2 mm x 23 mm)"."""
-        return name if name in self._bands else re.sub(r" \([^()]*\)$", "", name)
+        return band_code(name, self._bands)
 
     def _about_band(self, band: Mention) -> Fault:
         codes = lookalikes(self.band(band.name), self._bands) or [*self._bands[:BANDS_OFFERED], NO_BAND]

@@ -59,6 +59,7 @@ def answer(fault, choice):
         ),
         ("Name,Length,Qty,Material\na,850,1,Ash\n\nName,Length,Qty\nslide,450,2\n", "1", "name", ["a"]),
         ("Length,Width,Qty\n2800,2070,1\n\nName,Length,Width,Qty\na,850,300,2\n", "2", "name", ["a"]),
+        ("Name,Length,Width,Qty\nply,2800,2070,1\n\nPart,Length,Width,Qty\na,850,300,2\n", "2", "name", ["a"]),
     ],
 )
 def test_a_doubt_is_one_question_whose_answers_all_read(text, first_choice, field, expected):
@@ -154,6 +155,12 @@ def test_other_ways_to_write_one_part(text):
 def test_a_stock_column_of_words_is_the_material_and_one_of_numbers_the_quantity():
     assert rows("Length,Width,Stock\n850,300,6mm ply\n", "material", "quantity") == [("6mm ply", 1)]
     assert read_stock(b"Material,Length,Stock\nTube,6000,7\n").rows[0].quantity == 7
+
+
+def test_an_order_of_products_is_asked_only_about_its_quantities():
+    with pytest.raises(CutListError) as raised:
+        read_orders(b"Order,Due,Product,Wanted,Via\nA,2030-01-31,Stool,4,van\nA,2030-01-31,Desk,2,rail\n")
+    assert [fault.choices for fault in raised.value.faults] == [("quantity=Wanted", "ignore=Wanted")]
 
 
 def test_the_outline_comes_with_a_refusal():

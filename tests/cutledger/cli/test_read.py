@@ -5,13 +5,14 @@ EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
 def test_json_has_every_key_and_skipped_rows_do_not_fail(run):
-    status, out, _ = run("read", "a.csv", "Length,Qty,Notes\n30 1/2,2,x\nTotal,2,\n", "--unit", "in", "--json")
+    status, out, _ = run("read", "a.csv", "Length,Qty,Notes,Area\n30 1/2,2,x,1\nTotal,2,\n", "--unit", "in", "--json")
     reading = json.loads(out)
     assert status == 0
     assert reading["parts"] == [
         {"name": None, "material": None, "length": 774.7, "width": None, "quantity": 2, "rotate": True}
     ]
-    assert (reading["skipped"], reading["ignored_columns"]) == ([{"row": 3, "reason": "a total"}], ["Notes"])
+    assert (reading["skipped"], reading["ignored_columns"]) == ([{"row": 3, "reason": "a total"}], ["Area"])
+    assert reading["details"] == [{"row": 2, "note": "x"}]
 
 
 def test_the_sample_as_a_table(run):
