@@ -21,7 +21,7 @@ def read_shop(name: str) -> dict[str, Any]:
 
 
 def load_shop(origin: Origin, name: str) -> None:
-    """`name` is "furniture" or "kitchen"."""
+    """`name` is "furniture", "kitchen" or "windows"."""
     shop = read_shop(name)
     with writing(origin):
         save_materials(origin, shop["materials"])

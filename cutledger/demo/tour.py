@@ -3,8 +3,10 @@
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import closing
+from datetime import datetime
 
 from django.core.management import CommandError
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from cutledger import processes, startup
@@ -21,9 +23,14 @@ from planning import commands
 from planning.floor.printing import printed_plan
 from planning.models import Order, Plan, Setup
 from planning.queries.figures import material_balance
+from planning.queries.lateness import late_if_approved
+from planning.schedule.forecast import Forecast
+from planning.schedule.needs import deadline
+from printouts.wording import counted
 
 ORIGIN = Origin("demo")
 SOLVER_SECONDS = 2
+RUSH_SECONDS = 1
 PATIENCE_SECONDS = 600
 EVENTS_SHOWN = 12
 
@@ -40,6 +47,7 @@ def run(*, leave_a_proposal: bool) -> None:
         plans = _plan(workers)
         _approve(plans)
         _cut(next(plan for plan in plans if plan.material.grain))
+        _rush_order(workers)
         _show_the_log()
         if leave_a_proposal:
             line = {"id": "1", "product": "wall-600", "quantity": 6}
@@ -51,25 +59,30 @@ def run(*, leave_a_proposal: bool) -> None:
 
 
 def _plan(workers: processes.Supervisor) -> list[Plan]:
-    count = len(commands.request_plans(ORIGIN, {"time_limit": SOLVER_SECONDS}))
-    _say(f"\n{count} plans are queued, one for each material. Two workers are solving them ...")
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while Plan.objects.filter(status=Plan.Status.SOLVING).exists() and time.monotonic() < deadline:
-        workers.restart_the_dead()
-        time.sleep(0.1)
-    plans = list(Plan.objects.order_by("pk"))
+    asked = commands.request_plans(ORIGIN, {"time_limit": SOLVER_SECONDS})
+    _say(f"\n{len(asked)} plans are queued, one for each material. Two workers are solving them ...")
+    plans = _proposed(workers, asked)
     for plan in plans:
-        if plan.status != Plan.Status.PROPOSED:
-            raise CommandError(f"The plan for {plan.material_id} is {plan.status}. {plan.error}")
         _heading(f"Plan {plan.id}: {plan.material_id} on {plan.machine_id}")
         _say(describe(printed_plan(plan)))
     return plans
 
 
+def _proposed(workers: processes.Supervisor, asked: Sequence[Plan]) -> list[Plan]:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while Plan.objects.filter(status=Plan.Status.SOLVING).exists() and time.monotonic() < deadline:
+        workers.restart_the_dead()
+        time.sleep(0.1)
+    plans = list(Plan.objects.filter(pk__in=[plan.id for plan in asked]).order_by("pk"))
+    for plan in plans:
+        if plan.status != Plan.Status.PROPOSED:
+            raise CommandError(f"The plan for {plan.material_id} is {plan.status}. {plan.error}")
+    return plans
+
+
 def _approve(plans: Sequence[Plan]) -> None:
     before = dict(StockItem.objects.values_list("sku", "on_hand"))
-    for plan in plans:
-        commands.approve_plan(ORIGIN, plan.id)
+    commands.approve_plans(ORIGIN, {"plans": [plan.id for plan in plans]})
     _heading("Stock before and after approval")
     items = StockItem.objects.order_by("material", "sku")
     _table(("Stock", "Before", "On hand", "Committed"), ((i.sku, before[i.sku], i.on_hand, i.committed) for i in items))
@@ -79,19 +92,15 @@ def _approve(plans: Sequence[Plan]) -> None:
     _say(f"\nThe furniture order takes {taken} from stock (ft² of board and ft of rod), and wastes {waste}.")
 
     _heading("Setups")
-    clock = "{:%a %d %b %H:%M}".format
+    _show_setups(Setup.objects.all())
+
+
+def _show_setups(setups: QuerySet) -> None:
     _table(
         ("Machine", "Stock", "Starts", "Ends", "Setup", "Plan", "Pieces"),
         (
-            (
-                s.machine_id,
-                s.stock_id,
-                *map(clock, map(timezone.localtime, (s.starts_at, s.ends_at))),
-                s.id,
-                s.plan_id,
-                s.count,
-            )
-            for s in Setup.objects.order_by("machine", "starts_at", "pk")
+            (s.machine_id, s.stock_id, _clock(s.starts_at), _clock(s.ends_at), s.id, s.plan_id, s.count)
+            for s in setups.order_by("machine", "starts_at", "pk")
         ),
     )
 
@@ -109,6 +118,28 @@ def _cut(plan: Plan) -> None:
         _say(f"Balance of {balance.material} in money: {stock} = {' + '.join(shares)}")
 
 
+def _rush_order(workers: processes.Supervisor) -> None:
+    load_shop(ORIGIN, "windows")
+    rush, far = Order.objects.filter(status=Order.Status.OPEN).order_by("due")
+    _heading("A rush order")
+    _say(f"{far.key} wants {far.parts_open} window parts by {far.due}.")
+    _say(f"{rush.key} wants {rush.parts_open} of the same by {rush.due}.\n")
+    (plan,) = _proposed(workers, commands.request_plans(ORIGIN, {"time_limit": RUSH_SECONDS}))
+    late, rows = late_if_approved([plan], every_alternative=True)[plan.id], []
+    for offer in plan.alternatives.all():
+        name = f"{offer.number + 1}{' (recommended)' if offer.number == plan.alternative else ''}"
+        missed = ", ".join(f"{order.order}, by {counted(order.days, 'day')}" for order in late[offer.number])
+        rows.append((name, len(offer.setups), offer.cost, missed or "nobody"))
+    _table(("Alternative", "Setups", "Cost", "Late"), rows)
+    commands.approve_plan(ORIGIN, plan.id)
+    _say("")
+    _show_setups(Setup.objects.filter(plan=plan))
+    ends_at = Forecast.load(timezone.now()).order_ends()[rush.key]
+    if ends_at is None or ends_at > deadline(rush.due):
+        raise CommandError(f"The rush order {rush.key} is late.")
+    _say(f"\n{rush.key} is on time: its last part is cut {_clock(ends_at)}.")
+
+
 def _show_the_log() -> None:
     _heading("The log's last events")
     events = reversed(Event.objects.order_by("-position").defer("data")[:EVENTS_SHOWN])
@@ -116,6 +147,10 @@ def _show_the_log() -> None:
     if faults := replay.verify():
         raise CommandError(f"The ledger is not sound: {faults[0]}")
     _say(f"\nThe hash chain of all {replay.events_written()} events holds, and the tables equal its replay.")
+
+
+def _clock(moment: datetime) -> str:
+    return f"{timezone.localtime(moment):%a %d %b %H:%M}"
 
 
 def _say(text: str) -> None:

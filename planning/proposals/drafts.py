@@ -61,7 +61,9 @@ class Draft:
 
     @cached_property
     def fingerprint(self) -> str:
-        return hashlib.sha256(exactjson.dumps(self).encode()).hexdigest()
+        """Which of several machines would cut it is for the search to say, and makes it no other question."""
+        question = replace(self, machine=None, alike=[], other_rules=[])
+        return hashlib.sha256(exactjson.dumps(question).encode()).hexdigest()
 
 
 def order_parts() -> QuerySet:

@@ -57,9 +57,9 @@ class Outlook:
         self._forecast, self._placer = forecast, Placer(forecast, asked[0].batch)
         stale = stale_causes(asked, now=forecast.now) if len(asked) > 1 else {}
         sound = [plan for plan in asked if not stale.get(plan.id)]
-        self._waiting = sorted([*sound, *_waiting_beside(asked, forecast.now)], key=lambda plan: plan.id)
+        self.waiting = sorted([*sound, *_waiting_beside(asked, forecast.now)], key=lambda plan: plan.id)
         light = ("solution", "allocations")
-        recommended = {Alternative.key(plan.id, plan.alternative) for plan in (*asked, *self._waiting)}
+        recommended = {Alternative.key(plan.id, plan.alternative) for plan in (*asked, *self.waiting)}
         every = [plan.id for plan in asked if every_alternative]
         chosen, others = rows.load_all(
             rows.Select(Alternative, recommended, without=light),
@@ -68,7 +68,7 @@ class Outlook:
         self._offers = chosen | others
         self._setups: dict[str, tuple[list[PlannedSetup], list[Queued]]] = {}
         self._with_all = forecast.copy()
-        for plan in self._waiting:
+        for plan in self.waiting:
             self._placer.put(self._with_all, plan, *self._planned(plan, plan.alternative))
         self._late_with_all: list[LateOrder] | None = None
 
@@ -77,7 +77,7 @@ class Outlook:
 
     def forecast(self, plan: Plan, number: int) -> Forecast:
         """With this alternative of the plan, whose setups have ids below zero like those of its siblings."""
-        if number == plan.alternative and plan in self._waiting:
+        if number == plan.alternative and plan in self.waiting:
             return self._with_all
         trial = self._with_all.copy()
         trial.remove([entry.setup for entry in self._planned(plan, plan.alternative)[1]])

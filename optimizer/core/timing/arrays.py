@@ -24,6 +24,11 @@ CLAIM_PART, ORDER, QUANTITY, TOTAL, TARGET = range(5)
 LATE_ORDERS, DAYS_LATE, COST, LOAD, DISORDER, STRAIN = range(6)
 SCORES = 6
 
+# At equal cost, a run is split only if one machine would otherwise end about two hours after another, and a material
+# is carried to a further machine only to gain about an hour.
+LOAD_OF_A_SETUP = 7200.0**2 / 2
+LOAD_OF_ANOTHER_MACHINE = 3600.0**2 / 4
+
 NO_ROW = -1
 NO_DAY = -(10**9)
 NEVER = 10**7
@@ -59,6 +64,7 @@ class Playback(NamedTuple):
     next_claim: Ints  # by part
     on_hand: Ints  # by stock
     next_row: Ints  # by row: the next on its machine
+    visited: Ints  # by material and machine
     row_at: Ints  # by machine
     clock: Floats  # by machine
     pieces_done: Ints  # by machine, of the row that it is at; negative until that has begun

@@ -14,7 +14,7 @@ from ..solution import Pattern, Solution
 Solver = Callable[..., Solution]
 
 FILLING_SHARE = 0.35
-LEAST_SECONDS = 0.01
+LEAST_SECONDS = 0.002
 # A filler that is needed in the next batch is worth this much more than its size, since it frees time where it counts.
 SOONER_IS_WORTH = Decimal("1.02")
 
@@ -26,6 +26,12 @@ class Remainder:
     batches: list[Counter[str]]
     spare: Counter[str]
     stock: dict[str, int | None]
+
+    def finish_parts_once_begun(self) -> None:
+        """Moves all of each part into the first batch that has any. No stack then stays open between two batches."""
+        for index, batch in enumerate(self.batches):
+            for later in self.batches[index + 1 :]:
+                batch.update({part: later.pop(part) for part in batch if part in later})
 
     def take(self, patterns: Sequence[Pattern]) -> None:
         solution = Solution(status="feasible", patterns=tuple(patterns))

@@ -79,8 +79,9 @@ class _TimedSearch:
         if self._is_ideal(best):
             return best
         best = self._with_best_targets(best, budget.share(0.1))
-        if any(may_recut(self._register, number) for number in self._materials) and not self._is_ideal(best):
+        if not self._is_ideal(best):
             best = self._rolled(best, budget.share(ROLLING_SHARE))
+        if any(may_recut(self._register, number) for number in self._materials):
             best = self._recut(best, budget.share(0.95))
         return self._annealed(best, budget)
 
@@ -190,7 +191,7 @@ class _TimedSearch:
             steps = share.iterations if share.counted else share.seconds_left * 1000
             # With little time there are fewer batches, and the near dates keep theirs longest.
             affordable = int(min(len(days), steps / LEAST_STEPS_FOR_A_BATCH))
-            if affordable < 2 or not may_recut(register, material):
+            if affordable < 2 or not register.materials[material].recut:
                 yield blind
                 continue
             picks = np.geomspace(1, len(days), affordable).round().astype(int) - 1
@@ -198,7 +199,10 @@ class _TimedSearch:
             rules = register.cuttings[next(iter(blind))].rules
             problem = register.problem(material, rules)
             left = remainder(register, material, rules, needs_of(register, material), own_days, self._approved.rows[:0])
-            patterns = BatchCutter(problem, self._solve).cut(left, (), share, self._seed)
+            in_sequence_only = register.keeps_sequence(material)
+            if in_sequence_only:
+                left.finish_parts_once_begun()
+            patterns = BatchCutter(problem, self._solve).cut(left, (), share, self._seed, fill=not in_sequence_only)
             counts = register.counts_of(material, rules, patterns or ())
             yield counts if counts and len(counts) <= (problem.max_patterns or len(counts)) else blind
 

@@ -9,8 +9,6 @@ from .arrays import Playback, ShopArrays
 # Work that is this far from done when its order is due strains half as much as work that is hopeless.
 NEAR_MISS_SECONDS = 3600.0
 STRAIN_OF_DAYS = 0.25
-# At equal cost a run is split between two machines only if one would otherwise end this much later.
-WORTH_SPLITTING_SECONDS = 7200.0
 ROUNDING = 1e-7
 
 
@@ -55,6 +53,8 @@ def _rewind(shop: ShopArrays, rows: Ints, size: int, out: Playback) -> None:
         out.on_hand[stock] = shop.on_hand[stock]
     for machine in range(len(out.clock)):
         out.row_at[machine], out.clock[machine], out.pieces_done[machine] = at.NO_ROW, 0.0, -1
+        for material in range(len(out.visited)):
+            out.visited[material, machine] = 0
     for row in range(size - 1, -1, -1):
         out.next_row[row] = out.row_at[rows[row, at.MACHINE]]
         out.row_at[rows[row, at.MACHINE]] = row
@@ -162,5 +162,9 @@ def _add_up(shop: ShopArrays, rows: Ints, size: int, out: Playback) -> None:
         worked = out.clock[machine]
         score[at.LOAD] += worked * (shop.opens_in[machine] + shop.stretch[machine] * worked / 2)
     for row in range(shop.frozen, size):
-        score[at.LOAD] += WORTH_SPLITTING_SECONDS**2 / 2
+        score[at.LOAD] += at.LOAD_OF_A_SETUP
+        material, machine = shop.layouts[rows[row, at.LAYOUT], at.MATERIAL], rows[row, at.MACHINE]
+        if material != at.APPROVED and not out.visited[material, machine]:
+            out.visited[material, machine] = 1
+            score[at.LOAD] += at.LOAD_OF_ANOTHER_MACHINE
         score[at.DISORDER] += rows[row, at.URGENCY] * (size - row)

@@ -113,6 +113,7 @@ class _MachineLine:
         self._most_urgent_from = np.minimum.accumulate(urgency[::-1])[::-1]
         self._places = np.append(own, len(rows))
         self._added_seconds = 0.0
+        self._materials = set(self._shop.layouts[rows[own, at.LAYOUT], at.MATERIAL].tolist())
 
     def verdict(self, day: int, layout: int, pieces: int) -> tuple[int, float, float]:
         """The days by which the lot would miss its day, its cost, and what it would add to the load."""
@@ -122,7 +123,10 @@ class _MachineLine:
         cost = terms[at.SETUP_COST] + ceil(pieces / terms[at.BOOK]) * terms[at.BOOK_COST]
         waits = shop.opens_in[self.machine] + shop.stretch[self.machine] * (ends - seconds / 2)
         last_day = int(shop.worked_by[self.machine].searchsorted(ends))
-        return max(0, last_day - day), cost + pieces * terms[at.PIECE_COST], (seconds + 1) * waits
+        load = (seconds + 1) * waits
+        if shop.layouts[layout, at.MATERIAL] not in self._materials:
+            load += at.LOAD_OF_ANOTHER_MACHINE
+        return max(0, last_day - day), cost + pieces * terms[at.PIECE_COST], load
 
     def pieces_in_time(self, day: int, layout: int) -> int:
         worked_by, terms = self._shop.worked_by[self.machine], self._shop.terms[layout, self.machine]
@@ -134,6 +138,7 @@ class _MachineLine:
     def take(self, day: int, layout: int, pieces: int) -> int:
         """Gives the row before which the lot goes."""
         self._added_seconds += self._seconds(layout, pieces)
+        self._materials.add(self._shop.layouts[layout, at.MATERIAL])
         return self._places[self._turn(day)]
 
     def _turn(self, day: int) -> int:

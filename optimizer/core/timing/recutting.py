@@ -24,8 +24,13 @@ from .sequencer import COOL, Lineup, Sequencer
 MOST_SETUPS = 9
 STEPS_FOR_A_SETUP = 4
 STEPS_AROUND_A_RECUT = 10
+SECONDS_IN_A_STEP = 0.001
 REPAIR_MOVES = 4000
-TWO_BATCHES = 0.5
+WHOLE_PARTS = 0.5
+FILL_SHARE = 0.5
+WARM_SHARE = 0.5
+WASTE_FLOOR = 1.0
+TWO_BATCHES = 0.6
 
 
 class Recutter:
@@ -54,9 +59,14 @@ class Recutter:
             batch_days.insert(0, chance.choice(days[:-1]))
         earlier = patterns_of(register, lineup.rows[taken])
         left = remainder(register, material, rules, needs, batch_days, lineup.rows[kept])
+        if len(batch_days) > 1 and chance.random() < WHOLE_PARTS:
+            urgent, later = left.batches
+            for part in [part for part in later if part in urgent and chance.random() < 0.6]:
+                urgent[part] += later.pop(part)
+        fill = chance.random() < FILL_SHARE
         start = earlier if chance.random() < WARM_SHARE else ()
-        share = budget.at_most(STEPS_FOR_A_SETUP * len(taken) * len(batch_days))
-        patterns = BatchCutter(problem, self._solve).cut(left, start, share, chance.getrandbits(32))
+        share = _brief(budget, STEPS_FOR_A_SETUP * len(taken) * len(batch_days))
+        patterns = BatchCutter(problem, self._solve).cut(left, start, share, chance.getrandbits(32), fill=fill)
         if not patterns:
             return lineup
         counts = register.counts_of(material, rules, patterns)
@@ -125,8 +135,11 @@ class Recutter:
         return needs
 
 
-WARM_SHARE = 0.5
-WASTE_FLOOR = 1.0
+def _brief(budget: Budget, steps: int) -> Budget:
+    """By the clock if the whole search is, since a step of the solver's integer programs can take a second."""
+    if budget.counted:
+        return budget.at_most(steps)
+    return Budget(steps * SECONDS_IN_A_STEP, whole=budget)
 
 
 def may_recut(register: Register, material: int) -> bool:

@@ -88,6 +88,7 @@ class Sequencer:
             next_claim=_whole(parts),
             on_hand=_whole(len(shop.on_hand)),
             next_row=_whole(room_for),
+            visited=np.zeros((len(shop.movable), machines), np.int64),
             row_at=_whole(machines),
             clock=np.zeros(machines),
             pieces_done=_whole(machines),
