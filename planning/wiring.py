@@ -7,7 +7,7 @@ from optimizer.models import Job
 from planning.commands import outcomes, plans, replacements
 from planning.commands.replans import finish_replans
 from planning.models import OrderPart, Product
-from planning.proposals import solving
+from planning.proposals import solving, trials
 from planning.supply.following import follow_waits
 
 
@@ -23,7 +23,7 @@ def _timing_ended(job: Job) -> None:
 
 PURPOSES[plans.PURPOSE] = Purpose(solving.work, _plan_ended)
 PURPOSES[outcomes.TIMING] = Purpose(solving.work_on_batch, _timing_ended)
-PURPOSES[replacements.PURPOSE] = Purpose(solving.work, lambda job: finish_replans())
+PURPOSES[replacements.PURPOSE] = Purpose(trials.work, lambda job: finish_replans())
 
 WAITS_CHANGED.append(follow_waits)
 

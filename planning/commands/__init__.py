@@ -5,6 +5,7 @@ from planning.commands.bands import retire_band, save_band, save_bands
 from planning.commands.cancelling import cancel_plan, cancel_setup
 from planning.commands.defects import mark_defects
 from planning.commands.machines import add_downtime, retire_machine, save_machine, save_machines
+from planning.commands.moves import approve_moves, reject_moves
 from planning.commands.moving import move_setup, split_setup
 from planning.commands.orders import cancel_order, save_order, save_orders
 from planning.commands.plans import reject_plan, request_plans, stop_plan
@@ -17,6 +18,7 @@ from planning.commands.runs import complete_setup, start_setup, undo_run
 __all__ = [
     "add_downtime",
     "add_remnant",
+    "approve_moves",
     "approve_plan",
     "approve_plans",
     "cancel_order",
@@ -25,6 +27,7 @@ __all__ = [
     "complete_setup",
     "mark_defects",
     "move_setup",
+    "reject_moves",
     "reject_plan",
     "request_plans",
     "retire_band",

@@ -9,6 +9,7 @@ from eventlog.records import Body
 from inventory.commands.waits import reserve
 from inventory.models import StockItem
 from planning.commands.cancelling import close_idle_plans, follow_withdrawal, withdraw
+from planning.commands.moving import split_off
 from planning.commands.plans import require_status
 from planning.commands.shares import by_order
 from planning.events.orders import PartsAllocated, Share
@@ -58,6 +59,7 @@ def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan
             why = f"replaced by plan {plan.id}"
             withdraw(log, replaced, why)
             close_idle_plans(log, {setup.plan_id for setup in replaced}, lambda old: PlanSuperseded(old, why))
+        replaced += _take_loans(log, plan)
         _commit(log, plan, offer)
         if replaced:
             follow_withdrawal(log, replaced)
@@ -81,6 +83,20 @@ def approve_plans(origin: Origin, body: Body) -> list[Plan]:
         for number in sorted(known):
             approve_plan(origin, number, {"reason": reason})
         return [records.get(Plan, number) for number in dict.fromkeys(numbers)]
+
+
+def _take_loans(log: Log, plan: Plan) -> list[Setup]:
+    """Cancels the pieces that the plan borrows, and gives the setups that held them."""
+    why, lent = f"its stock was lent to plan {plan.id}", []
+    for loan in plan.loans:
+        setup = records.get(Setup, loan.setup)
+        if loan.count < setup.count:
+            setup = records.get(Setup, split_off(log, setup, loan.count, to_be_cut=False))
+        withdraw(log, [setup], why)
+        lent.append(setup)
+    if lent:
+        close_idle_plans(log, {setup.plan_id for setup in lent}, lambda old: PlanSuperseded(old, why))
+    return lent
 
 
 def _commit(log: Log, plan: Plan, offer: Alternative) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from eventlog import records
@@ -142,13 +143,14 @@ def split_setup(origin: Origin, setup_id: int, body: Body | None = None) -> Setu
         return Setup.objects.get(pk=split_off(log, setup, count))
 
 
-def split_off(log: Log, setup: Setup, count: int) -> int:
+def split_off(log: Log, setup: Setup, count: int, *, to_be_cut: bool = True) -> int:
     """The last pieces take with them the shares that they would have cut, which are those of the latest orders."""
     slots.reschedule(log, [setup.machine_id])  # the new setup follows by its turn, and 1.0.0 stored none
     setup, into = records.get(Setup, setup.id), records.next_number(Setup)
     leaving = _shares_of_last_pieces(setup, count)
+    setup_cost = records.get(Machine, setup.machine_id).setup_cost if to_be_cut else Decimal(0)
     log.append(
-        SetupSplit(setup.id, into, count, records.get(Machine, setup.machine_id).setup_cost),
+        SetupSplit(setup.id, into, count, setup_cost),
         *released(leaving, "setup split"),
         *by_order(PartsAllocated, [replace(share, setup=into) for share in leaving]),
     )

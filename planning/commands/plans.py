@@ -20,7 +20,7 @@ from inventory.models import Material
 from optimizer import jobs
 from planning.commands.outcomes import timing_job
 from planning.commands.remnants import reprice_remnants
-from planning.events.plans import PlanFailed, PlanRejected, PlanRequested
+from planning.events.plans import Loan, PlanFailed, PlanRejected, PlanRequested
 from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
 from planning.proposals import drafts, solving
 from planning.proposals.allocation import shortages
@@ -121,6 +121,9 @@ def record_request(
     job: UUID | None,
     replan: int | None,
     batch: int | None = None,
+    *,
+    borrows: Sequence[Loan] = (),
+    fingerprint: str | None = None,
 ) -> int:
     event = PlanRequested(
         plan=records.next_number(Plan),
@@ -129,7 +132,8 @@ def record_request(
         problem=draft.problem,
         wants=draft.wants,
         replaces=draft.replaces,
-        fingerprint=draft.fingerprint,
+        borrows=list(borrows),
+        fingerprint=fingerprint or draft.fingerprint,
         time_limit=time_limit,
         algorithm=algorithm,
         job=job,

@@ -48,7 +48,7 @@ POLICY = Shape(
             help="The replan leaves out orders due later. Empty: no limit.",
         ),
         "frozen_hours": Number(
-            default=_DEFAULT.frozen_hours, most=MAX_HOURS, help="Setups that start this soon never move."
+            default=_DEFAULT.frozen_hours, most=MAX_HOURS, help="No replan changes the turn of a setup that starts this soon."
         ),
         "decision_hours": Number(
             default=_DEFAULT.decision_hours,
@@ -56,13 +56,20 @@ POLICY = Shape(
             label="Hours to decide",
             help="A replacement leaves out setups that freeze this soon.",
         ),
+        "near_days": Count(
+            default=_DEFAULT.near_days,
+            least=0,
+            most=MAX_HORIZON_DAYS,
+            label="Days that count as near",
+            help="An order due this soon may borrow stock, and its shortage stops automatic approval.",
+        ),
         "min_saving": Money(
             default=_DEFAULT.min_saving, label="Least saving", help="A replacement must save more than this."
         ),
         "auto_approve_max_cost": Money(
             default=None, label="Cost limit for automatic approval", help="Dearer plans wait. Empty: no limit."
         ),
-        "auto_approve": Flag(label="The nightly replan approves plans that have no shortage"),
+        "auto_approve": Flag(label="The nightly replan approves plans that have no near shortage"),
     },
     name="PolicyInput",
     example={"replan_at": "03:30", "horizon_days": 21},

@@ -3,27 +3,30 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import timedelta
 from functools import partial
 
 import msgspec
 from django.db import OperationalError, transaction
 from django.db.models import Q
-from django.utils import timezone
 
 from eventlog import records
 from eventlog.log import Log, Origin, writing
 from inventory.models import Material
 from optimizer.models import Job
 from planning.commands import replacements
-from planning.commands.approval import approve_plan
+from planning.commands.auto_approval import approve_by_rule
+from planning.commands.clock import follow_the_clock
+from planning.commands.handover import hand_over_cut_parts
+from planning.commands.moves import propose_moves
 from planning.commands.plans import by_material, open_plans
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted, ReplanStep
 from planning.models import Machine, Plan, Policy, Replan
 from planning.proposals import drafts
-from planning.proposals.staleness import stale_cause, stale_causes
-from planning.queries.report import replan_report
+from planning.proposals.staleness import stale_causes
+from planning.proposals.worth import Scales
+from planning.queries.report import Findings, replan_report
+from planning.schedule.forecast import Forecast
 
 logger = logging.getLogger(__name__)
 
@@ -32,19 +35,21 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
     """Returns at once. The replan is `running` until the workers have solved its plans."""
     with writing(origin) as log:
         number, policy = records.next_number(Replan), Policy.current()
+        follow_the_clock(log)
+        hand_over_cut_parts(log)
         causes = stale_causes(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"), now=log.now)
         stale = [PlanSuperseded(plan, cause) for plan, cause in causes.items() if cause]
         log.append(*stale)
         reprice_remnants(log)
 
         demand = Q(open__gt=0)
-        if policy.horizon_days is not None:
-            demand &= Q(due__lte=timezone.localdate(log.now) + timedelta(days=policy.horizon_days))
+        if horizon := policy.horizon(log.now):
+            demand &= Q(due__lte=horizon)
         parts = by_material(drafts.order_parts().filter(demand))
         stock, machines = drafts.offered_stock(parts), list(Machine.objects.all())
-        movable = replacements.replaceable_setups(policy, log.now)
+        trials = replacements.Trials(log, policy)
 
-        materials = Material.objects.order_by("pk").in_bulk([*parts, *movable])
+        materials = Material.objects.order_by("pk").in_bulk([*parts, *trials.materials])
         unanswered: dict[str, drafts.Draft] = {}
 
         def draft_open_demand(step: ReplanStep) -> ReplanStep:
@@ -55,8 +60,7 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
             return replace(step, plan=standing)
 
         def try_replacement(step: ReplanStep) -> ReplanStep:
-            material, setups = materials[step.material], movable[step.material]
-            trial, standing = replacements.start_trial(log, policy, material, machines, setups, demand, step.plan)
+            trial, standing = trials.start(step.material, step.plan)
             return replace(step, trial=trial, replacement=standing)
 
         steps = [ReplanStep(code) for code in sorted(materials)]
@@ -65,9 +69,9 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
         new_plans = dict(zip(unanswered, opened, strict=True))
         steps = [replace(step, plan=new_plans.get(step.material, step.plan)) for step in steps]
         steps = [
-            _apart(try_replacement, step) if step.material in movable and not step.error else step for step in steps
+            _apart(try_replacement, step) if step.material in trials.materials and not step.error else step for step in steps
         ]
-        log.append(ReplanStarted(number, trigger, steps, [event.plan for event in stale]))
+        log.append(ReplanStarted(number, trigger, steps, [event.plan for event in stale] + trials.superseded))
         finish_replans()
         return records.get(Replan, number)
 
@@ -86,7 +90,7 @@ def _apart(action: Callable[[ReplanStep], ReplanStep], step: ReplanStep) -> Repl
 
 def _standing_answer(draft: drafts.Draft) -> int | None:
     """The plan that already answers the same question: one that waits, was rejected or found nothing."""
-    plans = Plan.objects.filter(material=draft.material, replaces=[]).order_by("-pk")
+    plans = Plan.objects.filter(material=draft.material, replaces=[], borrows=[]).order_by("-pk")
     answered = list(plans.filter(status__in=(Plan.Status.SOLVING, Plan.Status.PROPOSED)))
     last = plans.first()
     # That a published method found nothing does not show that there is nothing to find.
@@ -110,46 +114,55 @@ def finish_replans() -> None:
 
 
 def _finish(log: Log, replan: Replan, steps: list[ReplanStep]) -> None:
-    policy = Policy.current()
-    steps = [_apart(partial(_judge, log, policy, replan), step) if step.trial else step for step in steps]
-    overtaken = _supersede_earlier_nights(log, replan, steps)
+    policy, findings = Policy.current(), Findings(list(replan.superseded))
+    follow_the_clock(log)
+    rivals = Plan.objects.order_by("pk").in_bulk([step.plan for step in steps if step.plan])
+    stale = stale_causes(rivals.values(), now=log.now)
+    scales = Scales(Forecast.load(log.now), policy, [plan for plan in rivals.values() if not stale[plan.id]])
+
+    def judge(step: ReplanStep) -> ReplanStep:
+        job = Job.objects.get(pk=step.trial)
+        if job.status == Job.Status.FAILED:
+            return replace(step, error=f"Trying a replacement failed. {job.error}")
+        if (best := replacements.judge_trial(log, scales, job, rivals.get(step.plan), replan.id)) is None:
+            return step
+        number, merit = best
+        findings.cures[number] = merit.cures
+        return replace(step, replacement=number)
+
+    steps = [_apart(judge, step) if step.trial else step for step in steps]
+    findings.superseded += _supersede_earlier_nights(log, replan, steps)
     if policy.auto_approve:
-        steps = [_apart(partial(_approve_by_rule, log, policy), step) for step in steps]
-    log.append(ReplanFinished(replan.id, replan_report(replan, steps, [*replan.superseded, *overtaken], log)))
+        steps = [_apart(partial(approve_by_rule, log, policy), step) for step in steps]
+
+    def look_for_moves(step: ReplanStep) -> ReplanStep:
+        findings.moves = propose_moves(log, replan.id, _to_build_on(steps, log))
+        return step
+
+    if (moving := _apart(look_for_moves, ReplanStep("The schedule"))).error:
+        steps.append(moving)
+    log.append(ReplanFinished(replan.id, replan_report(replan, steps, findings, log)))
 
 
-def _judge(log: Log, policy: Policy, replan: Replan, step: ReplanStep) -> ReplanStep:
-    job = Job.objects.get(pk=step.trial)
-    if job.status == Job.Status.FAILED:
-        return replace(step, error=f"Trying a replacement failed. {job.error}")
-    rival = Plan.objects.filter(pk=step.plan).first()
-    return replace(step, replacement=replacements.judge_trial(log, policy, job, rival, replan.id))
+def _to_build_on(steps: Sequence[ReplanStep], log: Log) -> list[Plan]:
+    """For each material, the proposal that moves count on. A replacement is another way to the same end, not that."""
+    numbers = [number for step in steps for number in (step.plan, step.replacement)]
+    waiting = list(Plan.objects.filter(pk__in=numbers, status=Plan.Status.PROPOSED, replaces=[]).order_by("pk"))
+    stale = stale_causes(waiting, now=log.now)
+    loans_last = sorted((plan for plan in waiting if not stale[plan.id]), key=lambda plan: bool(plan.borrows))
+    return sorted({plan.material_id: plan for plan in loans_last}.values(), key=lambda plan: plan.id)
 
 
 def _supersede_earlier_nights(log: Log, replan: Replan, steps: Sequence[ReplanStep]) -> list[int]:
     """A night's proposal covers all the open demand, so it takes the place of an earlier night's."""
     proposals = list(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"))
     current = {number for step in steps for number in (step.plan, step.replacement)}
-    newest = {(plan.material_id, bool(plan.replaces)): plan.id for plan in proposals if plan.id in current}
+    newest = {(plan.material_id, plan.changes_setups): plan.id for plan in proposals if plan.id in current}
     events = [
         PlanSuperseded(plan.id, f"plan {successor} takes its place")
         for plan in proposals
         if plan.replan_id is not None and plan.replan_id < replan.id and plan.id not in current
-        if (successor := newest.get((plan.material_id, bool(plan.replaces))))
+        if (successor := newest.get((plan.material_id, plan.changes_setups)))
     ]
     log.append(*events)
     return [event.plan for event in events]
-
-
-def _approve_by_rule(log: Log, policy: Policy, step: ReplanStep) -> ReplanStep:
-    """The replacement goes first, since it is the cheaper way to cut the same orders."""
-    limit = policy.auto_approve_max_cost
-    waiting = Plan.objects.filter(pk__in=(step.plan, step.replacement), status=Plan.Status.PROPOSED)
-    plans = sorted(waiting.filter(replan__isnull=False), key=lambda plan: not plan.replaces)
-    for plan in plans:
-        if not plan.shortages and (limit is None or plan.cost <= limit) and not stale_cause(plan, now=log.now):
-            approve_plan(log.origin, plan.id, {"reason": "approved by the nightly rule"})
-            rivals = [other for other in plans if other is not plan and stale_cause(other, now=log.now)]
-            log.append(*(PlanSuperseded(other.id, f"plan {plan.id} was approved") for other in rivals))
-            break
-    return step

@@ -26,6 +26,7 @@ def requested(event: events.PlanRequested, tables: Tables) -> None:
         algorithm=event.algorithm,
         fingerprint=event.fingerprint,
         replaces=event.replaces,
+        borrows=event.borrows,
         requested_by=tables.at.actor,
         document_bytes=len(exactjson.dumps(event.problem)),
     )

@@ -1,9 +1,10 @@
 """What a replacement may count on beyond what is on hand and open."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from planning.events.plans import Loan
 from planning.models import Allocation, OrderPart, Setup
 
 
@@ -23,6 +24,14 @@ class Freed:
         for allocation in Allocation.objects.filter(setup__in=setups) if allocations is None else allocations:
             freed.parts[allocation.order_part_id] += allocation.planned
         return freed
+
+    @staticmethod
+    def lent(loans: Iterable[Loan], setups: Mapping[int, Setup]) -> Counter[str]:
+        """The stock that these loans give, by SKU."""
+        stock: Counter[str] = Counter()
+        for loan in loans:
+            stock[setups[loan.setup].stock_id] += loan.count
+        return stock
 
     def open(self, part: OrderPart) -> int:
         return max(0, part.uncut - part.planned + self.parts[part.id])

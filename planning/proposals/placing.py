@@ -94,6 +94,7 @@ class Placer:
             first_id = -plan.id * _IDS_FOR_A_PLAN
             if plan.replaces:
                 freed = Freed.by(list(rows.load(Setup, plan.replaces).values()), ())
+            freed.stock.update(Freed.lent(plan.loans, rows.load(Setup, [loan.setup for loan in plan.loans])))
         ready = ready_times([(setup.sku, setup.count) for setup in setups], freed, self._forecast.now)
         material, entries = records.get(Material, plan.material_id), []
         for index, setup in enumerate(setups):
@@ -108,6 +109,7 @@ class Placer:
                     book=self._forecast.queues[setup.machine].machine.book_of(material),
                     plan=plan.id,
                     sku=setup.sku,
+                    pattern=setup.pattern,
                     ready_at=ready[index],
                 )
             )
@@ -116,6 +118,9 @@ class Placer:
     def put(self, forecast: Forecast, plan: Plan, setups: Sequence[PlannedSetup], entries: Sequence[Queued]) -> None:
         if plan.replaces:
             forecast.remove(plan.replaces)
+        if entries and entries[0].setup < 0:  # at approval, the loans have been taken already
+            for loan in plan.loans:
+                forecast.shorten(loan.setup, loan.count)
         by_machine = defaultdict(list)
         for setup, entry in sorted(zip(setups, entries, strict=True), key=lambda pair: pair[0].turn or 0):
             by_machine[setup.machine].append((setup, entry))

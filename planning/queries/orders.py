@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from eventlog import exactjson, rows
 from planning.models import Allocation, Order, OrderPart, Plan
+from planning.queries.trouble import parts_without_stock, short_row
 from planning.schedule.needs import deadline
 from planning.schedule.slots import order_ends
 
@@ -51,11 +52,13 @@ _DATES = """
         WHERE order_id = key AND (planned > 0 OR cut > 0)
     ) FROM planning_order WHERE status IN ('open', 'planned') ORDER BY due, key
 """
+# A plan that failed because its request named a machine for other materials says nothing of stock.
+_WRONG_MACHINE = "Machine "
 # A plan that is older than every open part of its material can name none of them.
 _SHORT_PLANS = """
     SELECT plan.id, code, shortages FROM inventory_material, LATERAL (
         SELECT id, shortages FROM planning_plan
-        WHERE material_id = code AND NOT shortages = '[]'
+        WHERE material_id = code AND NOT shortages = '[]' AND NOT starts_with(error, %s)
             AND created_at >= (SELECT min(created_at) FROM planning_orderpart WHERE material_id = code AND open > 0)
         OFFSET 0
     ) AS plan
@@ -129,13 +132,19 @@ def _last_day(end: datetime | None) -> date | None:
 
 
 def short_orders(orders: Collection[str] | None = None) -> list[dict[str, Any]]:
-    """Parts that are still open and that the last plan to try them could not cut.
+    """Parts that no plan could cut, and those of approved setups whose stock is not there.
 
     Each has `order`, `line`, `name`, `material`, `due`, `quantity`, `reason` and `plan`; earliest due first.
     """
+    approved = [short for short in parts_without_stock() if orders is None or short["order"] in orders]
+    return sorted([*short_open_parts(orders), *approved], key=lambda short: short["due"])
+
+
+def short_open_parts(orders: Collection[str] | None = None) -> list[dict[str, Any]]:
+    """Parts that are still open and that the last plan to try them could not cut."""
     found = {
         short["order_part"]: (plan, material, short)
-        for plan, material, shortages in rows.fetch(_SHORT_PLANS)
+        for plan, material, shortages in rows.fetch(_SHORT_PLANS, _WRONG_MACHINE)
         for short in exactjson.loads_stored(shortages)
         if orders is None or short["order"] in orders
     }
@@ -148,22 +157,15 @@ def short_orders(orders: Collection[str] | None = None) -> list[dict[str, Any]]:
     for plan, material in {found[part.id][:2] for part in still_open}:
         later |= Q(material=material, pk__gt=plan)
     tries = Plan.objects.filter(later).exclude(alternative=None, shortages=[]).order_by("pk")
+    # Until a loan is approved, its parts are as short as they were.
+    tries = tries.exclude(error__startswith=_WRONG_MACHINE).filter(Q(borrows=[]) | Q(approved_at__isnull=False))
     last_try = {want["order_part"]: plan for plan, wants in tries.values_list("pk", "basis__wants") for want in wants}
-    return [
-        {
-            "order": part.order_id,
-            "line": part.line,
-            "name": part.name,
-            "material": part.material_id,
-            "due": part.due,
-            "quantity": min(part.open, short["quantity"]),
-            "reason": short["reason"],
-            "plan": plan,
-        }
-        for part in still_open
-        for plan, _, short in [found[part.id]]
-        if last_try.get(part.id, 0) <= plan
-    ]
+    short_rows = []
+    for part in still_open:
+        plan, _, short = found[part.id]
+        if last_try.get(part.id, 0) <= plan:
+            short_rows.append(short_row(part, min(part.open, short["quantity"]), short["reason"], plan))
+    return short_rows
 
 
 def trace(order: Order) -> QuerySet:

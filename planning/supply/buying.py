@@ -19,7 +19,7 @@ from inventory.supply import arrivals, factory_day, open_deliveries
 from planning.events.plans import Purchase
 from planning.models import Alternative, Machine, Plan, PlanBasis
 from planning.proposals.staleness import stale_causes
-from planning.queries.orders import short_orders
+from planning.queries.orders import short_open_parts
 from planning.schedule import slots
 from planning.supply.waiting import waiting_setups
 
@@ -134,9 +134,9 @@ def _of_approved_setups(now: datetime | None) -> Iterator[_Demand]:
 def _of_plans(now: datetime | None) -> Iterator[_Demand]:
     """What each material's newest sound proposal takes, and what would cut the parts that are still short."""
     still_short: dict[int, int] = defaultdict(int)
-    for short in short_orders():
+    for short in short_open_parts():
         still_short[short["plan"]] += short["quantity"]
-    proposals = list(Plan.objects.filter(status=Plan.Status.PROPOSED, replaces=[]).order_by("pk"))
+    proposals = list(Plan.objects.filter(status=Plan.Status.PROPOSED, replaces=[], borrows=[]).order_by("pk"))
     stale = stale_causes(proposals, now=now)
     newest = {plan.material_id: plan for plan in proposals if not stale[plan.id]}
     plans = {plan.id: plan for plan in newest.values()} | rows.load(Plan, still_short)
@@ -146,7 +146,7 @@ def _of_plans(now: datetime | None) -> Iterator[_Demand]:
 
     # The short parts were worked out on top of their plan, so its stock counts unless an approval has taken it.
     for number, plan in sorted(plans.items()):
-        if plan.approved_at is None and not plan.replaces and newest.get(plan.material_id, plan).id == number:
+        if plan.approved_at is None and not plan.changes_setups and newest.get(plan.material_id, plan).id == number:
             needed = {purchase.sku: purchase.needed for purchase in purchases[number]}
             yield from (_Demand(sku, pieces, needed.get(sku)) for sku, pieces in used.get(number, {}).items())
     # The shelf and the deliveries may have changed since, so what the plan counted on of them is added back.

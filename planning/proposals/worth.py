@@ -1,0 +1,106 @@
+"""Whether a replacement or a loan is worth proposing. It never makes an order later; it cures lateness, or saves."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+import msgspec
+
+from planning.events.plans import Purchase
+from planning.models import Plan, Policy, Setup
+from planning.proposals.placing import place
+from planning.proposals.trials import Answer
+from planning.schedule.cures import makes_later
+from planning.schedule.forecast import Forecast, LateOrder, lateness
+
+# Several setups are given up only for more than this share of their cost: their cut sheets are out, and stock is picked.
+LEAST_SHARE_SAVED = Decimal("0.01")
+
+
+class Merit(NamedTuple):
+    """`cures` are the orders that become less late, or no longer short. Of two, the lower `rank` is better."""
+
+    cures: list[str]
+    rank: tuple[bool, tuple[int, int], Decimal]
+
+
+class Scales:
+    """Weighs a replacement against the plan of its material's open demand, which is among the `proposals`.
+
+    It does so alone and together with the other materials' proposals, since a planner may approve either way.
+    """
+
+    def __init__(self, forecast: Forecast, policy: Policy, proposals: Sequence[Plan]) -> None:
+        self._forecast, self._policy = forecast, policy
+        self._rivals = {plan.material_id: plan for plan in proposals}
+        self._placed: dict[str, list[int]] = {}
+
+    @cached_property
+    def _together(self) -> Forecast:
+        together = self._forecast.copy()
+        for code, plan in self._rivals.items():
+            if plan.status == Plan.Status.PROPOSED:
+                self._placed[code] = [entry.setup for entry in place(together, plan)]
+        return together
+
+    def weigh(self, plan: Plan) -> Merit | None:
+        """None if it is not worth it."""
+        rival = self._rivals.get(plan.material_id)
+        with_rival, instead = self._forecast.copy(), self._forecast.copy()
+        if rival is not None and rival.status == Plan.Status.PROPOSED:
+            place(with_rival, rival)
+        place(instead, plan)
+        # An order that was short had no end, so cutting it late does not make it later.
+        was_short = {short["order"] for short in rival.shortages} if rival else set()
+
+        def late(forecast: Forecast) -> dict[str, LateOrder]:
+            return {key: order for key, order in forecast.late().items() if key not in was_short}
+
+        before, after = late(with_rival), late(instead)
+        if makes_later(after, before) or makes_later(late(self._together_with(plan)), late(self._together)):
+            return None
+        if plan.borrows:
+            served = {one["order"] for one in plan.chosen.allocations}
+            return Merit(sorted(served & was_short), (False, lateness(after), plan.cost))
+        cures, upheaval = makes_later(before, after), _upheaval(plan)
+        if not cures and plan.saving <= max(self._policy.min_saving, upheaval):
+            return None
+        return Merit(cures, (True, lateness(after), upheaval - plan.saving))
+
+    def prefer(self, plan: Plan) -> None:
+        """From here on it stands for its material, so that two replacements do not count on the same free time."""
+        self._together = self._together_with(plan)
+
+    def _together_with(self, plan: Plan) -> Forecast:
+        forecast = self._together.copy()
+        forecast.remove(self._placed.get(plan.material_id, ()))
+        place(forecast, plan)
+        return forecast
+
+
+def _upheaval(plan: Plan) -> Decimal:
+    if len(plan.replaces) < 2:
+        return Decimal(0)
+    setups = Setup._base_manager.filter(pk__in=plan.replaces)
+    return LEAST_SHARE_SAVED * sum(setup.piece_cost * setup.count + setup.setup_cost for setup in setups)
+
+
+def saving_of(answer: Answer, rival: Plan | None) -> Decimal:
+    """Both sides are priced alike, at today's prices and with the stock that they would leave to buy."""
+    draft, outcome = answer.draft, answer.outcome
+    prices = {stock["id"]: stock["cost"] for stock in draft.problem["stock"]}
+    limited = {stock["id"] for stock in draft.problem["stock"] if "quantity" in stock}
+
+    def purchase_cost(purchases: Iterable[Purchase]) -> Decimal:
+        """Only for short parts. What approved setups lack, or a plan buys as needed, counts as their own stock."""
+        for_short = (one for one in purchases if one.sku in limited)
+        return sum((prices[one.sku] * (one.quantity - one.for_approved) for one in for_short), Decimal(0))
+
+    as_it_stands = Decimal(0)
+    if rival is not None:
+        as_it_stands += (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase]))
+    for setup in Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"):
+        as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + setup.machine.setup_cost
+    offer = outcome.alternatives[outcome.recommended]
+    return as_it_stands - offer.stock_cost - offer.setup_cost - purchase_cost(outcome.to_buy)
