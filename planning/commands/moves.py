@@ -16,9 +16,9 @@ from planning.proposals.moves import approved_setups, find_moves, parts_of, renu
 def propose_moves(log: Log, replan: int, proposals: Sequence[Plan]) -> Moves | None:
     """Gives the proposal that waits afterwards. The same steps are not proposed again, also if they were rejected."""
     found, last = find_moves(log.now, proposals), Moves.objects.order_by("-pk").first()
-    if last and found and last.status in (Moves.Status.PROPOSED, Moves.Status.REJECTED):
-        if parts_of(last) == (found.plans, found.steps):
-            return last if last.status == Moves.Status.PROPOSED else None
+    repeats = last is not None and found is not None and parts_of(last) == (found.plans, found.steps)
+    if repeats and last.status in (Moves.Status.PROPOSED, Moves.Status.REJECTED):
+        return last if last.status == Moves.Status.PROPOSED else None
     if last and last.status == Moves.Status.PROPOSED:
         log.append(MovesDecided(last.id, "superseded", f"replan {replan} has looked again"))
     if found is None:
@@ -48,7 +48,9 @@ def approve_moves(origin: Origin, number: int, body: Body | None = None) -> Move
             if step.into is not None:
                 numbers[step.into] = split_setup(origin, real.setup, {"count": step.count}).id
             else:
-                numbers[step.setup] = move_setup(origin, real.setup, {"machine": step.machine, "before": real.before}).id
+                numbers[step.setup] = move_setup(
+                    origin, real.setup, {"machine": step.machine, "before": real.before}
+                ).id
         return records.get(Moves, number)
 
 

@@ -48,7 +48,9 @@ POLICY = Shape(
             help="The replan leaves out orders due later. Empty: no limit.",
         ),
         "frozen_hours": Number(
-            default=_DEFAULT.frozen_hours, most=MAX_HOURS, help="No replan changes the turn of a setup that starts this soon."
+            default=_DEFAULT.frozen_hours,
+            most=MAX_HOURS,
+            help="No replan changes the turn of a setup that starts this soon.",
         ),
         "decision_hours": Number(
             default=_DEFAULT.decision_hours,

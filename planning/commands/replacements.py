@@ -1,118 +1,157 @@
-"""Tries whether approved setups that are not yet frozen would be cheaper if replanned together with new orders.
+"""Tries whether changing approved setups would cure lateness or a near shortage, or save money.
 
-A trial is a job, not a plan. It becomes a plan only if it saves enough, so a quiet night leaves no trace.
+A trial is a job, not a plan. It becomes a plan only if it is worth it, so a quiet night leaves no trace.
 """
 
+import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from decimal import Decimal
-from typing import Any
+from functools import cached_property
 from uuid import UUID
 
-import msgspec
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
+from eventlog import exactjson
 from eventlog.log import Log
-from inventory.models import Material
 from optimizer import jobs
 from optimizer.models import Job
 from planning.commands.outcomes import outcome_event
 from planning.commands.plans import record_request
-from planning.events.plans import Purchase
-from planning.models import Machine, Plan, Policy, Setup
-from planning.proposals import drafts, solving
-from planning.proposals.freed import Freed
+from planning.events.plans import Loan, PlanSuperseded
+from planning.models import Allocation, Plan, Policy, Setup
+from planning.proposals import trials
+from planning.proposals.lending import needed_loans, possible_loans
 from planning.proposals.staleness import stale_cause
-from planning.queries.cutting import cuts_less_credit
+from planning.proposals.trials import Answer, Question
+from planning.proposals.worth import Merit, Scales, saving_of
 from planning.schedule import slots
+from planning.schedule.forecast import Forecast
 
 PURPOSE = "trial"
 
 
 def replaceable_setups(policy: Policy, now: datetime) -> dict[str, list[Setup]]:
-    """By material. Where a material has such setups on several machines, those of the machine with the most."""
-    not_before = policy.frozen_until(now) + timedelta(hours=float(policy.decision_hours))
-    queues = defaultdict(list)
-    for setup in slots.pending_setups().filter(status=Setup.Status.SCHEDULED, starts_at__gt=not_before).order_by("pk"):
-        queues[setup.material_id, setup.machine_id].append(setup)
-    return {setups[0].material_id: setups for setups in sorted(queues.values(), key=len)}
+    """By material: those that are not frozen or about to be, and those that wait on a retired machine."""
+    soon = policy.frozen_until(now) + timedelta(hours=float(policy.decision_hours))
+    untouched = slots.pending_setups().filter(status=Setup.Status.SCHEDULED)
+    free = Q(starts_at__gt=soon, pinned=False) & ~Q(not_before__gt=now)
+    by_material = defaultdict(list)
+    for setup in untouched.filter(free | Q(machine__retired=True)).order_by("pk"):
+        by_material[setup.material_id].append(setup)
+    return by_material
 
 
-def start_trial(
-    log: Log,
-    policy: Policy,
-    material: Material,
-    machines: Iterable[Machine],
-    setups: Sequence[Setup],
-    demand: Q,
-    rival: int | None,
-) -> tuple[UUID | None, int | None]:
-    """Gives the trial's job, or the replacement that already stands for it, or neither if there is nothing to try.
+@dataclass
+class Trials:
+    """Starts one replan's trials. `superseded` gathers the earlier replacements that no longer hold."""
 
-    `demand` selects the open parts. `rival` is the plan that would cut them without touching the setups.
-    """
-    freed = Freed.by(setups)
-    patterns = _patterns(setups)
-    produced = sum(len(pattern["placements"]) * pattern["count"] for pattern in patterns)
-    if rival is None and len({setup.plan_id for setup in setups}) == 1 and produced == freed.parts.total():
-        return None, None  # the plan is as the planner chose it, and has nothing to merge with
-    parts: QuerySet = drafts.order_parts().filter(demand | Q(pk__in=list(freed.parts)), material=material)
-    stock = drafts.offered_stock([material.code], also=freed.stock)[material.code]
-    draft = drafts.draft_for_any(material, machines, list(parts), stock, freed=freed)
-    if draft.obstacle or not draft.wants:
-        return None, None
-    earlier = Plan.objects.filter(material=material, fingerprint=draft.fingerprint).order_by("-pk").first()
-    if earlier is not None and earlier.status in (Plan.Status.PROPOSED, Plan.Status.REJECTED):
-        return None, earlier.id
-    key = f"{draft.fingerprint}/{rival}/{policy.min_saving}"
-    if earlier is None and Job.objects.filter(purpose=PURPOSE, key=key).exclude(status=Job.Status.FAILED).exists():
-        return None, None
-    columns = solving.job_columns(draft, {"status": "feasible", "patterns": patterns})
-    return jobs.submit(log.origin, purpose=PURPOSE, key=key, time_limit=policy.time_limit, **columns).id, None
+    log: Log
+    policy: Policy
+
+    def __post_init__(self) -> None:
+        self._setups = replaceable_setups(self.policy, self.log.now)
+        self._loans = possible_loans(self.policy.near_until(self.log.now))
+        self.materials = self._setups.keys() | self._loans.keys()
+        self.superseded: list[int] = []
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        return Forecast.load(self.log.now)
+
+    def start(self, material: str, rival: int | None) -> tuple[UUID | None, int | None]:
+        """Gives the trial's job, or the replacement that already stands for it, or neither if nothing is to be tried.
+
+        `rival` is the plan that would cut the open parts without touching the setups.
+        """
+        setups = self._setups.get(material, [])
+        numbers = {setup.id for setup in setups}
+        late = sorted({share.need.order for share in self._forecast.late_shares() if share.entry.setup in numbers})
+        questions = self._questions(material, setups, has_open_parts=rival is not None, is_late=bool(late))
+        if not questions:
+            return None, None
+        fingerprint = _digest([question.draft().fingerprint for question in questions])
+        earlier = Plan.objects.filter(material=material, fingerprint=fingerprint).order_by("-pk").first()
+        if earlier is not None and earlier.status == Plan.Status.REJECTED:
+            return None, earlier.id
+        if earlier is not None and earlier.status == Plan.Status.PROPOSED:
+            if self._still_holds(earlier, Plan.objects.filter(pk=rival).first()):
+                return None, earlier.id
+            self.log.append(PlanSuperseded(earlier.id, "the schedule has changed, and it is no longer worth it"))
+            self.superseded.append(earlier.id)
+        # The same question may have another answer once other orders are late, or later.
+        days_late = [(order.order, order.days) for order in self._forecast.late().values()]
+        key = f"{fingerprint}/{rival}/{self.policy.min_saving}/{earlier and earlier.id}/{_digest(days_late)}"
+        if Job.objects.filter(purpose=PURPOSE, key=key).exclude(status=Job.Status.FAILED).exists():
+            return None, None
+        columns = {"problem": {}, "context": {"questions": questions}, "time_limit": self.policy.time_limit}
+        return jobs.submit(self.log.origin, purpose=PURPOSE, key=key, **columns).id, None
+
+    def _questions(self, material: str, setups: list[Setup], *, has_open_parts: bool, is_late: bool) -> list[Question]:
+        horizon, near = self.policy.horizon(self.log.now), self.policy.near_until(self.log.now)
+        questions = []
+        if setups and (has_open_parts or is_late or not _as_the_planner_chose(setups)):
+            questions.append(Question(material, horizon, [setup.id for setup in setups]))
+        if has_open_parts and len(setups) > trials.FEW_SETUPS:
+            questions.append(Question(material, horizon, trials.emptiest(setups)))
+        if has_open_parts and material in self._loans:
+            questions.append(Question(material, min(near, horizon or near), loans=self._loans[material]))
+        return questions
+
+    def _still_holds(self, replacement: Plan, rival: Plan | None) -> bool:
+        return Scales(self._forecast, self.policy, [rival] if rival else []).weigh(replacement) is not None
 
 
-def _patterns(setups: Iterable[Setup]) -> list[dict[str, Any]]:
-    plans = Plan.objects.in_bulk({setup.plan_id for setup in setups})
-    solutions = {number: plan.chosen.solution for number, plan in plans.items()}
-    return [{**solutions[setup.plan_id]["patterns"][setup.pattern], "count": setup.count_left} for setup in setups]
+def _digest(value: object) -> str:
+    return hashlib.sha256(exactjson.dumps(value).encode()).hexdigest()
 
 
-def judge_trial(log: Log, policy: Policy, job: Job, rival: Plan | None, replan: int) -> int | None:
-    """Proposes the replacement if it saves enough and leaves no order shorter. Returns its id."""
-    draft, outcome = solving.draft_of(job), solving.outcome_of(job)
-    if not outcome.alternatives:
-        return None
-    allowed = Counter({short["order_part"]: short["quantity"] for short in rival.shortages} if rival else {})
-    if any(short.quantity > allowed[short.order_part] for short in outcome.shortages):
-        return None
+def _as_the_planner_chose(setups: Sequence[Setup]) -> bool:
+    """Whether they are of one plan, and all that they cut is still wanted."""
+    if len({setup.plan_id for setup in setups}) > 1:
+        return False
+    patterns = trials.patterns_of([setup.id for setup in setups]).values()
+    wanted = sum(Allocation.objects.filter(setup__in=setups).values_list("planned", flat=True))
+    return wanted == sum(len(pattern["placements"]) * pattern["count"] for pattern in patterns)
 
-    # Both sides are priced alike, at today's prices and with the stock that they would leave to buy.
-    prices = {stock["id"]: stock["cost"] for stock in draft.problem["stock"]}
-    limited = {stock["id"] for stock in draft.problem["stock"] if "quantity" in stock}
 
-    def purchase_cost(purchases: Iterable[Purchase]) -> Decimal:
-        """Only for short parts. What approved setups lack, or a plan buys as needed, counts as their own stock."""
-        for_short = (one for one in purchases if one.sku in limited)
-        return sum((prices[one.sku] * (one.quantity - one.for_approved) for one in for_short), Decimal(0))
-
-    as_it_stands = (
-        (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase])) if rival else Decimal(0)
-    )
-    standing = list(Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"))
-    as_it_stands += cuts_less_credit(standing)
-    for setup in standing:
-        as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + setup.machine.setup_cost
-    offer = outcome.alternatives[outcome.recommended]
-    to_buy = purchase_cost(outcome.to_buy)
-    saving = as_it_stands - offer.cost - to_buy
-    if saving <= policy.min_saving:
-        return None
-    with transaction.atomic():
-        number = record_request(log, draft, job.time_limit, job.algorithm, job.id, replan)
-        log.append(outcome_event(number, outcome, saving))
-        if stale_cause(Plan.objects.get(pk=number), now=log.now):  # overtaken while it was being solved
+def judge_trial(log: Log, scales: Scales, job: Job, rival: Plan | None, replan: int) -> tuple[int, Merit] | None:
+    """Proposes the best of the trial's answers, if one is worth it. Each is recorded to be weighed, and taken back."""
+    weighed = []
+    for answer in trials.answers_of(job):
+        if not answer.outcome.alternatives or not _leaves_none_shorter(answer, rival):
+            continue
+        with transaction.atomic():
+            plan = _propose(log, job, answer, rival, replan)
+            # It may have been overtaken while it was being solved.
+            merit = None if stale_cause(plan, now=log.now) or not plan.changes_setups else scales.weigh(plan)
             transaction.set_rollback(True)
-            return None
-    return number
+        if merit is not None:
+            weighed.append((merit, answer))
+    if not weighed:
+        return None
+    merit, best = min(weighed, key=lambda pair: pair[0].rank)
+    plan = _propose(log, job, best, rival, replan)
+    scales.prefer(plan)
+    return plan.id, merit
+
+
+def _leaves_none_shorter(answer: Answer, rival: Plan | None) -> bool:
+    """A loan must also cut something that the rival cannot."""
+    allowed = Counter({short["order_part"]: short["quantity"] for short in rival.shortages} if rival else {})
+    short = Counter({short.order_part: short.quantity for short in answer.outcome.shortages})
+    cuts_more = any(short[want.order_part] < allowed[want.order_part] for want in answer.draft.wants)
+    return short <= allowed and (cuts_more or not answer.question.loans)
+
+
+def _propose(log: Log, job: Job, answer: Answer, rival: Plan | None, replan: int) -> Plan:
+    outcome = answer.outcome
+    loans: list[Loan] = needed_loans(answer.question.loans, outcome.alternatives[outcome.recommended].stock_used)
+    fingerprint = job.key.partition("/")[0]
+    number = record_request(
+        log, answer.draft, job.time_limit, job.algorithm, job.id, replan, borrows=loans, fingerprint=fingerprint
+    )
+    log.append(outcome_event(number, outcome, None if answer.question.loans else saving_of(answer, rival)))
+    return Plan.objects.get(pk=number)

@@ -69,7 +69,8 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
         new_plans = dict(zip(unanswered, opened, strict=True))
         steps = [replace(step, plan=new_plans.get(step.material, step.plan)) for step in steps]
         steps = [
-            _apart(try_replacement, step) if step.material in trials.materials and not step.error else step for step in steps
+            _apart(try_replacement, step) if step.material in trials.materials and not step.error else step
+            for step in steps
         ]
         log.append(ReplanStarted(number, trigger, steps, [event.plan for event in stale] + trials.superseded))
         finish_replans()

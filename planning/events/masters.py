@@ -105,3 +105,4 @@ class PolicySaved(DomainEvent):
     min_saving: Decimal
     auto_approve: bool
     auto_approve_max_cost: Decimal | None
+    near_days: int = 7

@@ -1,6 +1,6 @@
 """A plan's life, and the nightly replan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -33,6 +33,14 @@ class Want(Destination, kw_only=True):
     max_quantity: int
 
 
+@dataclass(frozen=True)
+class Loan:
+    """The last `count` pieces of an approved setup, whose stock a more urgent plan takes."""
+
+    setup: int
+    count: int
+
+
 @event("plan.requested", "plan/{plan}")
 class PlanRequested(DomainEvent):
     """The open demand and the stock of one material became a problem. `replaces` lists setups, if any.
@@ -52,6 +60,7 @@ class PlanRequested(DomainEvent):
     job: UUID | None
     replan: int | None
     batch: int | None = None
+    borrows: list[Loan] = field(default_factory=list)
 
 
 class Assignment(Destination, kw_only=True):

@@ -2,6 +2,7 @@
 
 from planning.models.bands import Band
 from planning.models.masters import Machine, Policy, Product
+from planning.models.moves import Moves
 from planning.models.orders import Order, OrderPart
 from planning.models.plans import Alternative, NightlyClock, Plan, PlanBasis, Replan
 from planning.models.setups import Allocation, Run, RunTotal, Setup
@@ -12,6 +13,7 @@ __all__ = [
     "Alternative",
     "Band",
     "Machine",
+    "Moves",
     "NightlyClock",
     "Order",
     "OrderPart",

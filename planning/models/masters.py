@@ -1,9 +1,10 @@
 from dataclasses import fields
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 import msgspec
 from django.db import models
+from django.utils import timezone
 
 from eventlog import rows
 from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField
@@ -76,12 +77,13 @@ class Policy(Projection):
     time_limit = ExactDecimalField(default=Decimal(10), help_text="Seconds that the solver gets for a plan")
     replan_at = models.TextField(default="02:00", help_text="Local time of the nightly replan, or 'off'")
     horizon_days = models.IntegerField(null=True, help_text="The replan leaves out orders due later than this")
-    frozen_hours = ExactDecimalField(default=Decimal(24), help_text="Setups that start this soon never move")
+    frozen_hours = ExactDecimalField(default=Decimal(24), help_text="Setups that start this soon keep their turn")
     decision_hours = ExactDecimalField(
         default=Decimal(0), help_text="A replacement leaves out setups that freeze this soon, so that it keeps longer"
     )
+    near_days = models.IntegerField(default=7, help_text="An order is near if it is due within so many days")
     min_saving = ExactDecimalField(default=Decimal(0), help_text="A replacement must save more than this")
-    auto_approve = models.BooleanField(default=False, help_text="The replan approves plans that have no shortage")
+    auto_approve = models.BooleanField(default=False, help_text="The replan approves plans with no near shortage")
     auto_approve_max_cost = ExactDecimalField(null=True, help_text="Dearer plans still wait for a planner")
 
     class Meta:
@@ -90,6 +92,13 @@ class Policy(Projection):
     @classmethod
     def current(cls) -> "Policy":
         return rows.load(cls, [1]).get(1) or cls()
+
+    def horizon(self, now: datetime) -> date | None:
+        """The last due date that the replan plans."""
+        return None if self.horizon_days is None else timezone.localdate(now) + timedelta(days=self.horizon_days)
+
+    def near_until(self, now: datetime) -> date:
+        return timezone.localdate(now) + timedelta(days=self.near_days)
 
     def frozen_until(self, now: datetime) -> datetime:
         return now + timedelta(hours=float(self.frozen_hours))

@@ -6,6 +6,7 @@ from django.db import models
 from eventlog.columns import ExactDecimalField, ExactJSONField, KeyField, reference
 from eventlog.models import Projection
 from inventory.models import Material
+from planning.events.plans import Loan
 from planning.models.masters import Machine
 
 
@@ -63,6 +64,7 @@ class Plan(Projection):
     algorithm = models.TextField()
     fingerprint = models.TextField(help_text="Equal for plans made from the same demand, stock and machine")
     replaces = ExactJSONField(help_text="Ids of the setups that its approval cancels")
+    borrows = ExactJSONField(default=list, help_text="Pieces of approved setups whose stock its approval takes")
     requested_by = models.TextField()
     document_bytes = models.BigIntegerField(help_text="About what its problem and its alternatives take as JSON")
 
@@ -90,6 +92,15 @@ class Plan(Projection):
 
     def __str__(self) -> str:
         return f"Plan {self.id}"
+
+    @property
+    def loans(self) -> list[Loan]:
+        return [Loan(**loan) for loan in self.borrows]
+
+    @property
+    def changes_setups(self) -> bool:
+        """Whether it is a replacement or a loan, and not just a plan of open demand."""
+        return bool(self.replaces or self.borrows)
 
     @property
     def problem(self) -> dict[str, Any]:

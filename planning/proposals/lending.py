@@ -22,7 +22,8 @@ def possible_loans(near_until: date) -> dict[str, list[Loan]]:
     """
     near = OrderPart.objects.filter(open__gt=0, order__due__lte=near_until)
     open_parts = dict(near.values_list("material").annotate(Sum("open")))
-    holding = pending_setups().filter(material__in=open_parts, pinned=False, stock__buy_as_needed=False)
+    holding = pending_setups().filter(material__in=open_parts, pinned=False)
+    holding = holding.filter(stock__remnant=False, stock__buy_as_needed=False)
     setups = [one for one in holding.select_related("stock") if one.stock.on_hand < open_parts[one.material_id]]
     if not setups:
         return {}

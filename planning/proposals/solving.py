@@ -57,19 +57,30 @@ def outcome_of(job: Job, plan: int | None = None) -> Outcome:
 
 
 def work(job: Job, solve: Solve) -> dict[str, Any]:
-    draft, solve = draft_of(job), partial(_with_least_material, solve)
-    warm_start = job.context["warm_start"] and Solution.from_dict(job.context["warm_start"])
+    solve, seconds = partial(_with_least_material, solve), float(job.time_limit)
+    blind = _blind_plans(draft_of(job), job.context["warm_start"], job, solve, seconds)
+    if job.context.get("has_siblings") and blind.with_patterns:
+        return {"blind": {machine: solution.to_dict() for machine, solution in blind.solutions.items()}}
+    (outcome,) = timed_outcomes([blind], solve, seconds, lambda: job.stop_requested)
+    return exactjson.plain(outcome)
+
+
+def outcome_alone(draft: Draft, warm_start: dict[str, Any] | None, job: Job, solve: Solve, seconds: float) -> Outcome:
+    """Both searches, for a draft that is not the job's own."""
+    solve = partial(_with_least_material, solve)
+    blind = _blind_plans(draft, warm_start, job, solve, seconds)
+    return timed_outcomes([blind], solve, seconds, lambda: job.stop_requested)[0]
+
+
+def _blind_plans(draft: Draft, warm_start: dict[str, Any] | None, job: Job, solve: Solve, seconds: float) -> BlindPlans:
+    start = Solution.from_dict(warm_start) if warm_start else None
     rule_sets = draft.rule_sets[:MOST_RULE_SETS]
-    share = partial(solve, time_limit=float(job.time_limit) * min(1, TIME_LIMITS_FOR_RULES / len(rule_sets)))
+    share = partial(solve, time_limit=seconds * min(1, TIME_LIMITS_FOR_RULES / len(rule_sets)))
     solutions = {
-        rules.machines[0]: _blind_plan(Problem.from_dict(rules.problem), draft.wants, warm_start, share)
+        rules.machines[0]: _blind_plan(Problem.from_dict(rules.problem), draft.wants, start, share)
         for rules in rule_sets
     }
-    blind = BlindPlans(draft, solutions, job.algorithm)
-    if job.context.get("has_siblings") and blind.with_patterns:
-        return {"blind": {machine: solution.to_dict() for machine, solution in solutions.items()}}
-    (outcome,) = timed_outcomes([blind], solve, float(job.time_limit), lambda: job.stop_requested)
-    return exactjson.plain(outcome)
+    return BlindPlans(draft, solutions, job.algorithm)
 
 
 def work_on_batch(job: Job, solve: Solve) -> dict[str, Any]:

@@ -27,7 +27,7 @@ CAUSES_SHOWN = 3
 # replacement is recorded later than it was drafted, and so is the problem of another machine's rules.
 _WANTS_TO_CHECK = """
     SELECT id, CASE
-        WHEN %s OR replaces <> '[]' OR basis.updated_at > basis.created_at
+        WHEN %s OR replaces <> '[]' OR borrows <> '[]' OR basis.updated_at > basis.created_at
             OR (SELECT version FROM inventory_material WHERE code = material_id) > basis.version
         THEN wants
         ELSE (
@@ -79,11 +79,12 @@ class _Present:
             Select(PlanBasis, keys, without=("wants",)),
             Select(Material, {plan.material_id for plan in plans}),
             Select(Machine, {plan.machine_id for plan in plans}),
-            Select(Setup, replaced),
+            Select(Setup, replaced | {loan.setup for plan in plans for loan in plan.loans}),
             Select(Allocation, replaced, "setup_id"),
         )
         self.offers = {offer.plan_id: offer for offer in (offers | with_allocations).values()}
-        used = {setup["machine"] for offer in offers.values() for setup in offer.setups}
+        used = {setup.machine_id for setup in self.setups.values()}
+        used |= {setup["machine"] for offer in offers.values() for setup in offer.setups}
         self.stock, self.parts, more_machines = load_all(
             Select(StockItem, {sku for offer in offers.values() for sku in offer.stock_used}),
             Select(OrderPart, {want["order_part"] for wants in self.wants.values() for want in wants}),
@@ -99,10 +100,15 @@ class _Present:
     def causes(self, plan: Plan) -> Iterator[str]:
         replaced = [self.setups[key] for key in plan.replaces]
         for setup in replaced:
-            if setup.is_frozen(self.frozen_until):
+            stranded = setup.status == Setup.Status.SCHEDULED and self.machines[setup.machine_id].retired
+            if setup.is_frozen(self.frozen_until) and not stranded:
                 state = "frozen" if setup.status == Setup.Status.SCHEDULED else setup.status
                 yield f"Setup {setup.id}, which this plan replaces, is now {state}"
         freed = Freed.by(replaced, [one for setup in replaced for one in self.allocations[setup.id]])
+        for loan in plan.loans:
+            if self.setups[loan.setup].count_left < loan.count:
+                yield f"Setup {loan.setup} no longer has the {loan.count} pieces that this plan borrows"
+        freed.stock.update(Freed.lent(plan.loans, self.setups))
         material, problem = self.materials[plan.material_id], self.bases[plan.id].problem
         yield from self._machine_causes(self.machines[plan.machine_id], material, problem)
         yield from self._shared_load_causes(plan, material, problem)

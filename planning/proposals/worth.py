@@ -10,11 +10,12 @@ import msgspec
 from planning.events.plans import Purchase
 from planning.models import Plan, Policy, Setup
 from planning.proposals.placing import place
-from planning.proposals.trials import Answer
+from planning.proposals.trials import FEW_SETUPS, Answer
+from planning.queries.cutting import cuts_less_credit
 from planning.schedule.cures import makes_later
 from planning.schedule.forecast import Forecast, LateOrder, lateness
 
-# Several setups are given up only for more than this share of their cost: their cut sheets are out, and stock is picked.
+# More than a few setups are given up only to save over this share of their cost: the floor has prepared for them.
 LEAST_SHARE_SAVED = Decimal("0.01")
 
 
@@ -80,7 +81,7 @@ class Scales:
 
 
 def _upheaval(plan: Plan) -> Decimal:
-    if len(plan.replaces) < 2:
+    if len(plan.replaces) <= FEW_SETUPS:
         return Decimal(0)
     setups = Setup._base_manager.filter(pk__in=plan.replaces)
     return LEAST_SHARE_SAVED * sum(setup.piece_cost * setup.count + setup.setup_cost for setup in setups)
@@ -97,10 +98,11 @@ def saving_of(answer: Answer, rival: Plan | None) -> Decimal:
         for_short = (one for one in purchases if one.sku in limited)
         return sum((prices[one.sku] * (one.quantity - one.for_approved) for one in for_short), Decimal(0))
 
-    as_it_stands = Decimal(0)
+    standing = list(Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"))
+    as_it_stands = cuts_less_credit(standing)
     if rival is not None:
         as_it_stands += (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase]))
-    for setup in Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"):
+    for setup in standing:
         as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + setup.machine.setup_cost
     offer = outcome.alternatives[outcome.recommended]
-    return as_it_stands - offer.stock_cost - offer.setup_cost - purchase_cost(outcome.to_buy)
+    return as_it_stands - offer.cost - purchase_cost(outcome.to_buy)

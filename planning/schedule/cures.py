@@ -127,7 +127,9 @@ class _Search:
         if last < len(others) and last + 1 >= first and not others[last].pinned:
             blocker, resumes_at = others[last], times[others[last].setup].resumes_at
             pieces_of_it = range(1, blocker.pieces)
-            most = bisect_left(pieces_of_it, True, key=lambda n: not fits_after(queue.piece_done(blocker, resumes_at, n)))
+            most = bisect_left(
+                pieces_of_it, True, key=lambda n: not fits_after(queue.piece_done(blocker, resumes_at, n))
+            )
             least = _pieces_cut_by(queue, blocker, resumes_at, next_minute(queue.now)) + 1
             # Half way leaves the planner time to decide, and the order a margin.
             for kept in dict.fromkeys(((least + most + 1) // 2, most, least)):

@@ -151,6 +151,14 @@ class Forecast:
         for queue in self.queues.values():
             queue.entries = [entry for entry in queue.entries if entry.setup not in gone]
 
+    def shorten(self, setup: int, pieces: int) -> None:
+        """Takes the last pieces off a setup."""
+        for queue in self.queues.values():
+            for entry in [entry for entry in queue.entries if entry.setup == setup]:
+                index, kept = queue.index_of(setup), entry.pieces - pieces
+                needs = [need._replace(piece=min(need.piece, kept)) for need in self.needs([entry])[setup]]
+                queue.entries[index : index + 1] = [replace(entry, pieces=kept, needs=needs)] if kept > 0 else []
+
     def insert(self, machine: str, entry: Queued, before: int | None = None) -> None:
         """Ahead of the setup `before`, or else at the end."""
         queue = self.queues[machine]
