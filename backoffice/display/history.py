@@ -31,6 +31,7 @@ KINDS = (
     "band",
     "product",
     "replan",
+    "moves",
     "policy",
 )
 _PAGES = {kind: kind for kind in ("material", "stock", "delivery", "machine", "band", "product", "order")}
@@ -202,6 +203,10 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
         f"Finished with {counted(len(d['report']['proposed']), 'new plan')} "
         f"and {counted(len(d['report']['replacements']), 'replacement')}"
     ),
+    "moves.proposed": lambda d: (
+        f"Proposed {counted(len(d['steps']), 'step')} for {counted(len(d['cures']), 'late order')}"
+    ),
+    "moves.decided": lambda d: d["status"].capitalize(),
     "setup.scheduled": lambda d: (
         f"Scheduled on {d['machine']} for {moment(d['slot']['starts_at'])}: {_pieces(d, 'count')} of {d['sku']}"
     ),
