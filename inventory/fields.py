@@ -8,13 +8,9 @@ from typing import Any
 from cutlists.vocabulary import UNIT_WORDS
 from eventlog.fields import Choice, Number, is_number
 from eventlog.inputs import Fields, Schema
-from optimizer.core.notation import UNIT_NAMES, has_notation, size_in
+from optimizer.core.notation import NOTATION, UNIT_NAMES, has_notation, size_in
 
 MAX_SIZE = 10**7
-# Text with a digit or a sign such as ½, which is no bare numeral.
-_MORE_THAN_A_NUMERAL = (
-    r"^(?!\s*[+-]?([0-9][0-9.,]*|[.,][0-9]+)([eE][+-]?[0-9]+)?\s*$)[\s\S]*[0-9\u00b2-\u00be\u0660-\uffff]"
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +59,6 @@ class Length(Number):
         schema = super().schema()
         return {
             **schema,
-            "pattern": f"{schema['pattern']}|{_MORE_THAN_A_NUMERAL}",
+            "pattern": f"{schema['pattern']}|{NOTATION}",
             "description": "As text it may have a fraction or a unit: `23 5/8 in`, `2' 6\"`, `600 mm`.",
         }

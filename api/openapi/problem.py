@@ -10,7 +10,7 @@ from optimizer.core.declarations import Form, declarations_of
 from optimizer.core.problem_format import ProblemFields
 
 # The solver reads numerals as Python does: also with underscores, other scripts' digits, or a long exponent.
-_RARE_NUMERAL = r"[0-9]_|_[0-9]|[\u0660-\uffff]|[eE][+-]?[0-9]{4}"
+_RARE_NUMERAL = r"[0-9]_|_[0-9]|[^\x00-\xff]|[eE][+-]?[0-9]{4}"
 
 
 def _in_a_reply(form: Form) -> Schema:

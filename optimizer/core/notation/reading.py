@@ -24,6 +24,9 @@ ENGLISH_UNITS = {
     **dict.fromkeys(("in", "ins", "inch", "inches"), "in"),
     **dict.fromkeys(("ft", "foot", "feet"), "ft"),
 }
+# A digit with a unit or a slash after it, a sign such as ½, or "about". The API's schemas use it too, and tools that
+# make values from a pattern are very slow with a lookahead or a wide range of characters.
+NOTATION = r"[0-9][.,]?\s*[^\s0-9.,eE+-]|[~\u2248\u00bc-\u00be\u2044\u2150-\u215e]"
 
 _UNIT_SIGNS = {'"': "in", "'": "ft"}
 _MARKS = str.maketrans({"″": '"', "”": '"', "“": '"', "′": "'", "’": "'", "‘": "'", "´": "'", "⁄": "/", "−": "-"})
@@ -81,7 +84,7 @@ def has_notation(text: str) -> bool:
 
     Programs write bare numerals in one way only, so REST and problem files leave those to their stricter readers.
     """
-    return any(character.isnumeric() for character in text) and not _BARE_NUMERAL.fullmatch(text.strip())
+    return bool(re.search(NOTATION, text)) and not _BARE_NUMERAL.fullmatch(text.strip())
 
 
 def size_in(
