@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
 from backoffice.access import users
-from backoffice.access.roles import PLAN, UPLOAD_ORDERS, UPLOAD_STOCK
+from backoffice.access.roles import APPROVE, PLAN, UPLOAD_ORDERS, UPLOAD_STOCK
 from backoffice.display import history
 from backoffice.display.words import badge, day, moment, money, number, size, who
 from backoffice.kit.lists import Records, Tool, badges, choice_filter, column
@@ -230,7 +230,7 @@ class Plans(Records):
     list_filter = ("status", "material", "machine")
     search_fields = ("id__exact", "material__code")
     ordering = ("-id",)
-    tools = (Tool("Plan now", "plan-now", PLAN),)
+    tools = (Tool("Approve several", "approvals", APPROVE), Tool("Plan now", "plan-now", PLAN))
     when_empty = "A plan says how to cut the open parts of one material."
 
     def annotate_page(self, plans: Sequence[Plan]) -> None:

@@ -104,6 +104,7 @@ urlpatterns = [
     path("planning/order/at-risk/", orders.at_risk, name="at-risk"),
     path("planning/order/upload/", imports.orders, name="order-import"),
     path("planning/plan/add/", searching.plan_now, name="plan-now"),
+    path("planning/plan/approve/", decisions.approve_several, name="approvals"),
     path("planning/plan/searches/", searching.searches, name="searches"),
     path("planning/plan/progress/", searching.progress_json, name="progress"),
     *_record(

@@ -1,5 +1,6 @@
 """Approving, rejecting, cancelling and redoing a plan. Each asks first, and the log records who and why."""
 
+from collections import Counter
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -17,13 +18,18 @@ from eventlog.fields import MAX_TEXT_LENGTH
 from eventlog.log import Origin, writing
 from planning import commands
 from planning.models import OrderPart, Plan
-from planning.proposals.staleness import stale_cause
+from planning.proposals.placing import planned_setups
+from planning.proposals.staleness import stale_cause, stale_causes
+from planning.queries.lateness import late_if_approved, waiting_siblings
+
+MOST_PLANS_AT_ONCE = 200
 
 
 @page(APPROVE, FORM)
 def approve(request: HttpRequest, number: int) -> HttpResponse:
     plan = records.get(Plan, number)
     shown = alternative_of(request, plan)
+    late = late_if_approved([plan], every_alternative=True).get(number, {})
     return ask(
         request,
         f"Approve plan {number}?",
@@ -36,6 +42,49 @@ def approve(request: HttpRequest, number: int) -> HttpResponse:
         plan=plan,
         shown=shown,
         stale=stale_cause(plan, alternative=shown.number),
+        machines=Counter(setup.machine for setup in planned_setups(plan, shown)).items(),
+        late=[order.order for order in late.get(shown.number, ())],
+        siblings=[sibling.id for sibling in waiting_siblings(plan)],
+    )
+
+
+class ApprovalsForm(ReasonForm):
+    """The template draws the ticks, beside what there is to know of each plan."""
+
+    def body(self) -> dict[str, Any]:
+        return {**super().body(), "plans": self.data.getlist("plans")}
+
+
+@page(APPROVE, FORM)
+def approve_several(request: HttpRequest) -> HttpResponse:
+    """At first the plans of the `batch` in the address are ticked, or else each material's newest."""
+    plans = list(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk")[:MOST_PLANS_AT_ONCE])
+    stale, late = stale_causes(plans), late_if_approved(plans, every_alternative=False)
+    if request.method == "POST":
+        ticked = [plan for plan in plans if str(plan.id) in request.POST.getlist("plans")]
+    elif "batch" in request.GET:
+        ticked = [plan for plan in plans if str(plan.batch) == request.GET["batch"]]
+    else:
+        ticked = list({plan.material_id: plan for plan in plans if not stale[plan.id]}.values())
+
+    def approve_ticked(origin: Origin, body: dict[str, Any]) -> None:
+        if not body["plans"]:
+            raise Conflict("nothing_ticked", "Tick the plans to approve.")
+        commands.approve_plans(origin, body)
+
+    return ask(
+        request,
+        "Approve several plans",
+        ApprovalsForm,
+        approve_ticked,
+        button="Approve the ticked plans",
+        done="The plans are approved. Their stock is committed and their setups are scheduled.",
+        back=url("schedule"),
+        template="plan/approve_several",
+        rows=[
+            (plan, stale[plan.id], [order.order for order in late[plan.id][plan.alternative]], plan in ticked)
+            for plan in plans
+        ],
     )
 
 

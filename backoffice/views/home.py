@@ -17,6 +17,7 @@ from inventory.models import Material, StockItem
 from planning.models import Machine, Order, OrderPart, Plan, Replan, Setup
 from planning.proposals.staleness import stale_causes
 from planning.queries.figures import Selection, figures
+from planning.queries.lateness import late_if_approved
 from planning.queries.machines import machine_load
 from planning.queries.orders import late_orders, short_orders
 from planning.supply.trouble import delivery_trouble
@@ -42,14 +43,14 @@ def home(request: HttpRequest) -> HttpResponse:
     now = timezone.now()
     proposals = Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk")
     waiting = list(proposals[:MOST_PLANS])
-    causes = stale_causes(waiting)
+    causes, would_be_late = stale_causes(waiting), late_if_approved(waiting, every_alternative=False, now=now)
     short = short_orders()
     return show(
         request,
         "today/home",
         "Today",
         now=now,
-        waiting=[(plan, causes[plan.id]) for plan in waiting],
+        waiting=[(plan, causes[plan.id], would_be_late[plan.id][plan.alternative]) for plan in waiting],
         waiting_count=proposals.count(),
         solving=Plan.objects.filter(status=Plan.Status.SOLVING).count(),
         failed=_failed_plans(),

@@ -23,6 +23,7 @@ from planning.queries.plans import progress_of
 from printouts.wording import counted
 
 ORDERS_OFFERED = 500
+SEARCHED = 0.99  # the share at which a plan stays once its time limit has passed
 METHODS = {
     "auto": "Cutledger's own (recommended)",
     "enumerate": "all patterns, for small orders",
@@ -62,7 +63,7 @@ class PlanNowForm(CommandForm):
             ].help_text += f" These {ORDERS_OFFERED} are due first; any other has Plan now on its page."
         demand = OrderPart.objects.filter(open__gt=0).values_list("material").annotate(Sum("open")).order_by("material")
         self.fields["materials"].choices = [(code, f"{code} · {counted(parts, 'part')}") for code, parts in demand]
-        self.fields["machine"].choices = [("", "Whichever is free soonest"), *self.menus.choices(Machine)]
+        self.fields["machine"].choices = [("", "Whichever do it best"), *self.menus.choices(Machine)]
         self.fields["time_limit"].help_text = "You can stop sooner."
 
 
@@ -98,18 +99,21 @@ def _in_words(plan: Plan, job: dict[str, Any] | None) -> dict[str, Any]:
     if job is None or job["status"] == "queued":
         return {"share": 0, "text": "Waiting for a free worker."}
     best = "No plan yet" if job["best_cost"] is None else f"Best cost so far: {words.money(job['best_cost'])}"
+    if job["share"] >= SEARCHED:
+        return {"share": job["share"], "text": f"{best}. Now fitting it to the due dates."}
     return {"share": job["share"], "text": f"{best}, after {job['seconds']:.0f} of {words.number(plan.time_limit)} s."}
 
 
 @page("planning.view_plan")
 def searches(request: HttpRequest) -> HttpResponse:
     plans = _asked_for(request)
-    running = progress(plans)
+    running, proposed = progress(plans), [plan for plan in plans if plan.status == Plan.Status.PROPOSED]
     return show(
         request,
         "plan/searches",
         "Planning" if running else "New plans",
         rows=[(plan, running.get(plan.id)) for plan in plans],
+        batch=proposed[0].batch if len(proposed) > 1 else None,
         live=running and url("progress", first=plans[0].id, last=plans[-1].id),
     )
 

@@ -72,7 +72,7 @@ def approve_plans(origin: Origin, body: Body) -> list[Plan]:
         fields = Fields(body, APPROVALS)
         numbers, reason = fields.get("plans"), fields.get("reason")
         fields.check()
-        known = records.existing(Plan, set(numbers))
+        known = set(Plan.objects.filter(pk__in=numbers).values_list("pk", flat=True))
         for index, number in enumerate(numbers):
             if number not in known:
                 fields.fault("plans", f"there is no plan {number}", index)

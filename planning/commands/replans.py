@@ -24,6 +24,7 @@ from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted,
 from planning.models import Machine, Plan, Policy, Replan
 from planning.proposals import drafts
 from planning.proposals.staleness import stale_causes
+from planning.proposals.standing import to_plan_anew
 from planning.proposals.worth import Scales
 from planning.queries.report import Findings, replan_report
 from planning.schedule.forecast import Forecast
@@ -51,12 +52,15 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
 
         materials = Material.objects.order_by("pk").in_bulk([*parts, *trials.materials])
         unanswered: dict[str, drafts.Draft] = {}
+        answered: dict[int, drafts.Draft] = {}
 
         def draft_open_demand(step: ReplanStep) -> ReplanStep:
             code = step.material
             draft = drafts.draft_for_any(materials[code], machines, parts[code], stock[code])
             if (standing := _standing_answer(draft)) is None:
                 unanswered[code] = draft
+            else:
+                answered[standing] = draft
             return replace(step, plan=standing)
 
         def try_replacement(step: ReplanStep) -> ReplanStep:
@@ -65,6 +69,8 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
 
         steps = [ReplanStep(code) for code in sorted(materials)]
         steps = [_apart(draft_open_demand, step) if step.material in parts else step for step in steps]
+        unanswered |= {draft.material: draft for draft in to_plan_anew(answered, list(unanswered.values()), log.now)}
+        unanswered = dict(sorted(unanswered.items()))
         opened = open_plans(log, list(unanswered.values()), policy.time_limit, "auto", number)
         new_plans = dict(zip(unanswered, opened, strict=True))
         steps = [replace(step, plan=new_plans.get(step.material, step.plan)) for step in steps]

@@ -96,6 +96,19 @@ def test_a_nights_plans_know_of_each_other(shop, three_materials):
     assert (len(report["approved"]), report["late"]) == (3, [])
 
 
+def test_last_nights_proposal_is_made_anew_when_tonights_needs_its_saw(shop):
+    for material in ("steel", "tin"):
+        shop.bars(500, material)
+    shop.machine(materials=["steel", "tin"], **SAW)
+    commands.save_policy(shop.origin, {"time_limit": 1})
+    shop.order("far", (4000, 400), due=day(30))
+    shop.replan()
+    shop.order("rush", (5000, 30), due=day(0), material="tin")
+    shop.replan()
+    approve(shop, *Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"))
+    assert (len(shop.setups()), late_orders()) == (2, [])
+
+
 def test_several_are_approved_together_or_not_at_all(shop, three_materials):
     numbers = [plan.id for plan in shop.plans()]
     with pytest.raises(Invalid, match="there is no plan 99"):
