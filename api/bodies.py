@@ -139,7 +139,7 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
 
 
 def _alternative(offer: Alternative, late: Lateness) -> msgspec.Raw:
-    figures = ("number", "stock_used", "stock_cost", "setup_cost", "unused")
+    figures = ("number", "stock_used", "stock_cost", "setup_cost", "cut_cost", "credit", "unused")
     more = {name: getattr(offer, name) for name in figures} | {
         "total_cost": offer.cost,
         "setups": [{name: setup[name] for name in PLANNED_SETUP} for setup in offer.setups],

@@ -31,6 +31,7 @@ from planning.commands.policy import SETTINGS
 from planning.floor.balance import MaterialBalance
 from planning.imports.bulk import SECTIONS
 from planning.models import Band, Machine, Order, Plan, Policy, Product, Replan, Run, Setup, SparePart
+from planning.queries.cutting import Cutting
 from planning.queries.trace import TraceRow
 from planning.supply.buying import ToBuy
 from planning.supply.trouble import DeliveryTrouble
@@ -151,6 +152,8 @@ PLANNING = {
             "stock_used": TALLIES,
             "stock_cost": NUMBER,
             "setup_cost": NUMBER,
+            "cut_cost": NUMBER,
+            "credit": about(NUMBER, "For the remnants that it leaves; taken off its cost"),
             "total_cost": about(NUMBER, "The plan's `cost` with this alternative: it counts every setup"),
             "setups": about(array(ref("PlannedSetup")), "In the order in which they start"),
             "late": WOULD_BE_LATE,
@@ -280,7 +283,17 @@ ERROR = record(
 
 SCHEMAS = {
     **derived.dataclasses(
-        [*EVENT_TYPES.values(), MaterialBalance, ShelvedLot, StockValue, TraceRow, AwaitedStock, DeliveryTrouble, ToBuy]
+        [
+            *EVENT_TYPES.values(),
+            Cutting,
+            MaterialBalance,
+            ShelvedLot,
+            StockValue,
+            TraceRow,
+            AwaitedStock,
+            DeliveryTrouble,
+            ToBuy,
+        ]
     ),
     **RECORDS,
     **PLANNING,

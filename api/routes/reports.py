@@ -17,7 +17,8 @@ from api.routes.plans import ALTERNATIVE, chosen_alternative
 from eventlog.errors import Conflict, Fault, Invalid
 from inventory.queries import stock_value
 from planning.queries import figures, machines, orders
-from planning.queries.plans import planned_balance
+from planning.queries.cutting import cutting_of, parts_of
+from planning.queries.plans import documents_of, planned_balance
 from planning.queries.trace import trace_lots
 from planning.supply import buying_csv
 from planning.supply.buying import to_buy
@@ -62,6 +63,14 @@ def plan_balance(call: Call) -> Reply:
     if plan.alternative is None:
         raise Conflict("wrong_status", f"Plan {plan.id} is {plan.status}, so it has no balance")
     return Reply.json(planned_balance(plan, chosen_alternative(plan, call)))
+
+
+def plan_cutting(call: Call) -> Reply:
+    plan = PLANS.get(call.key)
+    offer = chosen_alternative(plan, call) or plan.chosen
+    if offer is None:
+        raise Conflict("wrong_status", f"Plan {plan.id} is {plan.status}, so it has no cuts")
+    return Reply.json(cutting_of(plan, offer, *documents_of(plan, offer), parts_of(offer)))
 
 
 def material_balance(call: Call) -> Reply:
@@ -118,6 +127,15 @@ OPERATIONS = [
         "A plan's balance if it is cut whole and nothing is spoiled",
         plan_balance,
         ref("MaterialBalance"),
+        parameters=[ALTERNATIVE],
+    ),
+    Operation(
+        "GET",
+        "plans/{id}/cutting/",
+        "getPlanCutting",
+        "A plan's cuts, cut length, saw time and edge band",
+        plan_cutting,
+        ref("Cutting"),
         parameters=[ALTERNATIVE],
     ),
 ]

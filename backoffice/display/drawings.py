@@ -7,17 +7,27 @@ from typing import Any
 
 from django.utils.safestring import mark_safe
 
+from printouts.knives import knife_settings
 from printouts.plan import PrintedPlan
+from printouts.remarks import remarks
 from printouts.svg import inline_svgs
-from printouts.wording import counted, stock_noun
+from printouts.wording import counted, measure
 
 ORDERS_NAMED = 4
+REMARKS_SHOWN = 4
 
 
 def pattern_cards(plan: PrintedPlan, indexes: Iterable[int]) -> list[dict[str, Any]]:
     indexes = list(indexes)
     drawings = inline_svgs(plan.problem, plan.solution, plan.captions, patterns=indexes)
-    return [_card(plan, index, drawing) for index, drawing in zip(indexes, drawings, strict=True)]
+    cards = [_card(plan, index, drawing) for index, drawing in zip(indexes, drawings, strict=True)]
+    if plan.is_slit:
+        settings, unit = knife_settings(plan.solution), plan.problem.unit
+        for index, card in zip(indexes, cards, strict=True):
+            positions, moved = settings[index]
+            card["knives"] = [(measure(position, unit), position in moved) for position in positions]
+            card["knives_moved"] = len(moved)
+    return cards
 
 
 def _card(plan: PrintedPlan, index: int, drawing: str) -> dict[str, Any]:
@@ -28,10 +38,11 @@ def _card(plan: PrintedPlan, index: int, drawing: str) -> dict[str, Any]:
     used = sum(problem.part_by_id[part].size * each for part, each in copies.items())
     return {
         "number": index + 1,
-        "pieces": counted(pattern.count, stock_noun(problem)),
+        "pieces": counted(pattern.count, plan.noun),
         "stock": plan.stock_name(pattern),
-        "noun": stock_noun(problem),
+        "noun": plan.noun,
         "unit": problem.unit,
+        "size_word": "Width" if plan.is_slit else "Size",
         "yield": used / problem.stock_by_id[pattern.stock].size,
         "drawing": mark_safe(drawing),  # printouts escapes the text in it
         "parts": {part: plan.parts[part] for part in parts},
@@ -45,12 +56,20 @@ def _part_row(plan: PrintedPlan, index: int, part: str, each: int) -> str:
     mark, name, size, grain = plan.parts[part]
     total = each * plan.solution.patterns[index].count
     orders = escape(_orders(plan, index, part, total))
+    said = "".join(f'<div class="quiet">{escape(line)}</div>' for line in _remarks(plan, index, part))
     note = '<div class="quiet">with the grain</div>' if grain else ""
     return (
-        f'<tr><th>{mark}</th><td class="text">{escape(name)}<div class="quiet">{orders}</div></td>'
+        f'<tr><th>{mark}</th><td class="text">{escape(name)}<div class="quiet">{orders}</div>{said}</td>'
         f'<td class="tight">{size}{note}</td>'
         f'<td class="num">{each:,}</td><td class="num">{total:,}</td></tr>'
     )
+
+
+def _remarks(plan: PrintedPlan, index: int, part: str) -> list[str]:
+    """What the orders say of the part. Its labels have all of it."""
+    details = dict.fromkeys(allocation.details for allocation in plan.allocations.get((index, part), ()))
+    lines = list(dict.fromkeys(line for one in details for line in remarks(one, plan.problem.unit)))
+    return lines if len(lines) <= REMARKS_SHOWN else [*lines[:REMARKS_SHOWN], "…"]
 
 
 def _orders(plan: PrintedPlan, index: int, part: str, total: int) -> str:

@@ -23,7 +23,7 @@ from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.figures import Selection, material_balance
 from planning.queries.plans import balance_of
 from printouts.steps import steps
-from printouts.wording import counted, distance_from_bound, stock_noun
+from printouts.wording import counted, distance_from_bound
 
 PATTERNS_PER_PAGE = 200
 
@@ -66,7 +66,7 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
         "bound": distance_from_bound(problem, solution),
         "above_bound": solution.bound != solution.cost,
         "cheaper": min((one for one in alternatives if one.cost < shown.cost), key=attrgetter("cost"), default=None),
-        "pieces": counted(sum(shown.stock_used.values()), stock_noun(problem)),
+        "pieces": counted(sum(shown.stock_used.values()), printout.noun),
         "parts_cut": solution.parts_cut.total(),
         "alternatives": [(one, sum(one.stock_used.values()), one.cost - plan.cost) for one in alternatives],
         "chart": trade_off(alternatives) if len(alternatives) > 1 else None,

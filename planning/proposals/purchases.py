@@ -39,7 +39,9 @@ def _for_short_parts(
     )
     if not stock or not parts:
         return
-    rest = replace(problem, stock=stock, parts=parts, max_patterns=None)
+    # A grain group is cut whole or not at all, so all its parts are short alike.
+    groups = tuple(group for group in problem.groups if all(part in missing for part in group.parts))
+    rest = replace(problem, stock=stock, parts=parts, groups=groups, max_patterns=None)
     solution: Solution = solve(rest, watched=False, algorithm="auto", time_limit=seconds)
     for sku, pieces in solution.stock_used.items():
         offered = problem.stock_by_id[sku].quantity

@@ -19,6 +19,7 @@ from planning.demand.banding import band_used
 from planning.models import Alternative, Band, Machine, OrderPart, Plan, Setup
 from planning.proposals.problem_rules import machine_fields
 from planning.queries.plans import documents_of
+from printouts.knives import knife_settings
 
 MINUTES_STEP = Decimal("0.01")
 
@@ -37,6 +38,7 @@ class Cutting:
     """`cuts` counts each pass of the blade once for a book. `cut_length` is in `unit`, and null for bars.
 
     `saw_minutes` is the sum of `pattern_minutes`, which count the planned setups at their machines' present times.
+    `knife_moves` counts a slitter's knives that move between patterns, and is null for a saw.
     """
 
     cuts: int
@@ -46,6 +48,7 @@ class Cutting:
     saw_minutes: Decimal
     pattern_minutes: list[Decimal]
     bands: list[BandUse]
+    knife_moves: int | None
 
 
 def parts_of(offer: Alternative) -> dict[str, OrderPart]:
@@ -78,6 +81,7 @@ def cutting_of(
         saw_minutes=trimmed(sum(minutes, ZERO).quantize(MINUTES_STEP)),
         pattern_minutes=[trimmed(one.quantize(MINUTES_STEP)) for one in minutes],
         bands=_bands(offer.allocations, parts, material.unit),
+        knife_moves=sum(len(one.moved) for one in knife_settings(solution)[1:]) if material.is_roll else None,
     )
 
 
