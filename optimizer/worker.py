@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import timedelta
 
@@ -20,6 +21,8 @@ SWEEP_SECONDS = 3
 LOOK_SECONDS = 1
 WATCH_SECONDS = 0.25
 BROKER_POLL_MILLISECONDS = 250
+# RabbitMQ cuts off a consumer that holds a message past its consumer_timeout, which may be as short as a minute.
+HOLD_MESSAGE_SECONDS = 45
 # A message wakes an idle worker well within this time, unless the broker has lost it.
 OVERLOOKED_AFTER = timedelta(seconds=3)
 # A plan may take its time limit five times over, and the first solve on a machine compiles the kernels.
@@ -34,6 +37,7 @@ class Worker:
         self._stopping = stopping
         # One job at a time: HiGHS keeps its settings for the whole process, and a second job would slow the first.
         self._bench = threading.Lock()
+        self._hands = ThreadPoolExecutor(1, thread_name_prefix="job")
 
     def work(self) -> int:
         """Runs until told to stop, and gives the exit status. The caller must then end the process at once."""
@@ -73,7 +77,9 @@ class Worker:
         return False
 
     def _take_next(self) -> None:
-        self._take(Q())
+        """Holding the message keeps the next ones for idle workers. A long job lets go of it and carries on."""
+        with suppress(TimeoutError):
+            self._hands.submit(self._take, Q()).result(HOLD_MESSAGE_SECONDS)
 
     def _take_overlooked(self) -> None:
         """The table is the truth, so work goes on without the broker."""

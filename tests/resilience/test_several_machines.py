@@ -1,3 +1,4 @@
+import threading
 from contextlib import closing
 from datetime import timedelta
 
@@ -12,6 +13,7 @@ from benchmarks.scale_out import Cluster, fixed_work
 from cutledger.backup import write_backup
 from eventlog.models import Event
 from optimizer import jobs, queue
+from optimizer import worker as worker_module
 from optimizer.models import Job
 from tests.support.processes import background, needs_debian, wait_for
 
@@ -78,3 +80,13 @@ def test_a_backup_moves_a_shop_to_an_older_server_where_we_are_no_superuser(live
         restored, verified = site.run("restore", str(tmp_path / "shop.zip")), site.run("verify")
     assert (restored.returncode, verified.returncode) == (0, 0), restored.stderr + verified.stderr
     assert f"{Event.objects.count()} events" in verified.stdout
+
+
+def test_a_long_job_lets_go_of_its_message_and_carries_on(monkeypatch):
+    may_end, ended = threading.Event(), threading.Event()
+    monkeypatch.setattr(worker_module, "HOLD_MESSAGE_SECONDS", 0.01)
+    monkeypatch.setattr(worker_module.Worker, "_take", lambda self, condition: may_end.wait(60) and ended.set())
+    worker_module.Worker(threading.Event())._take_next()  # Dramatiq acknowledges when this returns
+    assert not ended.is_set()
+    may_end.set()
+    assert ended.wait(60)
