@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from eventlog import exactjson
 from eventlog.events import EVENT_TYPES
+from tests.compatibility.sample_stock import lots_and_deliveries
 
 OAK = "Eiche 19/geölt"
 POST = {"material": "steel", "length": 1800}
@@ -51,6 +52,7 @@ def history(do):
     do.at("07T07:00")
     for part in (_access, _master_data, _stock, _orders, _plans, _runs, _changes, _nights, _jobs, _commands):
         part(do)
+    lots_and_deliveries(do)
     do.request("GET /healthz", token=None)
     do.request("GET /healthz/details", token="viewer")
     do.request("GET /metrics", token="viewer")
