@@ -124,7 +124,7 @@ class PrintedPlan:
         if len(purposes) > 1:
             # They may still agree in how they are banded or mitred.
             name = self.parts[part_id].name
-            purposes = {Purpose(name, _shape_only(purpose.details), purpose.turned) for purpose in purposes}
+            purposes = {Purpose(name, shape_only(purpose.details), purpose.turned) for purpose in purposes}
         return purposes.pop() if len(purposes) == 1 else None
 
     def size_with_unit(self, length: Decimal, width: Decimal | None = None) -> str:
@@ -154,7 +154,7 @@ class PrintedPlan:
         return keeps(leftover.length, leftover.width)
 
 
-def _shape_only(details: PartDetails) -> PartDetails:
+def shape_only(details: PartDetails) -> PartDetails:
     return PartDetails(**{name: getattr(details, name) for name in SHAPE_DETAILS})
 
 

@@ -36,6 +36,8 @@ PRINTOUTS = {
     "labels.pdf": ("printLabels", "Labels for parts and remnants", [PAPER, Parameter("pattern", ID, "Only this one")]),
     "patterns.csv": ("exportCsv", "Every placement, for a spreadsheet", []),
     "patterns.dxf": ("exportDxf", "The patterns, for CAD and CAM", []),
+    "patterns.ptx": ("exportPtx", "Sheets as PTX, for a beam saw. It has not been tested on a saw", []),
+    "feeder.csv": ("exportFeederCsv", "Bars in cutting order with their angles, for a push feeder", []),
     "patterns.svg": ("exportSvg", "The patterns as one drawing", []),
 }
 

@@ -21,7 +21,10 @@ PRINTOUTS = {
     "csv": ("spreadsheet", "patterns_csv", "one row for each part on each pattern"),
     "svg": ("svg", "patterns_svg", "the drawings"),
     "dxf": ("dxf", "patterns_dxf", "the drawings at full size, on layers"),
+    "ptx": ("ptx", "patterns_ptx", "sheets as PTX, for a beam saw's software; it has not been tested on a saw"),
+    "feeder": ("feeder", "feeder_csv", "bars as CSV in cutting order, with angles, for a push feeder"),
 }
+ONLY_FOR = {"ptx": "sheets", "feeder": "bars"}
 
 
 def add_printout_flags(parser: ArgumentParser) -> None:
@@ -72,6 +75,10 @@ class Printer:
         if flags.rolls and any(job.problem.kind == "sheets" for job in jobs):
             raise BadInputError("--rolls: a roll has one size, its width, but this stock has two")
         self._keeps = [flags.min_remnant and _keeps(flags.min_remnant, job.problem.unit) for job in jobs]
+        kinds = {job.problem.kind for job in jobs}
+        for name, kind in ONLY_FOR.items():
+            if getattr(flags, name) and kind not in kinds:
+                raise BadInputError(f"--{name} is for {kind}, and {flags.file} has none")
         wanted = {name: Path(getattr(flags, name)) for name in PRINTOUTS if getattr(flags, name)}
         tags = _tags(jobs) if wanted else []
         self._paths = [
@@ -107,6 +114,9 @@ class Printer:
             return
         captions = self.captions(index, job, solution)
         for name, path in self._paths[index].items():
+            if ONLY_FOR.get(name, job.problem.kind) != job.problem.kind:
+                note(f"{job.material or job.source}: --{name} is for {ONLY_FOR[name]}, so this plan has no such file.")
+                continue
             module, function, _ = PRINTOUTS[name]
             make = getattr(import_module(f"printouts.{module}"), function)
             options = {"paper": flags.paper} if function.endswith("_pdf") else {}
@@ -116,6 +126,8 @@ class Printer:
             except (OSError, PrintoutError) as error:
                 raise BadInputError(f"--{name} {path}: {getattr(error, 'strerror', error)}") from None
             note(f"Wrote {path}")
+            if name == "ptx":
+                note(import_module("printouts.ptx").UNTESTED)
 
 
 def _tags(jobs: list[SourcedProblem]) -> list[str]:

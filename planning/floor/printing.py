@@ -26,6 +26,8 @@ MEDIA_TYPES = {
     "labels.pdf": "application/pdf",
     "patterns.csv": "text/csv; charset=utf-8",
     "patterns.dxf": "image/vnd.dxf",
+    "patterns.ptx": "text/plain; charset=us-ascii",
+    "feeder.csv": "text/csv; charset=utf-8",
     "patterns.svg": "image/svg+xml",
 }
 
@@ -153,6 +155,14 @@ def _render(printed: PrintedPlan, name: str, paper: str, pattern: int | None) ->
         from printouts.spreadsheet import patterns_csv
 
         return patterns_csv(*documents)
+    if name == "patterns.ptx":
+        from printouts.ptx import patterns_ptx
+
+        return patterns_ptx(*documents)
+    if name == "feeder.csv":
+        from printouts.feeder import feeder_csv
+
+        return feeder_csv(*documents)
     from printouts.svg import patterns_svg
 
     return patterns_svg(*documents).encode()

@@ -47,4 +47,5 @@ def test_a_generated_client_has_every_route_and_gets_every_file(live_shop, datab
     assert b"<svg" in files["patterns.svg"].payload.read()
     assert b"ENTITIES" in files["patterns.dxf"].payload.read()
     assert "600" in files["patterns.csv"]
+    assert files["patterns.ptx"].startswith("HEADER,")
     assert None not in files.values()

@@ -66,3 +66,11 @@ def test_the_figures_in_words_and_a_slitters_words(run):
     _, out, _ = run("solve", "a.csv", None, "--stock", "2400@9", "--rolls")
     assert "4 rolls of 2400" in out
     assert "Knives at: 700, 1400, 2100" in out
+
+
+def test_ptx_is_written_with_its_warning_and_only_for_sheets(run, tmp_path):
+    status, _, errors = run("solve", "a.csv", PANELS, "--stock", "2800x2070", "--ptx", "saw.ptx")
+    assert (status, "has not been tested on a saw" in errors) == (0, True)
+    assert b"PARTS_REQ,1,1,A-SIDE,1,700.0,500.0,4," in (tmp_path / "saw.ptx").read_bytes()
+    status, _, errors = run("solve", "a.csv", None, "--stock", "2800x2070", "--feeder", "saw.csv")
+    assert (status, "--feeder is for bars" in errors) == (2, True)

@@ -152,3 +152,10 @@ def test_every_shop_rule_that_a_method_cannot_honour_is_named(run, algorithm):
     with pytest.raises(OutOfScopeError, match=f"{algorithm} cannot honour cut_cost; use auto") as refusal:
         run(algorithm, bars(stock, [(30, 3)], groups=[{"parts": ["p0"]}], **rules))
     assert {path for path, _ in refusal.value.faults} == {*rules, "groups", "stock[0].defects"}
+
+
+@pytest.mark.parametrize("algorithm", FOR_COST)
+def test_the_trim_of_each_side_is_honoured(run, algorithm):
+    rules = {"trims": {"left": 1, "right": 10}, "book": 2, "remnants": {"min_length": 9}}
+    assert run(algorithm, bars([(100, 1)], [(30, 6)], **rules)).cost == 3
+    assert run(algorithm, bars([(100, 1, {"trims": {"left": 0}})], [(30, 6)], **rules)).cost == 2
