@@ -68,8 +68,8 @@ class GestureForm(forms.Form):
 
     step = forms.ChoiceField(choices=[(step, step) for step in ("earlier", "later", "pin", "unpin")], required=False)
     machine = forms.CharField(required=False)
-    before = forms.IntegerField(required=False)
-    after = forms.IntegerField(required=False)
+    before = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    after = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
 
 def _queue(machine: str) -> Any:

@@ -68,7 +68,7 @@ def save_materials(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outc
             if (row.kind, row.unit) != (events[code].kind, events[code].unit) and any(used(code) for used in USES):
                 raise Conflict(
                     "material_in_use",
-                    f"Material {code!r} is in use as {row.kind} in {row.unit}, so its kind and unit are fixed",
+                    f"Material {code!r} is in use as {row.kind} ({row.unit}), so its kind and unit are fixed",
                 )
         return records.save_changed(log, rows, events)
 
