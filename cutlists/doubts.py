@@ -186,7 +186,7 @@ def _has_digits(row: Row, at: int) -> bool:
 
 def _edge_marks(contents: dict[int, Contents]) -> set[int]:
     """The columns that stand four in a row and hold the same one or two marks, as edge bands do."""
-    marks = set()
+    marks: set[int] = set()
     for start in contents:
         run = range(start, start + _EDGES)
         if all(at in contents for at in run):

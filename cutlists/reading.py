@@ -98,8 +98,9 @@ class Walk(Generic[Record]):
                     self._outliner.note(entry, sheet=piece.width is not None, unit=tape.unit)
         for role in habits.lacking:
             self.refuse(Fault(f"no column gives the {role}", option=role))
-        labels = habits.column("name", "material", "profile", "thickness")[: 4 * ROWS_JUDGED]
-        texts = [*map(text_of, labels), *set(table.materials.values())]
+        cells = habits.column("name", "material", "profile", "thickness")
+        texts = [text_of(cell) for cell in cells[: 4 * ROWS_JUDGED]]
+        texts += set(table.materials.values())
         question = question_of_scale(tape.assumed_sizes, texts, sheets="width" in table.columns.index)
         if question and not self.options.any_scale:
             self.refuse(question)
