@@ -19,6 +19,7 @@ MATERIALS = 50
 WORKERS = 2
 SIZES_PER_MATERIAL = 40
 LINES_PER_ORDER = 3
+ORDERS_FOR_A_RUSH_ORDER = 50
 
 
 def factory(orders: int, seed: int) -> dict[str, dict[str, Any]]:
@@ -53,13 +54,13 @@ def factory(orders: int, seed: int) -> dict[str, dict[str, Any]]:
     }
 
 
-def measure(orders: int, time_limit: float, seed: int) -> float:
+def measure(orders: int, time_limit: float, seed: int, next_night: bool) -> float:
     from eventlog.log import Origin
     from inventory import commands as inventory
     from optimizer import jobs, queue
     from optimizer.models import Job
     from planning import commands as planning
-    from planning.models import Plan, Replan
+    from planning.models import Plan
 
     origin, data = Origin("benchmark"), factory(orders, seed)
     inventory.save_materials(origin, data["materials"])
@@ -78,22 +79,38 @@ def measure(orders: int, time_limit: float, seed: int) -> float:
         while Job.objects.filter(status__in=Job.UNFINISHED).exists():
             time.sleep(0.1)
 
-        began = time.perf_counter()
-        planning.start_replan(origin)
-        queued = time.perf_counter() - began
-        while Replan.objects.filter(status=Replan.Status.RUNNING).exists():
-            time.sleep(0.1)
-        wall = time.perf_counter() - began
+        outside = _night(f"{orders}", origin)
+        proposed = list(Plan.objects.filter(status=Plan.Status.PROPOSED, shortages=[]).values_list("pk", flat=True))
+        if len(proposed) != Plan.objects.count():
+            raise SystemExit(f"Only {len(proposed)} of {Plan.objects.count()} plans are complete proposals")
+        _night("unchanged", origin)
+        if next_night:
+            planning.approve_plans(origin, {"plans": proposed})
+            new = list(data["orders"].values())[: orders // ORDERS_FOR_A_RUSH_ORDER]
+            today = date.today()
+            planning.save_orders(origin, {f"RUSH-{number}": {**one, "due": today} for number, one in enumerate(new)})
+            _night("next night", origin)
+    return outside
 
-    proposed = Plan.objects.filter(status=Plan.Status.PROPOSED, shortages=[]).count()
-    if proposed != Plan.objects.count():
-        raise SystemExit(f"Only {proposed} of {Plan.objects.count()} plans are complete proposals")
-    solver = sum(Job.objects.exclude(purpose=Job.BARE).values_list("solver_seconds", flat=True)) / WORKERS
+
+def _night(name: str, origin: Any) -> float:
+    """Prints one replan's row, and gives its time outside the solver."""
+    from optimizer.models import Job
+    from planning import commands as planning
+    from planning.models import Replan
+
+    earlier = list(Job.objects.values_list("pk", flat=True))
     began = time.perf_counter()
     planning.start_replan(origin)
-    unchanged = time.perf_counter() - began
-    times = f"{wall:>7.1f} {solver:>7.1f} {wall - solver:>8.1f} {queued:>9.1f} {unchanged:>10.1f}"
-    print(f"{orders:>7} {proposed:>6} {times}", flush=True)
+    queued = time.perf_counter() - began
+    while Replan.objects.filter(status=Replan.Status.RUNNING).exists():
+        time.sleep(0.1)
+    wall = time.perf_counter() - began
+    if failed := Replan.objects.latest("pk").report["failed"]:
+        raise SystemExit(f"The replan failed: {failed[0]}")
+    jobs = list(Job.objects.exclude(pk__in=earlier).values_list("solver_seconds", flat=True))
+    solver = sum(jobs) / WORKERS
+    print(f"{name:>10} {len(jobs):>5} {wall:>7.1f} {solver:>7.1f} {wall - solver:>8.1f} {queued:>9.1f}", flush=True)
     return wall - solver
 
 
@@ -102,15 +119,16 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("--orders", type=int, nargs="+", default=[2000, 20_000])
     parser.add_argument("--time-limit", type=float, default=0.5, help="solver seconds for each material")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--next-night", action="store_true", help="then approve all, add rush orders and replan again")
     options = parser.parse_args(argv)
     for kind in ("bars", "sheets"):
         prepare(kind)
-    print(" orders  plans  wall s  solver  outside  to queue  unchanged")
+    print("    orders  jobs  wall s  solver  outside  to queue")
     outside = []
     with throwaway_installation():
         for orders in options.orders:
             start_afresh()
-            outside.append(measure(orders, options.time_limit, options.seed))
+            outside.append(measure(orders, options.time_limit, options.seed, options.next_night))
     if len(outside) > 1:
         growth = options.orders[-1] / options.orders[0]
         print(f"{growth:g} times the orders cost {outside[-1] / outside[0]:.1f} times the time outside the solver.")

@@ -8,6 +8,7 @@ from backoffice.kit.asking import CommandForm, ask
 from backoffice.kit.pages import FORM, page, show
 from backoffice.kit.paging import history, paged
 from backoffice.links import url
+from backoffice.views.moves import waiting_moves
 from eventlog import records
 from planning.commands import start_replan
 from planning.models import Policy, Replan
@@ -21,6 +22,7 @@ def replan(request: HttpRequest, number: int) -> HttpResponse:
         "plan/replan",
         f"Replan {number}",
         replan=row,
+        moves=waiting_moves() if row.report and row.report.get("moves") else None,
         plans=row.plans.order_by("pk"),
         late=paged(request, row.report["late"] if row.report else [], "late"),
         short=paged(request, row.report["short"] if row.report else [], "short"),
@@ -36,8 +38,8 @@ def start(request: HttpRequest) -> HttpResponse:
         "Replan now?",
         CommandForm,
         lambda origin, body: redirect(url("replan", start_replan(origin).id)),
-        intro="This runs the nightly job: it plans all open parts, supersedes stale proposals, and looks for savings "
-        "among the approved setups. "
+        intro="This runs the nightly job: it plans all open parts, supersedes stale proposals, and looks for cures "
+        "for lateness and for savings among the approved setups. "
         + ("The policy lets it approve plans by itself." if approves else "Nothing is approved without you."),
         button="Replan now",
     )

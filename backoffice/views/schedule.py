@@ -9,6 +9,7 @@ from django.utils import timezone
 from backoffice.display.gantt import Gantt, midnight
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import paged
+from backoffice.views.moves import waiting_moves
 from eventlog.fields import as_date
 from planning.models import Machine, Setup
 
@@ -43,6 +44,7 @@ def schedule(request: HttpRequest) -> HttpResponse:
         overdue=Setup.objects.filter(
             status__in=Setup.PENDING, ends_at__lt=min(midnight(first), timezone.now())
         ).count(),
+        moves=waiting_moves(),
         span=span,
         spans=SPANS,
         first=first,

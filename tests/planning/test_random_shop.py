@@ -20,10 +20,15 @@ from inventory.models import StockItem
 from optimizer import core
 from planning import commands
 from planning.commands import clock as timekeeper
-from planning.models import Order, Plan, Setup
+from planning.models import Moves, Order, Plan, Setup
+from planning.proposals.moves import in_words, stale_moves
+from planning.proposals.placing import place
 from planning.proposals.staleness import stale_cause, stale_causes
+from planning.queries.lateness import late_if_approved, waiting_siblings
 from planning.queries.orders import late_orders
-from tests.support.schedule_audit import audit_schedule, check_turns_kept, frozen_turns
+from planning.schedule.cures import makes_later
+from planning.schedule.forecast import Forecast, lateness
+from tests.support.schedule_audit import audit_schedule, check_no_later_than, check_turns_kept, frozen_turns
 from tests.support.shop_model import MINIMUM, Model, Report, size
 
 SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 4)))
@@ -32,6 +37,7 @@ SHAPES = [
     *(("steel", length, None) for length in (700, 1300, 2000, 2900, 5500, 6200)),
     *(("board", length, width) for length, width in ((600, 400), (950, 480), (1500, 700))),
 ]
+DUE_IN_DAYS = [0, 1, 2, 3, 4, 6, 9, 40]
 WEIGHTS = {
     "place_order": 5,
     "change_order": 4,
@@ -41,6 +47,7 @@ WEIGHTS = {
     "scrap": 1,
     "plan": 4,
     "approve": 8,
+    "approve_moves": 3,
     "reject": 1,
     "replan": 3,
     "start": 1,
@@ -84,6 +91,7 @@ class Driver:
         frozen = frozen_turns(self.clock.now)
         getattr(self, action)()
         print(action, self.shop.events())
+        self.model.follow_setups()
         self.model.audit()
         audit_schedule(self.clock.now)
         if action not in MAY_PASS_FROZEN:
@@ -109,7 +117,7 @@ class Driver:
         bodies = [
             {"id": line, **dict(zip(names, (*shape, *counts), strict=True))} for line, (shape, *counts) in lines.items()
         ]
-        self.shop.order(key, *bodies, due=self.clock.now.date() + timedelta(days=self.chance.randint(0, 9)))
+        self.shop.order(key, *bodies, due=self.clock.now.date() + timedelta(days=self.chance.choice(DUE_IN_DAYS)))
         self.model.orders[key] = lines
 
     def place_order(self):
@@ -158,7 +166,23 @@ class Driver:
         if plan := self.pick_plan("proposed"):
             alternative = self.chance.randrange(plan.alternatives.count())
             with refused_if(stale_cause(plan, alternative=alternative)):
-                self.model.approve(commands.approve_plan(self.origin, plan.id, {"alternative": alternative}))
+                shown = late_if_approved([plan], every_alternative=True)[plan.id][alternative]
+                siblings = waiting_siblings(plan)
+                commands.approve_plan(self.origin, plan.id, {"alternative": alternative})
+                for sibling in siblings:
+                    commands.approve_plan(self.origin, sibling.id)
+                check_no_later_than(shown, self.clock.now)
+
+    def approve_moves(self):
+        if moves := Moves.objects.filter(status="proposed").first():
+            forecast = Forecast.load(self.clock.now)
+            for plan in Plan.objects.filter(pk__in=in_words(moves)["plans"], status="proposed").order_by("pk"):
+                place(forecast, plan)
+            without = forecast.late()
+            with refused_if(stale_moves(moves, self.clock.now)):
+                commands.approve_moves(self.origin, moves.id)
+                late = Forecast.load(self.clock.now).late()
+                assert lateness(late) < lateness(without) and not makes_later(late, without)
 
     def reject(self):
         if plan := self.pick_plan("proposed"):
@@ -240,7 +264,6 @@ class Driver:
             commands.move_setup(self.origin, number, body)
         except Conflict as refusal:
             assert refusal.code in ("cannot_cut", "setup_running")
-        self.model.follow_splits()
 
     def split(self):
         if number := self.pick_pending():
@@ -248,7 +271,6 @@ class Driver:
             count = self.chance.randint(1, setup.left)
             with refused_if(count == setup.left and not setup.reports):
                 commands.split_setup(self.origin, number, {"count": count})
-                self.model.follow_splits()
 
     def downtime(self):
         start = self.clock.now.replace(second=0) + timedelta(minutes=self.chance.randint(-100, 1500))

@@ -53,6 +53,13 @@ def audit_schedule(now):
         assert all(one["due"] < timezone.localdate(now) for key, one in reported.items() if key not in foreseen)
 
 
+def check_no_later_than(shown, now):
+    """After an approval. `shown` is the plan's `late` from before."""
+    ends = {one.order: one.ends_at for one in shown}
+    for one in Forecast.load(now).late().values():
+        assert one.order in ends and one.ends_at <= ends[one.order], f"order {one.order} is later than was shown"
+
+
 def frozen_turns(now):
     """By machine. Those on which a setup waits are left out, since others may pass it."""
     waiting = Setup.objects.filter(status__in=Setup.PENDING, not_before__isnull=False).values("machine")

@@ -46,6 +46,14 @@ class ModelSetup:
         return Counter(kept * count)
 
 
+def _new_setup(plan, index, count):
+    shapes = {part["id"]: (plan.material_id, part["length"], part.get("width")) for part in plan.problem["parts"]}
+    pattern = plan.chosen.solution["patterns"][index]
+    per_piece = Counter(placement["part"] for placement in pattern["placements"])
+    leftovers = [(one["length"], one.get("width")) for one in pattern["leftovers"]]
+    return ModelSetup(plan.id, plan.material_id, pattern["stock"], count, per_piece, shapes, leftovers)
+
+
 class Model:
     """A shape is (material, length, width). Board has a grain, so that no two shapes merge by turning."""
 
@@ -56,6 +64,7 @@ class Model:
         self.orders = {}  # key: {line: (shape, quantity, max_quantity)}
         self.cancelled_orders = set()
         self.setups = {}
+        self.followed = 0
 
     def committed(self, sku):
         return sum(setup.pending for setup in self.setups.values() if setup.sku == sku)
@@ -63,29 +72,34 @@ class Model:
     def on_hand(self, sku):
         return max(0, self.shelf[sku] - self.committed(sku))
 
-    def approve(self, plan):
-        for number in plan.replaces:
-            self.setups[number].cancelled = True
-        shapes = {part["id"]: (plan.material_id, part["length"], part.get("width")) for part in plan.problem["parts"]}
-        for pattern in plan.chosen.solution["patterns"]:
-            per_piece = Counter(placement["part"] for placement in pattern["placements"])
-            leftovers = [(one["length"], one.get("width")) for one in pattern["leftovers"]]
-            setup = ModelSetup(
-                plan.id, plan.material_id, pattern["stock"], pattern["count"], per_piece, shapes, leftovers
-            )
-            self.setups[len(self.setups) + 1] = setup
-        for sku in plan.chosen.stock_used:
-            assert self.committed(sku) <= self.shelf[sku], "an approval took stock that is not there"
-
     def pending(self):
         return {number for number, setup in self.setups.items() if setup.pending}
 
-    def follow_splits(self):
-        """A move may split a setup too, so the log says what was split."""
-        for split in Event.objects.filter(type="setup.split").order_by("position").values_list("data", flat=True):
-            if split["into"] not in self.setups:
-                self.setups[split["into"]] = replace(self.setups[split["setup"]], left=split["count"], reports=[])
-                self.setups[split["setup"]].left -= split["count"]
+    def follow_setups(self):
+        """Approvals and moves make setups in ways of their own, so the log says which. They must match the plans."""
+        types = ("plan.approved", "setup.scheduled", "setup.split", "setup.cancelled")
+        approved, scheduled, given_up = [], Counter(), set()
+        for event in Event.objects.filter(position__gt=self.followed, type__in=types).order_by("position"):
+            self.followed, data = event.position, event.data
+            if event.type == "plan.approved":
+                approved.append(Plan.objects.get(pk=data["plan"]))
+            elif event.type == "setup.scheduled":
+                self.setups[data["setup"]] = _new_setup(approved[-1], data["pattern"], data["count"])
+                scheduled[data["plan"], data["pattern"]] += data["count"]
+            elif event.type == "setup.split":
+                self.setups[data["into"]] = replace(self.setups[data["setup"]], left=data["count"], reports=[])
+                self.setups[data["setup"]].left -= data["count"]
+            elif not self.setups[data["setup"]].cancelled:
+                self.setups[data["setup"]].cancelled = True
+                given_up.add(data["setup"])
+        replaced = {number for plan in approved for number in plan.replaces}
+        lent = sum(self.setups[number].left for number in given_up - replaced)
+        assert replaced <= given_up and lent == sum(loan.count for plan in approved for loan in plan.loans)
+        for plan in approved:
+            for index, pattern in enumerate(plan.chosen.solution["patterns"]):
+                assert scheduled[plan.id, index] == pattern["count"]
+            for sku in plan.chosen.stock_used:
+                assert self.committed(sku) <= self.shelf[sku], "an approval took stock that is not there"
 
     def audit(self):
         self._audit_stock()

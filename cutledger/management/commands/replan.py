@@ -46,10 +46,26 @@ def _sentences(report: dict[str, Any]) -> Iterator[str]:
         "failed": "{material} could not be planned: {error}",
         "late": "Order {order}, due {due}, is late.",
         "short": "Order {order}, line {line}, is short of {quantity} × {name}: {reason}",
+        "unreported": "Setup {} should have been done by now, and is not reported.",
+        "stranded": "Setup {} is stranded: its machine is retired, or down until after its due date.",
         "to_buy": "Buy {quantity} of {sku}.",
         "setups_without_stock": "Setup {} lacks stock.",
         "setups_without_order": "Setup {} serves no order any more, and can be cancelled.",
     }
     for name, form in forms.items():
         for entry in report[name]:
-            yield form.format(**entry) if isinstance(entry, dict) else form.format(entry)
+            if name == "replacements" and "cures" in entry:
+                yield _cure(entry)
+            else:
+                yield form.format(**entry) if isinstance(entry, dict) else form.format(entry)
+    for moves in report["moves"]:
+        steps = " ".join(step["text"] for step in moves["steps"])
+        yield f"Moves {moves['id']} would bring {', '.join(moves['cures'])} forward, for {moves['cost']}: {steps}"
+
+
+def _cure(entry: dict[str, Any]) -> str:
+    orders = ", ".join(entry["cures"])
+    if "borrows" in entry:
+        return f"Plan {entry['plan']} would cut {orders} with stock that it borrows from later orders."
+    price = f"save {entry['saving']}" if entry["saving"] >= 0 else f"cost {-entry['saving']} more"
+    return f"Plan {entry['plan']} would replace setups {entry['replaces']}, bring {orders} forward, and {price}."
