@@ -39,13 +39,14 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Band": " ".join(["code", *BAND.fields, "retired", "updated_at"]),
         "Product": "code parts products metadata retired updated_at",
         "Order": "key due status metadata created_at updated_at finished_at",
-        "Plan": "id status material machine alternative cost shortages to_buy replaces saving replan batch "
+        "Plan": "id status material machine alternative cost shortages to_buy replaces borrows saving replan batch "
         "time_limit algorithm requested_by created_at approved_at decided_by reason",
         "Setup": "id plan machine material pattern starts_at runs_at ends_at due count count_done status late "
         "lacks_stock pinned not_before started_at finished_at",
         "Run": "id setup actor at count extra_stock spoiled surplus remnants undone",
         "SparePart": "id material name length width rotate details quantity sku lot setup run created_at updated_at",
         "Replan": "id status trigger report created_at finished_at",
+        "Moves": "id status replan cures cost created_at decided_by reason",
         "Job": "id status actor time_limit algorithm front progress solution created_at finished_at",
         "Webhook": "name url types stop_on_gone metadata status position delivered_at failures failing_since "
         "last_error retry_at",

@@ -15,6 +15,7 @@ from backoffice.views import (
     home,
     imports,
     masters,
+    moves,
     moving,
     orders,
     plans,
@@ -62,6 +63,8 @@ urlpatterns = [
     path("to-buy/to-buy.csv", buying.to_buy_csv, name="to-buy-csv"),
     path("policy/", policy.policy, name="policy"),
     path("schedule/", schedule.schedule, name="schedule"),
+    path("schedule/moves/approve/", moves.approve, name="moves-approve"),
+    path("schedule/moves/reject/", moves.reject, name="moves-reject"),
     path("queues/", queues.queues, name="queues"),
     path("queues/<record_key:key>/", queues.queue, name="queue"),
     *_edited(

@@ -30,7 +30,7 @@ from planning.commands import orders
 from planning.commands.policy import SETTINGS
 from planning.floor.balance import MaterialBalance
 from planning.imports.bulk import SECTIONS
-from planning.models import Band, Machine, Order, Plan, Policy, Product, Replan, Run, Setup, SparePart
+from planning.models import Band, Machine, Moves, Order, Plan, Policy, Product, Replan, Run, Setup, SparePart
 from planning.queries.cutting import Cutting
 from planning.queries.trace import TraceRow
 from planning.supply.buying import ToBuy
@@ -132,6 +132,7 @@ PLANNING = {
     **_row(
         "Plan",
         Plan,
+        borrows=about(array(record({"setup": INTEGER, "count": INTEGER})), "Pieces of setups whose stock it takes"),
         problem=ref("Problem"),
         solution=nullable(ref("Solution")),
         alternatives=about(array(ref("Alternative")), "Fewest patterns first; `solution` is among them"),
@@ -205,6 +206,28 @@ PLANNING = {
     ),
     **_row("Run", Run, spoiled=TALLIES, surplus=TALLIES, remnants=TALLIES, recorded_at=MOMENT),
     **_row("Replan", Replan, report=about(nullable(OBJECT), "Null until it is done; docs/planning.md has its entries")),
+    **_row(
+        "Moves",
+        Moves,
+        cures=about(array(STRING), "The orders that become less late or on time"),
+        plans=about(array(INTEGER), "Proposals that are approved with the moves"),
+        steps=array(ref("ProposedStep")),
+        stale=about(nullable(STRING), "Why it can no longer be approved"),
+    ),
+    "ProposedStep": about(
+        record(
+            {
+                "action": enum(["move", "split"]),
+                "setup": INTEGER,
+                "count": nullable(INTEGER),
+                "into": nullable(INTEGER),
+                "machine": nullable(STRING),
+                "before": nullable(INTEGER),
+                "text": STRING,
+            }
+        ),
+        "A number below zero stands for a setup that does not exist yet",
+    ),
     "Policy": record({name: derived.column(Policy, name) for name in SETTINGS}),
     "Figures": record(
         {

@@ -1,6 +1,6 @@
 """Every operation of the API, by subject."""
 
-from api.routes import bands, feed, floor, imports, plans, records, reports, stock
+from api.routes import bands, feed, floor, imports, moves, plans, records, reports, stock
 
 SUBJECTS = {
     "Master data and orders": records.OPERATIONS,
@@ -9,6 +9,7 @@ SUBJECTS = {
     "Bulk and imports": imports.OPERATIONS,
     "Plans and jobs": plans.OPERATIONS,
     "Shop floor": floor.OPERATIONS,
+    "Proposed moves": moves.OPERATIONS,
     "Reports": reports.OPERATIONS,
     "Events and webhooks": feed.OPERATIONS,
 }
