@@ -3,7 +3,7 @@
 import argparse
 import time
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from statistics import median
 
@@ -28,7 +28,7 @@ def measure(setups: int) -> None:
     from planning.commands import clock
     from planning.schedule.slots import pending_setups
 
-    origin, due = Origin("benchmark"), date.today() + timedelta(days=365)
+    origin, due = Origin("benchmark"), datetime.now(UTC).date() + timedelta(days=365)
     inventory.save_material(origin, "steel", {"kind": "bars", "unit": "mm"})
     inventory.save_stock_item(origin, "bar", {"material": "steel", "length": 12_000, "cost": 60})
     inventory.receive_stock(origin, "bar", {"quantity": setups * BARS_FOR_AN_ORDER})

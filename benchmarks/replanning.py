@@ -7,7 +7,7 @@ import argparse
 import random
 import time
 from contextlib import closing
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from benchmarks.installation import throwaway_installation
@@ -87,7 +87,7 @@ def measure(orders: int, time_limit: float, seed: int, next_night: bool) -> floa
         if next_night:
             planning.approve_plans(origin, {"plans": proposed})
             new = list(data["orders"].values())[: orders // ORDERS_FOR_A_RUSH_ORDER]
-            today = date.today()
+            today = datetime.now(UTC).date()
             planning.save_orders(origin, {f"RUSH-{number}": {**one, "due": today} for number, one in enumerate(new)})
             _night("next night", origin)
     return outside

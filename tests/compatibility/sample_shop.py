@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from eventlog import exactjson
 from eventlog.events import EVENT_TYPES
+from tests.compatibility.sample_schedule import schedule
 from tests.compatibility.sample_stock import lots_and_deliveries
 
 OAK = "Eiche 19/geölt"
@@ -53,6 +54,7 @@ def history(do):
     for part in (_access, _master_data, _stock, _orders, _plans, _runs, _changes, _nights, _jobs, _commands):
         part(do)
     lots_and_deliveries(do)
+    schedule(do)
     do.request("GET /healthz", token=None)
     do.request("GET /healthz/details", token="viewer")
     do.request("GET /metrics", token="viewer")

@@ -18,6 +18,7 @@ from eventlog.errors import Conflict
 from inventory import commands as inventory
 from inventory.models import StockItem
 from optimizer import core
+from optimizer.core.timing import planning as timing
 from planning import commands
 from planning.commands import clock as timekeeper
 from planning.models import Moves, Order, Plan, Setup
@@ -308,7 +309,8 @@ def check_the_shortcuts():
 def test_the_ledger_stays_true_whatever_happens(shop, clock, monkeypatch, seed):
     # The search ends by its count of steps, not by the clock, so that a seed repeats.
     monkeypatch.setattr(core, "solve", partial(core.solve, iteration_limit=2))
-    monkeypatch.setattr("planning.proposals.solving.PURCHASE_SECONDS", 60)
+    monkeypatch.setattr("planning.proposals.offers.PURCHASE_SECONDS", 60)
+    monkeypatch.setattr(timing, "plan_in_time", partial(timing.plan_in_time, iteration_limit=2))
     driver = Driver(shop, clock, seed)
     for _ in range(STEPS):
         driver.step()
