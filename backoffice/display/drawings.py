@@ -40,6 +40,7 @@ def _card(plan: PrintedPlan, index: int, drawing: str) -> dict[str, Any]:
         "number": index + 1,
         "pieces": counted(pattern.count, plan.noun),
         "stock": plan.stock_name(pattern),
+        "pool": plan.captions.pools.get(pattern.stock, ()),
         "noun": plan.noun,
         "unit": problem.unit,
         "size_word": "Width" if plan.is_slit else "Size",

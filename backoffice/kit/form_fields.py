@@ -65,7 +65,7 @@ class Menus:
     def choices(self, model: type[Model], kept: Collection[Any] = ()) -> list[tuple[str, str]]:
         """The records in service, and those retired ones that are `kept`."""
         return [
-            (key, f"{key} ({row.kind}, {UNIT_NAMES[row.unit]})" if model is Material else key)
+            (key, f"{key} ({row.comes_in}, {UNIT_NAMES[row.unit]})" if model is Material else key)
             for key, row in self.records(model).items()
             if not getattr(row, "retired", False) or key in kept
         ]

@@ -107,6 +107,8 @@ def read_piece(
             fields.fault("material", f"there is no material {code!r}")
     elif material.retired and not already_used(code):
         fields.fault("material", f"material {code!r} is retired")
+    elif material.is_roll:
+        fields.forbid("width", f"must be left out: {code!r} comes in rolls, whose width is given as the length")
     elif material.kind == "bars":
         fields.forbid("width", f"must be left out: {code!r} comes in bars")
     elif not fields.has("width"):

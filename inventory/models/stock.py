@@ -43,6 +43,11 @@ class Material(Projection):
     def is_roll(self) -> bool:
         return self.form == ROLL
 
+    @property
+    def comes_in(self) -> str:
+        """Its kind, as the shop says it."""
+        return "rolls" if self.is_roll else self.kind
+
     def keeps(self, length: Decimal, width: Decimal | None) -> bool:
         """Whether a leftover is large enough to become a remnant. One minimum given alone holds for both sides."""
         least_length = self.min_remnant_length if self.min_remnant_length is not None else self.min_remnant_width

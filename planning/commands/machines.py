@@ -69,7 +69,9 @@ CUTTING_RULES = {
 PRICES_AND_TIMES = {
     "setup_cost": Money(default=ZERO, label="Cost of a setup", help="The higher it is, the fewer patterns a plan has."),
     "cut_cost": Money(default=ZERO, label="Cost of a cut", help="The higher it is, the fewer cuts a plan has."),
-    "credit_remnants": Flag(label="Credit remnants, so that plans leave waste in pieces worth keeping"),
+    "credit_remnants": Flag(
+        label="Credit the remnants that a plan leaves", help="Plans then keep their waste in one piece."
+    ),
     "setup_minutes": Number(default=ZERO, most=MAX_MINUTES, label="Minutes for a setup"),
     "cycle_minutes": Number(
         default=ZERO, most=MAX_MINUTES, label="Minutes for one piece of stock", help="Or for one book of them."

@@ -16,7 +16,10 @@ from planning.demand.banding import sizes_of
 from planning.models import Band
 from printouts.details import Edges
 
-SIZES_HELP = "Sizes are in the material's unit, with the length along the grain. Bars have no width."
+SIZES_HELP = (
+    "Sizes are in the material's unit, with the length along the grain. Bars have no width, and a roll's width goes "
+    "under Length."
+)
 LEAST_ANGLE, MOST_ANGLE = 1, 179
 # A row of a form folds all of them away under one heading.
 _MORE = "Edges, notes, angles and grain"

@@ -26,7 +26,7 @@ BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "webhook-r
 READ = {
     *("home", "figures", "policy", "schedule", "queues", "queue", "stock-as-of", "at-risk", "searches", "progress"),
     *("material", "machine", "product", "stock", "order", "plan", "pattern", "printout", "setup", "replan"),
-    *("read-size", "to-buy", "to-buy-csv", "delivery", "spare", "stock-value", "trace"),
+    *("read-size", "to-buy", "to-buy-csv", "delivery", "spare", "stock-value", "trace", "band"),
 }
 ROUTES = {
     route.name: url(route.name, *(ARGUMENTS[name] for name in route.pattern.converters)) for route in urls.urlpatterns
@@ -45,7 +45,10 @@ def busy_shop(shop):
     inventory.count_stock(origin, KEY, {"counted": 19, **why})
     inventory.scrap_stock(origin, KEY, {"quantity": 1, **why})
     shop.machine(KEY, materials=[KEY], cycle_minutes=5, **marked)
-    planning.save_product(origin, KEY, {"parts": [{"name": KEY, "material": KEY, "length": 2500}], **marked})
+    planning.save_band(origin, KEY, {"unit": "mm", "thickness": 1, **marked})
+    planning.save_product(
+        origin, KEY, {"parts": [{"name": KEY, "material": KEY, "length": 2500, "note": KEY}], **marked}
+    )
     too_long = {"name": KEY, "material": KEY, "length": 9000, "quantity": 1}
     shop.order(KEY, {"id": KEY, "product": KEY, "quantity": 6}, too_long, due="2020-01-01")
     planning.approve_plan(origin, shop.plan().id, why)

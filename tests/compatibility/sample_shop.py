@@ -8,6 +8,7 @@ from urllib.parse import quote
 from eventlog import exactjson
 from eventlog.events import EVENT_TYPES
 from tests.compatibility.sample_schedule import schedule
+from tests.compatibility.sample_shop_rules import shop_rules
 from tests.compatibility.sample_stock import lots_and_deliveries
 
 OAK = "Eiche 19/geölt"
@@ -55,6 +56,7 @@ def history(do):
         part(do)
     lots_and_deliveries(do)
     schedule(do)
+    shop_rules(do)
     do.request("GET /healthz", token=None)
     do.request("GET /healthz/details", token="viewer")
     do.request("GET /metrics", token="viewer")
