@@ -1,6 +1,6 @@
 """The plan page: everything that a planner weighs before deciding."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import Any
@@ -8,10 +8,11 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponse
 
 from backoffice.display.drawings import pattern_cards
-from backoffice.display.trade_off import trade_off
+from backoffice.display.trade_off import setups_of, trade_off
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import history, paged
 from backoffice.links import url
+from backoffice.views.outlook import outlook_of
 from backoffice.views.searching import progress
 from eventlog import records
 from inventory.events import StockCommitted
@@ -22,6 +23,7 @@ from planning.proposals.staleness import stale_cause
 from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.figures import Selection, material_balance
 from planning.queries.plans import balance_of
+from planning.schedule.forecast import LateOrder, lateness
 from printouts.steps import steps
 from printouts.wording import counted, distance_from_bound
 
@@ -54,7 +56,10 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
     problem, solution = printout.problem, printout.solution
     alternatives = list(plan.alternatives.defer("solution", "allocations"))
     stands = shown.number == plan.alternative
-    setups = {setup.pattern: setup for setup in plan.setups.all()} if stands else {}
+    setups = list(plan.setups.order_by("starts_at", "pk")) if stands else []
+    outlook = outlook_of(plan, shown) if plan.status == Plan.Status.PROPOSED else {}
+    late = outlook.get("late_by_number", {})
+    cheaper = min((one for one in alternatives if one.cost < shown.cost), key=attrgetter("cost"), default=None)
     replaced = list(Setup.objects.filter(pk__in=plan.replaces).order_by("pk"))
     pages = paged(request, range(len(solution.patterns)), "patterns", PATTERNS_PER_PAGE)
     return {
@@ -65,21 +70,41 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
         "problem": problem,
         "bound": distance_from_bound(problem, solution),
         "above_bound": solution.bound != solution.cost,
-        "cheaper": min((one for one in alternatives if one.cost < shown.cost), key=attrgetter("cost"), default=None),
+        "cheaper": cheaper,
+        "cheaper_is_later": cheaper and late and _lateness(late[cheaper.number]) > _lateness(late[shown.number]),
+        "outlook": outlook,
+        "setup_count": len(setups) or setups_of(shown),
         "pieces": counted(sum(shown.stock_used.values()), printout.noun),
         "parts_cut": solution.parts_cut.total(),
-        "alternatives": [(one, sum(one.stock_used.values()), one.cost - plan.cost) for one in alternatives],
-        "chart": trade_off(alternatives) if len(alternatives) > 1 else None,
+        "alternatives": [
+            (one, setups_of(one), sum(one.stock_used.values()), late.get(one.number), one.cost - plan.cost)
+            for one in alternatives
+        ],
+        "chart": trade_off(alternatives, late) if len(alternatives) > 1 else None,
         "cutting": cutting_of(plan, shown, problem, solution, parts_of(shown)),
         "stock": _stock(plan, shown, replaced, printout.captions.pools),
         "orders": _orders(shown),
         "replacement": _replacement(plan, shown, replaced) if replaced else None,
         "planned": balance_of(plan, problem, solution, stands),
         "actual": next(iter(material_balance(Selection(plan=plan.id))), None) if setups else None,
-        "setups_done": sum(setup.status == Setup.Status.DONE for setup in setups.values()),
+        "setups_done": sum(setup.status == Setup.Status.DONE for setup in setups),
         "pages": pages,
-        "cards": [card | {"setup": setups.get(card["number"] - 1)} for card in pattern_cards(printout, pages)],
+        "cards": _with_setups(pattern_cards(printout, pages), setups, shown),
     }
+
+
+def _lateness(late: list[LateOrder]) -> tuple[int, int]:
+    return lateness({one.order: one for one in late})
+
+
+def _with_setups(cards: list[dict[str, Any]], setups: list[Setup], shown: Alternative) -> list[dict[str, Any]]:
+    """Each pattern with its approved setups, and with those that were planned for it."""
+    approved, planned = defaultdict(list), defaultdict(list)
+    for setup in setups:
+        approved[setup.pattern + 1].append(setup)
+    for one in shown.setups:
+        planned[one["pattern"] + 1].append(one)
+    return [card | {"setups": approved[card["number"]], "planned": planned[card["number"]]} for card in cards]
 
 
 def _stock(

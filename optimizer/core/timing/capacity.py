@@ -9,6 +9,8 @@ from ..kernels import Floats, Ints
 from . import arrays as at
 from .register import Register
 
+GIVING_UP_MORE = (1.0, 1.2, 1.5, 2.2)
+
 
 class RoughLoad:
     """Each material's work is spread over its machines, by how much each can do."""
@@ -44,11 +46,40 @@ class RoughLoad:
             per_copy[part] = alone * rates / rates.sum() * size / cut
             shop.part_seconds[part] = alone[able].min() * size / cut
 
-    def targets(self, caution: float) -> Ints:
+    def fits(self) -> bool:
+        """Whether every order could be on time, if dates cost no further setups or stock."""
+        shop = self._shop
+        due = shop.due[shop.claims[:, at.ORDER]]
+        return bool((self._days_done(self.due_days(), 1.0) <= due).all())
+
+    def due_days(self) -> Ints:
+        """By claim."""
+        return _in_turn(self._shop.claims, self._shop.due[self._shop.claims[:, at.ORDER]])
+
+    def best_targets(self, caution: float) -> Ints:
         """By claim, the day to aim for if all work takes `caution` times as long as in the blind plans.
 
-        This is Moore and Hodgson's rule: go through the orders by due date, and whenever a machine overflows, give up
-        the largest so far. Those then get the first day with room for them, smallest first.
+        Giving up an order frees none of the parts that later orders share with it, so it can pay to give up more.
+        """
+        choices = [self.due_days(), *(self._giving_up(caution * more) for more in GIVING_UP_MORE)]
+        return min(choices, key=lambda targets: self._lateness(targets, caution))
+
+    def _days_done(self, targets: Ints, caution: float) -> Ints:
+        """By claim, if the work is done in the order of the targets."""
+        sequence = np.argsort(targets, kind="stable")
+        loads, done = self._by_claim[sequence] * caution, np.zeros(len(targets), np.int64)
+        for free, own in zip(self._free, loads.T, strict=True):
+            done[sequence] = np.maximum(done[sequence], free.searchsorted(own.cumsum()) * (own > 0))
+        return done
+
+    def _lateness(self, targets: Ints, caution: float) -> tuple[int, int]:
+        ends = self._shop.due.copy()
+        np.maximum.at(ends, self._shop.claims[:, at.ORDER], self._days_done(targets, caution))
+        return np.count_nonzero(ends - self._shop.due), (ends - self._shop.due).sum()
+
+    def _giving_up(self, caution: float) -> Ints:
+        """Moore and Hodgson's rule: go through the orders by due date, and whenever a machine overflows, give up the
+        largest so far. Those then get the first day with room for them, smallest first.
         """
         shop, days = self._shop, self._free.shape[1]
         loads = np.zeros((len(shop.due), len(self._free)))
@@ -80,7 +111,7 @@ class RoughLoad:
             day_of[order] = day = max(day, shop.due[order])
             room[used, day:] -= loads[order, used, None]
             room[used] = _least_from_here(room[used])
-        return in_turn(shop.claims, day_of[shop.claims[:, at.ORDER]])
+        return _in_turn(shop.claims, day_of[shop.claims[:, at.ORDER]])
 
     def batch_days(self, caution: float) -> list[int]:
         """The last target of each batch. A batch takes in later targets while all of it can be cut by its first."""
@@ -99,7 +130,7 @@ class RoughLoad:
         return lasts
 
 
-def in_turn(claims: Ints, days: Ints) -> Ints:
+def _in_turn(claims: Ints, days: Ints) -> Ints:
     """A part goes to its claims in turn, so each is needed as early as any that is behind it."""
     parts, needed = claims[:, at.CLAIM_PART].tolist(), days.tolist()
     for claim in range(len(parts) - 2, -1, -1):

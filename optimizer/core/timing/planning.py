@@ -13,7 +13,7 @@ from ..solution import Solution
 from ..solving import solve as public_solve
 from . import arrays as at
 from .batches import BatchCutter, Solver
-from .capacity import RoughLoad, in_turn
+from .capacity import RoughLoad
 from .queueing import Lot, in_sequence, lots_of, needs_of, queued
 from .recutting import Recutter, may_recut, remainder
 from .register import Register
@@ -22,11 +22,11 @@ from .timetables import timetable_of
 from .verifier import verify_timetable
 from .workshop import Timetable, Workshop
 
-# How much longer than in the blind plans the work is taken to be, when orders are chosen and when dates are batched.
-CAUTIONS = (1.0, 1.15)
-BATCH_CAUTION = 1.0
-ROLLING_SHARE = 0.25
-LEAST_STEPS_FOR_A_BATCH = 25
+# How much longer than in the blind plans the work is taken to be. Each is tried only if the one before left lateness.
+CAUTIONS = (1.03, 1.25, 2.0)
+MOST_CAUTION_IN_GIVING_UP = 1.3
+ROLLING_SHARE, MOST_ROLLING_SHARE = 0.25, 0.7
+LEAST_STEPS_FOR_A_BATCH, LEAST_STEPS_TO_FILL = 12, 40
 # A small schedule has few sequences and few patterns, and nobody should wait the whole time limit for it.
 MOVES_FOR_A_ROW = 600
 RESTARTS = 4
@@ -63,6 +63,11 @@ def plan_in_time(
     return timetable
 
 
+def _steps_left(budget: Budget) -> float:
+    """A step is roughly a millisecond."""
+    return max(1, budget.iterations - budget.iterations_done if budget.counted else budget.seconds_left * 1000)
+
+
 class _TimedSearch:
     def __init__(self, sequencer: Sequencer, solve: Solver, seed: int) -> None:
         self._sequencer, self._solve, self._seed = sequencer, solve, seed
@@ -74,13 +79,15 @@ class _TimedSearch:
         self._ideal = self._ideal_score()
 
     def best(self, budget: Budget) -> Lineup:
-        best = self._first(self._blind, budget.share(0.1))
+        best = self._first(self._blind, budget.share(0.05))
         best = self._with_best_rules(best, budget.share(0.1))
         if self._is_ideal(best):
             return best
-        best = self._with_best_targets(best, budget.share(0.1))
-        if not self._is_ideal(best):
-            best = self._rolled(best, budget.share(ROLLING_SHARE))
+        if not self._load.fits():
+            self._register.arrays.claims[:, at.TARGET] = self._load.best_targets(1.0)
+            rival = self._first(self._blind, budget.share(0.05))
+            best = min(self._sequencer.played(best.rows), rival, key=lambda lineup: lineup.rank)
+        best = self._rolled(best, budget)
         if any(may_recut(self._register, number) for number in self._materials):
             best = self._recut(best, budget.share(0.95))
         return self._annealed(best, budget)
@@ -151,58 +158,48 @@ class _TimedSearch:
                 best, self._blind[material] = trial, counts
         return best
 
-    def _with_best_targets(self, best: Lineup, budget: Budget) -> Lineup:
-        """Where not all orders fit, aims some at later days, so that they do not drag the others down."""
-        claims = self._register.arrays.claims
-        due = in_turn(claims, claims[:, at.TARGET])
-        best_targets, best_start = due, self._queued(self._approved.rows, dict(enumerate(self._blind)))
-        for caution in CAUTIONS:
-            claims[:, at.TARGET] = targets = self._load.targets(caution)
-            if np.array_equal(targets, due):
-                if caution == CAUTIONS[0]:
-                    break  # all fit, and only the patterns stand in the way
-                continue
-            start = self._queued(self._approved.rows, dict(enumerate(self._blind)))
-            if caution == CAUTIONS[0] or start.rank < best_start.rank:
-                best_targets, best_start = targets, start
-        claims[:, at.TARGET] = best_targets
-        if best_targets is due:
-            return best
-        return min(self._sequencer.played(best.rows), self._annealed(best_start, budget), key=lambda one: one.rank)
-
     def _rolled(self, best: Lineup, budget: Budget) -> Lineup:
-        """A rolling horizon: first in as few batches as the machines' days allow, and if that is late, date by date."""
-        every_day = np.unique(self._register.arrays.claims[:, at.TARGET]).tolist()
-        ways = [self._load.batch_days(BATCH_CAUTION), every_day]
-        for days in ways[: 1 if ways[0] == every_day else 2]:
-            if len(days) < 2 or budget.spent:
+        """A rolling horizon: first in as few batches as the machines' days allow, and while that is late, in more."""
+        claims, tried = self._register.arrays.claims, []
+        best_targets = claims[:, at.TARGET].copy()
+        for caution in CAUTIONS:
+            if self._is_ideal(best) or budget.spent:
+                break
+            if not self._load.fits():
+                claims[:, at.TARGET] = self._load.best_targets(min(caution, MOST_CAUTION_IN_GIVING_UP))
+            days = self._load.batch_days(caution)
+            if len(days) < 2 or days in tried:
                 continue
-            counts = list(self._in_batches(days, budget.share(0.6)))
-            trial = self._first(counts, budget.share(0.25))
-            best = min(best, trial, key=lambda lineup: lineup.rank)
+            tried.append(days)
+            least_share = LEAST_STEPS_FOR_A_BATCH * len(days) * len(self._blind) / _steps_left(budget)
+            share = budget.share(min(MOST_ROLLING_SHARE, max(ROLLING_SHARE, least_share)))
+            trial = self._first(list(self._in_batches(days, share)), budget.share(0.08))
+            if trial.rank < best.rank:
+                best, best_targets = trial, claims[:, at.TARGET].copy()
             if trial.lateness <= tuple(self._ideal[: at.COST]):
                 break
-        return best
+        claims[:, at.TARGET] = best_targets
+        return self._sequencer.played(best.rows)
 
     def _in_batches(self, days: Sequence[int], budget: Budget) -> Iterator[Counts]:
         register = self._register
         for material, blind in enumerate(self._blind):
             share = budget.share(1 / (len(self._blind) - material))
-            steps = share.iterations if share.counted else share.seconds_left * 1000
             # With little time there are fewer batches, and the near dates keep theirs longest.
-            affordable = int(min(len(days), steps / LEAST_STEPS_FOR_A_BATCH))
-            if affordable < 2 or not register.materials[material].recut:
+            batches = int(min(len(days), _steps_left(share) / LEAST_STEPS_FOR_A_BATCH))
+            if batches < 2 or not register.materials[material].recut:
                 yield blind
                 continue
-            picks = np.geomspace(1, len(days), affordable).round().astype(int) - 1
-            own_days = days if affordable == len(days) else [days[pick] for pick in sorted(set(picks))]
+            picks = {round((len(days) - batches) * (pick / (batches - 1)) ** 2) + pick for pick in range(batches)}
             rules = register.cuttings[next(iter(blind))].rules
-            problem = register.problem(material, rules)
-            left = remainder(register, material, rules, needs_of(register, material), own_days, self._approved.rows[:0])
-            in_sequence_only = register.keeps_sequence(material)
-            if in_sequence_only:
+            problem, needs = register.problem(material, rules), needs_of(register, material)
+            own_days = [days[pick] for pick in sorted(picks)]
+            left = remainder(register, material, rules, needs, own_days, self._approved.rows[:0])
+            fill = _steps_left(share) >= LEAST_STEPS_TO_FILL * batches
+            if register.keeps_sequence(material):
                 left.finish_parts_once_begun()
-            patterns = BatchCutter(problem, self._solve).cut(left, (), share, self._seed, fill=not in_sequence_only)
+                fill = False
+            patterns = BatchCutter(problem, self._solve).cut(left, (), share, self._seed, fill=fill)
             counts = register.counts_of(material, rules, patterns or ())
             yield counts if counts and len(counts) <= (problem.max_patterns or len(counts)) else blind
 

@@ -21,16 +21,16 @@ from .queueing import Needs, lots_of, queued
 from .register import Register
 from .sequencer import COOL, Lineup, Sequencer
 
-MOST_SETUPS = 9
+MOST_SETUPS = 8
 STEPS_FOR_A_SETUP = 4
 STEPS_AROUND_A_RECUT = 10
 SECONDS_IN_A_STEP = 0.001
 REPAIR_MOVES = 4000
 WHOLE_PARTS = 0.5
 FILL_SHARE = 0.5
-WARM_SHARE = 0.5
+WARM_SHARE = 0.65
 WASTE_FLOOR = 1.0
-TWO_BATCHES = 0.6
+TWO_BATCHES = 0.45
 
 
 class Recutter:
@@ -93,7 +93,7 @@ class Recutter:
         near, shared = chance.choice((0, 3, 10)), chance.choice((0, 3, 10))
         chosen: list[int] = []
         parts: set[int] = set()
-        for _ in range(min(len(own), chance.randint(2, MOST_SETUPS))):
+        for _ in range(min(len(own), chance.randint(3, MOST_SETUPS))):
             weights = appeal.copy()
             if chosen:
                 weights *= 1 + near * (days == days[chosen[-1]])
