@@ -37,7 +37,7 @@ def test_several_plans_are_approved_at_once_or_not_at_all(shop, siblings, planne
     address = url("approvals", batch=1)
     assert operator.get(address).status_code == 403
     assert planner.get(address).text.count(" checked>") == 2
-    assert "Tick the plans to approve" in planner.post(address, {}).text
+    assert "Tick the plans to approve" in planner.post(address, {"reason": "none"}).text
     commands.cancel_order(shop.origin, "tins")
     assert "Plan 2 no longer fits" in planner.post(address, {"plans": ["1", "2"]}).text
     assert Plan.objects.filter(status="approved").count() == 0

@@ -239,7 +239,7 @@ class _TimedSearch:
                 counts, one = self._counts(material, rules, solution), share.share(1 / (len(solutions) - tried))
                 if solution is blind and best.merit[-1] > self._ideal[at.COST]:
                     # The cheapest plan of all: no run is split, and each is where it costs least.
-                    lineup = self._cheapest(best, material, counts)
+                    lineup = self._cheapest(best, material, counts, one)
                     if counts != chosen or lineup.merit[-1] < best.merit[-1]:
                         lineups.append(lineup)
                 elif counts != chosen:
@@ -250,7 +250,9 @@ class _TimedSearch:
         movable[:] = was_movable
         return others
 
-    def _cheapest(self, best: Lineup, material: int, counts: Counts) -> Lineup:
+    def _cheapest(self, best: Lineup, material: int, counts: Counts, budget: Budget) -> Lineup:
         theirs = self._register.arrays.layouts[best.rows[:, at.LAYOUT], at.MATERIAL] != material
         lots = self._lots(material, counts, split=False)
-        return self._sequencer.played(queued(self._register, best.rows[theirs], lots, thrifty=True))
+        first = self._sequencer.played(queued(self._register, best.rows[theirs], lots, thrifty=True))
+        sooner = self._sequencer.annealed(first, self._moves(first), COOL, budget, best.score, may_split=False)
+        return sooner if sooner.merit[-1] <= first.merit[-1] else first

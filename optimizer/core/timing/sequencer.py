@@ -58,24 +58,26 @@ class Sequencer:
     def played(self, rows: Ints) -> Lineup:
         return self._shuffled(rows, 0, Heat(0.0, 0.0, 0.0, NEVER_ENOUGH))
 
-    def annealed(self, lineup: Lineup, moves: int, heat: float, budget: Budget, enough: Floats) -> Lineup:
+    def annealed(
+        self, lineup: Lineup, moves: int, heat: float, budget: Budget, enough: Floats, *, may_split: bool = True
+    ) -> Lineup:
         """Never worse than it was. Without `heat` it takes only gains. It may stop once it is as good as `enough`."""
         entries = 4 * len(lineup.rows) + len(self.register.arrays.claims) + len(lineup.ends)
         moves_in_a_step = max(1, ENTRIES_IN_A_STEP // (entries + 20))
         while moves > 0 and not budget.spent:
             now = min(moves, MOST_STEPS_AT_ONCE * moves_in_a_step)
             first = heat if now >= MOVES_FOR_HEAT * len(lineup.rows) else 0.0
-            lineup = self._shuffled(lineup.rows, now, Heat(first, COLD, self._cost_weight, enough))
+            lineup = self._shuffled(lineup.rows, now, Heat(first, COLD, self._cost_weight, enough), may_split)
             budget.tick(1 + now // moves_in_a_step)
             moves -= now
             if tuple(lineup.score[: at.LOAD]) <= tuple(enough[: at.LOAD]):
                 break
         return lineup
 
-    def _shuffled(self, rows: Ints, moves: int, heat: Heat) -> Lineup:
+    def _shuffled(self, rows: Ints, moves: int, heat: Heat, may_split: bool = False) -> Lineup:
         shop = self.register.arrays
         (machines, days), parts, orders = shop.worked_by.shape, len(shop.part_seconds), len(shop.due)
-        room_for = len(rows) + len(rows) // 2 + 4 * machines + 8
+        room_for = len(rows) + (len(rows) // 2 + 4 * machines + 8 if may_split else 0)
         best, current, trial = np.zeros((3, room_for, at.ROW_COLUMNS), np.int64)
         best[: len(rows)] = rows
         room = Shuffle(best, current, trial, np.zeros(at.SCORES), _whole(parts), self._rng)
