@@ -52,7 +52,8 @@ class ApprovalsForm(ReasonForm):
     """The template draws the ticks, beside what there is to know of each plan."""
 
     def body(self) -> dict[str, Any]:
-        return {**super().body(), "plans": self.data.getlist("plans")}
+        ticks = self.data.getlist("plans")
+        return {**super().body(), "plans": [int(tick) for tick in ticks if tick.isdecimal() and len(tick) < 18]}
 
 
 @page(APPROVE, FORM)

@@ -30,7 +30,7 @@ def verify_timetable(workshop: Workshop, timetable: Timetable) -> list[str]:
     faults = [
         f"{code}: {fault}"
         for code, plan in timetable.plans.items()
-        for fault in _plan_faults(workshop.materials[code], plan)
+        for fault in _plan_faults(workshop.materials[code], plan, workshop.days)
     ]
     if faults:
         return faults
@@ -40,7 +40,7 @@ def verify_timetable(workshop: Workshop, timetable: Timetable) -> list[str]:
     return faults or [*_date_faults(workshop, timetable, floor.ends()), *_cost_faults(workshop, timetable)]
 
 
-def _plan_faults(material: Workpiece, plan: TimedPlan) -> Iterator[str]:
+def _plan_faults(material: Workpiece, plan: TimedPlan, days: int) -> Iterator[str]:
     problem, patterns = material.toolings[plan.machine].problem, plan.solution.patterns
     yield from verify(problem, plan.solution)
     counts: Counter[int] = Counter()
@@ -61,17 +61,18 @@ def _plan_faults(material: Workpiece, plan: TimedPlan) -> Iterator[str]:
         in_turn = [setup.pattern for setup in sorted(plan.setups, key=lambda setup: setup.turn)]
         if in_turn != list(range(len(patterns))) or len({setup.machine for setup in plan.setups}) > 1:
             yield "the patterns must be cut in their order on one machine, to keep max_open_stacks"
-    yield from _stock_faults(material, plan)
+    yield from _stock_faults(material, plan, days)
 
 
-def _stock_faults(material: Workpiece, plan: TimedPlan) -> Iterator[str]:
+def _stock_faults(material: Workpiece, plan: TimedPlan, days: int) -> Iterator[str]:
+    """The day after the stations' `days` stands for all later ones, so by then every delivery has come."""
     problem = material.toolings[plan.machine].problem
     used: Counter[str] = Counter()
     for setup in sorted(plan.setups, key=lambda setup: setup.day):
         stock = problem.stock_by_id[plan.solution.patterns[setup.pattern].stock]
         used[stock.id] += setup.count
         to_come = sum(one.quantity for one in material.incoming if one.stock == stock.id and one.day > setup.day)
-        if stock.quantity is not None and used[stock.id] > stock.quantity - to_come:
+        if setup.day < days and stock.quantity is not None and used[stock.id] > stock.quantity - to_come:
             yield f"a setup starts on day {setup.day}, before its pieces of {stock.id} have come"
 
 

@@ -92,6 +92,10 @@ class Workshop:
     materials: Mapping[str, Workpiece]
     due: Mapping[str, int]
 
+    @property
+    def days(self) -> int:
+        return len(next(iter(self.stations.values())).worked_by)
+
 
 class TimedSetup(NamedTuple):
     """`count` pieces of the plan's pattern with this index, which start on `day`.

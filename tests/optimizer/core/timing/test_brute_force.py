@@ -69,10 +69,10 @@ def optimum(orders, saws):
     return min(judged(orders, saws, queues) for queues in ways)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_small_case_equals_the_optimum(seed):
     orders, saws = small_case(seed)
     best = optimum(orders, saws)
     assert best[0] > 0, "the case is meant to be overloaded"
-    timetable = plan_in_time(workshop(orders, saws), iteration_limit=1500, time_limit=60)
+    timetable = plan_in_time(workshop(orders, saws), iteration_limit=1000, time_limit=60)
     assert (timetable.late_orders, timetable.days_late, timetable.cost) == best

@@ -115,6 +115,11 @@ def test_a_setup_waits_for_its_stock_and_is_split_for_what_is_on_hand():
     assert [(setup.count, setup.day) for setup in timetable.plans["steel"].setups] == [(10, 0), (50, 5)]
 
 
+def test_stock_that_comes_after_the_last_known_day_is_cut_on_the_day_after_it():
+    shop = workshop({"A": (9, (5000, 50))}, {"saw": saw()}, on_hand=50, incoming=[Incoming("bar", 25_000, 50)], days=40)
+    assert planned(shop).ends == {"A": 40}
+
+
 def test_a_book_is_cut_at_once():
     timetable = planned(workshop({"A": (0, (5000, 376)), "B": (0, (5000, 1))}, {"saw": saw(book=4)}))
     assert timetable.ends == {"A": 0, "B": 1}
