@@ -1,4 +1,4 @@
-"""What a person sees in a workbook and python-calamine does not tell: hidden rows, and the digits of a number's format.
+"""What a person sees in a workbook and python-calamine does not tell: hidden rows, and what a number's format adds.
 
 It runs in the process of `unpacking.py`, and imports nothing of ours. Rows and columns are counted from 0.
 """
@@ -10,12 +10,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cache
 from typing import Any
 from xml.etree import ElementTree
 
 # Zeros with fixed text between them, such as 000000, 0.00, 000-000 and "A"000.
 _DIGIT_FORMAT = re.compile(r'(?:0|-| |"[^"0.]*"|\\[^0.])+(?:\.0+)?')
-_BUILT_IN_FORMATS = {"2": "0.00"}
+# A number or a fraction with fixed text after it, such as 0.0" cm" and # ?/?\". A comma at its end would divide it.
+_SUFFIXED = re.compile(r'(?:General|[#0?][#0?,./ \d]*(?<![, ])|[#0?])((?: |"[^"]*"|\\.|\[\$[^\]]*\]|[^\W\d_]|\')*)')
+_COLOURS_AND_PADDING = re.compile(r"\[[^$\]][^\]]*\]|_.")
+_BUILT_IN_FORMATS = {"2": "0.00", "12": "# ?/?", "13": "# ??/??"}
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_VALUE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value"
 _MOST_REPEATS = 200_000
@@ -23,17 +27,19 @@ _MOST_REPEATS = 200_000
 
 @dataclass
 class SheetLook:
-    """`formats` holds the digit format of each cell that has one."""
+    """`formats` holds the format of each cell in which that shows more digits, a unit or a fraction."""
 
     hidden: set[int] = field(default_factory=set)
     formats: dict[tuple[int, int], str] = field(default_factory=dict)
 
-    def texts(self, rows: list[list[Any]]) -> Iterator[tuple[int, int, str]]:
-        """The place and the text of each number that its format shows without loss."""
+    def texts(self, rows: list[list[Any]]) -> Iterator[tuple[int, int, str, str]]:
+        """The place of each such number, its digits if its format shows them without loss, and its suffix."""
         for (down, across), form in self.formats.items():
             value = rows[down][across] if down < len(rows) and across < len(rows[down]) else None
-            if isinstance(value, int | float) and value >= 0 and (text := _formatted(Decimal(repr(value)), form)):
-                yield down, across, text
+            if isinstance(value, int | float) and value >= 0:
+                text = _formatted(Decimal(repr(value)), form) if _shows_digits(form) else None
+                if text or _suffix(form):
+                    yield down, across, text or "", _suffix(form)
 
 
 def _formatted(number: Decimal, form: str) -> str | None:
@@ -51,6 +57,21 @@ def _formatted(number: Decimal, form: str) -> str | None:
 
 def _shows_digits(form: str) -> bool:
     return form.count("0") > 1 and _DIGIT_FORMAT.fullmatch(form) is not None
+
+
+@cache
+def _suffix(form: str) -> str:
+    """The text after a positive number, or "/" for a fraction that has none."""
+    positive = _COLOURS_AND_PADDING.sub("", form.partition(";")[0]).replace("\\ ", " ").strip()
+    found = _SUFFIXED.fullmatch(positive)
+    if not found:
+        return ""
+    text = re.sub(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]', lambda one: one[1] or one[2] or one[3] or "", found[1])
+    return text.strip() or ("/" if "/" in positive else "")
+
+
+def _shows_more(form: str) -> bool:
+    return _shows_digits(form) or bool(_suffix(form))
 
 
 def looks_of(content: bytes) -> dict[str, SheetLook]:
@@ -92,7 +113,7 @@ def _digit_styles(archive: zipfile.ZipFile) -> dict[bytes, str]:
     own = {one.get("numFmtId", ""): one.get("formatCode", "") for one in root.iterfind("{*}numFmts/{*}numFmt")}
     known = _BUILT_IN_FORMATS | own
     forms = [known.get(style.get("numFmtId", ""), "") for style in root.iterfind("{*}cellXfs/{*}xf")]
-    return {str(at).encode(): form for at, form in enumerate(forms) if _shows_digits(form)}
+    return {str(at).encode(): form for at, form in enumerate(forms) if _shows_more(form)}
 
 
 def _column_index(letters: bytes) -> int:
@@ -112,7 +133,7 @@ def _look_at_xls(content: bytes, looks: dict[str, SheetLook]) -> None:
     except Exception:  # It is stricter than python-calamine, which has read the values already.
         return
     forms = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
-    styles = {at: form for at, form in enumerate(forms) if _shows_digits(form)}
+    styles = {at: form for at, form in enumerate(forms) if _shows_more(form)}
     for sheet in book.sheets():
         look = looks[sheet.name]
         look.hidden = {down for down, row in sheet.rowinfo_map.items() if row.hidden}
@@ -144,8 +165,15 @@ def _ods_formats(row: ElementTree.Element) -> Iterator[tuple[int, str]]:
     for cell in row:
         repeats = int(cell.get(f"{_ODS}number-columns-repeated", 1))
         text = "".join(cell.itertext()).strip() if cell.get(_ODS_VALUE) else ""
-        # Not 1,200 or 1.200, whose mark may be one for thousands.
-        if re.fullmatch(r"0\d[\d-]*|\d+-[\d-]+|\d+[.,](?:\d?|\d{3,})0", text):
-            form = re.sub(r"\d", "0", text).replace(",", ".")
+        if form := _format_showing(text):
             yield from ((at, form) for at in range(across, across + min(repeats, _MOST_REPEATS)))
         across += repeats
+
+
+def _format_showing(text: str) -> str | None:
+    # Not 1,200 or 1.200, whose mark may be one for thousands.
+    if re.fullmatch(r"0\d[\d-]*|\d+-[\d-]+|\d+[.,](?:\d?|\d{3,})0", text):
+        return re.sub(r"\d", "0", text).replace(",", ".")
+    if found := re.fullmatch(r"[\d.,/\s]*\d\s*([^\d\s]+)", text):
+        return "0" + "".join(f"\\{letter}" for letter in found[1])
+    return "# ?/?" if re.fullmatch(r"[\d ]+/\d+", text) else None

@@ -34,9 +34,13 @@ class Row(NamedTuple):
 
 
 class FormattedNumber(Decimal):
-    """A workbook's number with the digits that its format shows, such as 000123 or 1.10."""
+    """A workbook's number with the digits that its format shows, such as 000123 or 1.10.
+
+    `suffix` is what the format writes after the number, such as cm. A "/" says that it shows a fraction and no more.
+    """
 
     text: str
+    suffix: str = ""
 
 
 def cleaned(text: str) -> str:

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from optimizer.core.notation.reading import INCHES_IN_A_FOOT
+
 from .cells import Cell, Row, column_letter, folded, shown, text_of
 from .contents import Contents
 from .errors import CutListError, Fault
 from .headers import CUT, FINAL, heading, phrase_of, stage_rank, unit_in
 from .options import ROLES_WITH_UNITS, ReadOptions, chosen_columns, chosen_meanings
-from .vocabulary import COUNT_IF_NUMBERS, EDGE_ROLES, LATER_WORDS, MATERIAL_IF_TEXT, UNIT_WORDS
+from .vocabulary import COUNT_IF_NUMBERS, EDGE_ROLES, LATER_WORDS, MATERIAL_IF_TEXT, SIZE_WORDS, UNIT_WORDS
 
 SIZE_ROLES = ("length", "width", "height", "depth", "thickness", "size")
 # A table needs one of these.
@@ -19,6 +21,7 @@ ROLL_ROLES = ("rolls", "metres", "kg", "under", "over", "tolerance")
 # Where two columns could play one of these, the first is as good as the other.
 _ANY_WILL_DO = ("name", "line", "kind", "depth", "note", "assembly", "lot", "grain_group", *ROLL_ROLES, *ANGLE_ROLES)
 _ABBREVIATION = 3
+FEET_AND_INCHES_APART = "feet and inches stand in two columns; write each size in one cell, as in 8' 6\""
 
 
 @dataclass
@@ -35,6 +38,8 @@ class Columns:
     upright: bool = False
     # Whether the file says that its sizes are those as cut.
     as_cut: bool = False
+    # Whether a heading calls a column the thickness, as "Height" and "Dimension 3" do not.
+    thickness_named: bool = False
 
     def __post_init__(self) -> None:
         # As messages show them.
@@ -62,6 +67,10 @@ class Columns:
 
     def ask(self, at: int, message: str, choices: Sequence[str]) -> None:
         self.questions.append(Fault(message, None, self.names[at], "column", tuple(choices)))
+
+
+def are_inches_of_feet(contents: Contents) -> bool:
+    return max(contents.sizes, default=0) < INCHES_IN_A_FOOT
 
 
 def header_strength(cells: Sequence[Cell], roles: Collection[str], options: ReadOptions) -> int:
@@ -132,6 +141,9 @@ def note_units(columns: Columns, above: list[Cell], options: ReadOptions) -> Non
             unit = meanings.get((role, None)) or heading(columns.headings[at]).unit or _group_unit(groups[at])
             if unit := unit or columns.units.get(role):
                 columns.units[role] = unit
+    if "thickness" in columns.index:
+        words = folded(columns.name("thickness")).split()
+        columns.thickness_named = words == ["t"] or any(SIZE_WORDS.get(word) == "thickness" for word in words)
     stages = {}
     for at, text in enumerate(columns.headings):
         ranks = [rank for role, rank in heading(text).ranks.items() if role in ("length", "width", "size")]
@@ -189,6 +201,9 @@ def _suits(role: str, text: str, contents: Contents) -> bool:
         return bool(contents.counts) or 2 * sum(map(str.isdigit, contents.texts)) > len(contents.texts)
     if role == "material" and phrase_of(text) in MATERIAL_IF_TEXT:
         return contents.wordy and not contents.answers
+    # Over marks for edges, T, B and L are the top, the bottom and the left.
+    if role in SIZE_ROLES and len(folded(text)) == 1:
+        return not contents.answers or set(contents.texts) == {"1"}
     if role == "unit":
         return any(folded(value) in UNIT_WORDS or (len(value) == 1 and unit_in(value)) for value in contents.texts)
     return True
@@ -213,6 +228,10 @@ def _only_one(columns: Columns, role: str, rivals: list[int], body: list[Row]) -
         if by_letter.keys() == {"c", "l"}:
             columns.index[role.replace("_l", "_w")] = by_letter["l"]
             return by_letter["c"]
+    if [heading(name).unit for name in names] == ["ft", "in"] and are_inches_of_feet(Contents(body, rivals[1])):
+        columns.ask(rivals[0], FEET_AND_INCHES_APART, ())
+        columns.settled.update(rivals)
+        return rivals[0]
     values = {at: tuple(text_of(row.cell(at)) for row in body) for at in rivals}
     filled = [at for at in rivals if any(values[at])] or rivals
     if role in _ANY_WILL_DO or role in EDGE_ROLES or len({values[at] for at in filled}) == 1:

@@ -10,7 +10,7 @@ from statistics import median
 from .cells import Cell, Row, folded, text_of
 from .errors import CellError
 from .sizes import Size, parse_size
-from .vocabulary import GRAIN_WORDS, NO, NOTHING, PIECE_WORDS, SUBSTANCES, YES
+from .vocabulary import GRAIN_WORDS, NO, NOTHING, PIECE_WORDS, SHAPE_WORDS, SUBSTANCES, YES
 
 ROWS_JUDGED = 500
 # A column is what this share of its cells is, for a few may be totals or slips.
@@ -25,6 +25,13 @@ _SECTION = re.compile(
     r"|\b(?:ipe|ipn|he[abm]|up[ne]|unp|ub|uc|pfc|[src]hs|hss|db|rb|dn|flat|round|pipe|tube) ?-?\d",
     re.IGNORECASE,
 )
+_SHAPE = re.compile(rf"(?:{'|'.join(SHAPE_WORDS)})(?![a-zа-я])")
+# More than the one digit of "Tube 1".
+_MEASURE = re.compile(r"\d[.,/]?\d")
+# Such as "3/4 Baltic" and "Egger 18mm".
+_BOARD = re.compile(r"^\d/\d\d?\W* ?[^\W\d]{3}|^\d\d? ?mm [^\W\d]|[^\W\d] \d\d? ?mm$", re.IGNORECASE)
+_FRACTION = re.compile(r'\d\d?/\d\d?"?')
+LONGEST_MATERIAL = 40
 
 
 def is_blank(cell: Cell) -> bool:
@@ -53,7 +60,11 @@ def size_in(cell: Cell) -> Size | None:
 
 
 def is_section(text: str) -> bool:
-    return _SECTION.search(text) is not None
+    return bool(_SECTION.search(text) or (_MEASURE.search(text) and _SHAPE.search(folded(text))))
+
+
+def sounds_like_material(text: str) -> bool:
+    return len(text) <= LONGEST_MATERIAL and bool(is_section(text) or mentions(text, SUBSTANCES) or _BOARD.search(text))
 
 
 def mentions(text: str, known: frozenset[str]) -> bool:
@@ -81,6 +92,16 @@ class Contents:
     @property
     def full(self) -> bool:
         return bool(self.filled) and len(self.filled) >= MOST * len(self.cells)
+
+    @property
+    def half_full(self) -> bool:
+        return bool(self.filled) and 2 * len(self.filled) >= len(self.cells)
+
+    @property
+    def fractions(self) -> bool:
+        """Whether it holds only fractions below 1, such as 5/8, and zeros."""
+        found = set(self.texts) - {"0"}
+        return bool(found) and all(map(_FRACTION.fullmatch, found))
 
     @property
     def varies(self) -> bool:
@@ -111,8 +132,22 @@ class Contents:
         return len(self.counts) > 3 and steps in ({1}, {10})
 
     @property
+    def counts_up(self) -> bool:
+        """Whether it rises, and nearly always by 1 or by 10."""
+        steps = [later - earlier for earlier, later in pairwise(self.counts)]
+        even = max(steps.count(1), steps.count(10))
+        return bool(steps) and min(steps) > 0 and 3 * even >= 2 * len(steps)
+
+    @property
+    def numbered_names(self) -> bool:
+        """Such as Pipe 1, Pipe 2 and Pipe 3."""
+        found = [re.fullmatch(r"\D+(\d{1,6})", text) for text in self.texts]
+        numbers = [int(one[1]) for one in found if one]
+        return len(numbers) == len(found) and {later - earlier for earlier, later in pairwise(numbers)} == {1}
+
+    @property
     def could_be_quantities(self) -> bool:
-        return self.full and bool(self.counts) and 1 <= median(self.counts) <= LARGEST_USUAL_COUNT
+        return self.half_full and bool(self.counts) and 1 <= median(self.counts) <= LARGEST_USUAL_COUNT
 
     @cached_property
     def wordy(self) -> bool:
@@ -124,6 +159,12 @@ class Contents:
     def answers(self) -> bool:
         """Whether it holds only yes and no."""
         return bool(self.filled) and all(text in TICKS or folded(text) in (*YES, *NO) for text in self.texts)
+
+    @property
+    def yes_and_another_word(self) -> bool:
+        """Such as ja and nej, of which only one is known."""
+        words = set(map(folded, self.texts))
+        return len(words) == 2 and all(map(str.isalpha, words)) and any(len(w) > 1 and w in (*YES, *NO) for w in words)
 
     @property
     def directions(self) -> bool:
@@ -138,8 +179,7 @@ class Contents:
     @property
     def materials(self) -> bool:
         """Whether it holds short texts that sound like materials or sections."""
-        sounding = sum(len(text) <= 40 and (is_section(text) or mentions(text, SUBSTANCES)) for text in self.texts)
-        return 2 * sounding > len(self.filled)
+        return 2 * sum(map(sounds_like_material, self.texts)) > len(self.filled)
 
     @property
     def repeats(self) -> bool:

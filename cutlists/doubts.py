@@ -1,25 +1,45 @@
 """Questions about columns that play no role, though their values could change the plan."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from decimal import Decimal
 from itertools import pairwise
 
 from .cells import Row, folded, shown, text_of
+from .clues import may_count, may_name_stock, speaks_of, speaks_of_turning
 from .columns import Columns
 from .contents import ROWS_JUDGED, Contents, mentions, size_in
 from .errors import Fault
-from .headers import heading, is_idle
+from .headers import heading, is_idle, phrase_of
+from .oversizes import question_of_oversize
 from .suggestions import MOST_COLUMNS_JUDGED, SMALLEST_USUAL_SIZE
-from .vocabulary import EDGE_ROLES, EDGE_WORDS, FURNITURE_PARTS, NOT_CUT, NUMBER_WORDS, SECTION_WORDS, SUBSTANCES
+from .vocabulary import (
+    EDGE_ROLES,
+    EDGE_WORDS,
+    FURNITURE_PARTS,
+    NOT_CUT,
+    NUMBER_WORDS,
+    SECTION_WORDS,
+    SUBSTANCES,
+    SWITCH_OFF,
+    SWITCH_ON,
+)
 
 BOARD_THICKNESSES = frozenset(map(Decimal, (3, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 19, 22, 25, 28, 30, 38)))
+BAR_DIAMETERS = frozenset((6, 8, 10, 12, 14, 16, 18, 20, 22, 25, 26, 28, 32, 36, 40))
+# Smaller numbers beside a bar's length are more likely anything else than its width.
+NARROWEST_STRIP = 15
+LONGEST_CHANCE_RUN = 5
 MATERIAL_ROLES = ("profile", "material", "grade")
 # A heading that is known for any other role says enough about its column.
 _VAGUE_ROLES = {"kind", "unit", "size", "width", "quantity", "material", "profile"}
 # Marks in this many columns side by side are edge bands.
 _EDGES = 4
 NO_MATERIAL = "materials, and no column gives those"
+NO_QUANTITY = "quantities, and no column gives those"
+# Such as "2x Side" and "Shelf (x4)", but not "2x4 stud".
+_COUNT_IN_NAME = re.compile(r"^\d{1,3} ?[x×] [^\W\d]|[^\W\d] \(?(?:[x×] ?\d{1,3}|\d{1,3} ?[x×])\)?$", re.IGNORECASE)
 
 Doubt = tuple[str, list[str]]
 
@@ -49,15 +69,36 @@ class Doubts:
         sounding = [at for at in free if self._sounds_like_materials(at, contents[at])]
         self._material_known |= bool(sounding)
         for at in free:
+            if oversize := question_of_oversize(columns, self._rows, at, contents):
+                yield oversize
+                continue
             doubt = (NO_MATERIAL, ["material"]) if at in sounding else self._doubt(at, contents[at])
             # An order of products needs neither material nor sizes.
             if doubt and (self._sized or "quantity" in doubt[1]):
                 yield self._question(at, contents[at], doubt[0], [*doubt[1], "ignore"])
         at = self._index.get("name", -1)
-        if self._sized and at >= 0 and at not in columns.settled and not self._sheets and not self._has_material:
+        if self._sized and at >= 0 and at not in columns.settled:
             names = self._contents(at)
-            if names.sections and names.varies and all(len(text.split()) <= 10 for text in names.texts):
-                yield self._question(at, names, "sections, and no column gives the material", ["material", "name"])
+            if doubt := self._about_names(names):
+                yield self._question(at, names, doubt[0], [*doubt[1], "name"])
+
+    def _about_names(self, names: Contents) -> Doubt | None:
+        if self._uncounted and any(map(_COUNT_IN_NAME.search, names.texts)):
+            return "names with a count in them, which needs a column of its own; as they are, each is one piece", []
+        if self._sheets or not names.sections or any(len(text.split()) > 10 for text in names.texts):
+            return None
+        if names.numbered_names:
+            return None
+        if not self._has_material:
+            return ("sections, and no column gives the material", ["material"]) if names.varies else None
+        # A weldment's list has the section as its description, and only the grade as its material.
+        if "profile" in self._index or self._contents(self._index.get("material", 0)).sections:
+            return None
+        return self._about_stock(names, "sections")
+
+    @property
+    def _uncounted(self) -> bool:
+        return not self._index.keys() & {"quantity", "metres", "kg"}
 
     def _contents(self, at: int) -> Contents:
         return Contents(self._rows, at)
@@ -74,21 +115,68 @@ class Doubts:
     def _doubt(self, at: int, contents: Contents) -> Doubt | None:
         text = self._columns.headings[at]
         if folded(text) in NUMBER_WORDS:
-            unordered = any(later <= earlier for earlier, later in pairwise(contents.counts))
-            if unordered and "quantity" not in self._index:
+            if self._uncounted and contents.could_be_quantities and not self._numbers_the_rows(at, contents):
                 return "quantities rather than row numbers", ["quantity"]
             return None
+        if doubt := self._by_heading(at, contents):
+            return doubt
         if SECTION_WORDS.intersection(folded(text).split()) and not contents.texts[0].startswith("#"):
             return self._about_stock(contents, "different stock")
         if is_idle(text) or heading(text).ranks.keys() - _VAGUE_ROLES:
             return None
         if contents.directions or (contents.answers and not set(contents.texts) < {"0", "1"}):
             return self._about_grain(contents)
+        if contents.yes_and_another_word:
+            return self._about_grain(contents)
         if contents.sizes or contents.counts:
             return self._about_numbers(at, contents)
         if contents.wordy and contents.full:
             return self._about_texts(contents)
         return None
+
+    def _numbers_the_rows(self, at: int, contents: Contents) -> bool:
+        """Under "No.", which some shops write over their quantities."""
+        counts = contents.counts
+        steps = {later - earlier for earlier, later in pairwise(counts)}
+        if min(steps, default=1) <= 0:
+            return False
+        if at == 0:
+            return not steps or not steps.isdisjoint((1, 10))
+        before_the_sizes = at < self._index.get("length", self._index.get("size", at + 1))
+        return counts == [1] or (contents.counts_up and (before_the_sizes or len(counts) > 3))
+
+    def _by_heading(self, at: int, contents: Contents) -> Doubt | None:
+        """Values that would pass under another heading."""
+        text = self._columns.headings[at]
+        if not text and contents.fractions and at - 1 in map(self._index.get, ("length", "width")):
+            return "the fractions of the sizes before them, which belong in one cell with those", []
+        counts = contents.could_be_quantities and set(contents.counts) != {1}
+        order_numbers = "order" in heading(text).ranks and contents.counts == sorted(contents.counts)
+        if self._uncounted and may_count(text) and counts and not order_numbers:
+            return NO_QUANTITY, ["quantity"]
+        if contents.answers and "enabled" not in self._index:
+            if phrase_of(text) in SWITCH_ON and contents.varies:
+                return "a choice of the rows to cut", ["enabled"]
+            if phrase_of(text) in SWITCH_OFF and contents.varies:
+                return "marks on rows that are not to be cut, which must be deleted from the file", []
+        if speaks_of_turning(text) and not is_idle(text) and (doubt := self._about_grain(contents)):
+            return "a grain or a rotation, and no column says whether a part may turn", doubt[1]
+        if may_name_stock(text) and contents.full and contents.varies:
+            return self._about_stock_names(text, contents)
+        return None
+
+    def _about_stock_names(self, text: str, contents: Contents) -> Doubt | None:
+        if self._has_material or self._material_known:
+            return None
+        if any(mentions(value, FURNITURE_PARTS) for value in contents.texts):
+            return None
+        # A "Code" or a "Part number" names the parts themselves, unless parts of different lengths share one.
+        if is_idle(text) or heading(text).ranks:
+            lengths = self._contents(self._index.get("length", self._index.get("size", 0)))
+            is_stock = len(set(zip(contents.cells, lengths.cells, strict=True))) > len(set(contents.cells))
+        else:
+            is_stock = contents.wordy
+        return (NO_MATERIAL, ["material"]) if is_stock else None
 
     def _about_grain(self, contents: Contents) -> Doubt | None:
         if not self._sheets or "grain" not in self._roles or self._index.keys() & {"grain", "rotate"}:
@@ -98,11 +186,14 @@ class Doubts:
         return "yes and no, and no column says whether a part may turn", ["grain", "rotate"]
 
     def _about_numbers(self, at: int, contents: Contents) -> Doubt | None:
-        if not contents.full or contents.numbers_the_rows(first_column=at == 0) or self._is_running_length(contents):
+        # Away from the first column, a short run such as 1, 2, 3, 4 may as well be quantities.
+        numbering = contents.counts_up and (at == 0 or len(contents.counts) > LONGEST_CHANCE_RUN or not self._uncounted)
+        if numbering or not contents.half_full or self._is_running_length(contents):
             return None
-        unit = heading(self._columns.headings[at]).unit
+        text = self._columns.headings[at]
+        unit = heading(text).unit
         has_unit = bool(unit) or any(size and size.unit for size in map(size_in, contents.filled))
-        uncounted = not self._index.keys() & {"quantity", "metres", "kg"}
+        uncounted = self._uncounted
         counts = uncounted and contents.could_be_quantities and not has_unit and set(contents.counts) != {1}
         lengths = self._contents(self._index.get("length", self._index.get("size", 0))).typical
         large = contents.typical >= SMALLEST_USUAL_SIZE or (contents.typical * 10 >= lengths and not counts)
@@ -110,11 +201,18 @@ class Doubts:
         # Who has named both length and quantity by their letters has seen the column between them.
         lettered = not any(self._columns.headings) and not uncounted
         widthless = self._sized and not self._sheets and "profile" not in self._index and not lettered
-        if widthless and (large or has_unit) and not self._is_stock(contents):
+        if speaks_of("length", text) and not self._sheets and self._sized and not self._is_stock(contents):
+            return "a second length, which could be the one to cut", ["length"]
+        diameters = contents.varies and bool(contents.counts) and set(contents.counts) <= BAR_DIAMETERS
+        if widthless and diameters and not counts and not self._material_known:
+            return self._about_stock(contents, "the diameters of different bars")
+        strips = contents.varies and bool(contents.counts) and min(contents.counts) >= NARROWEST_STRIP and not counts
+        if widthless and (large or has_unit or strips) and not self._is_stock(contents):
             return "a second size, and no column gives the width", ["width", "quantity"] if counts else ["width"]
         if counts:
             thickness = boards and self._sheets and "thickness" not in self._index and contents.typical >= 12
-            return "quantities, and no column gives those", ["quantity", "thickness"] if thickness else ["quantity"]
+            return NO_QUANTITY, ["quantity", "thickness"] if thickness else ["quantity"]
+        boards = boards or contents.fractions or (folded(text) == unit and contents.typical < SMALLEST_USUAL_SIZE)
         if self._sheets and boards and "thickness" not in self._index and self._splits_a_material(contents):
             return "thicknesses, and no column gives those", ["thickness"]
         return None
@@ -132,7 +230,9 @@ class Doubts:
     def _sounds_like_materials(self, at: int, contents: Contents) -> bool:
         """Whatever its heading, unless that speaks of notes, edges or assemblies."""
         text = self._columns.headings[at]
-        if self._has_material or not (contents.full and contents.varies and contents.materials):
+        # Some lists name a material only beside its first part.
+        filled = contents.full or contents.cells[0] != ""
+        if self._has_material or not (filled and contents.varies and contents.materials):
             return False
         if heading(text).ranks.keys() & {"note", "assembly", "product", "order"}:
             return False

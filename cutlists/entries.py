@@ -146,7 +146,7 @@ class Entry:
         texts = [self.text(role) for role in ("profile", "material", "grade") if self.has(role)]
         named = " ".join(filter(None, texts))
         if not named and (heading := self.habits.table.materials.get(self.number)):
-            self.habits.say("A heading such as “Material: …” holds for the rows under it.")
+            self.habits.say("A heading that names a material holds for the rows under it.")
             return heading
         return named or self.options.material or None
 

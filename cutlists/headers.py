@@ -31,6 +31,7 @@ _BRACKETS = re.compile(r"\([^)]*\)?|\[[^\]]*\]?")
 _CURRENCIES = re.compile(r" (?:in |en )?(?:eur|euro|usd|gbp|chf|ht|net|netto)$")
 _PREFIXES = dict.fromkeys((*AS_CUT, *FINISHED, *FILLERS))
 _EDGE_CODE = re.compile(r"[^\W\d][12]")
+_THREE_CODES = re.compile(r"\(0 ?=([^/]*)/ ?1 ?=([^/]*)/ ?2 ?=")
 _NUMBERED_SIZE = re.compile(r"([^\W\d]{2,})([123])")
 
 
@@ -83,6 +84,8 @@ def _heading(text: str) -> Heading:
         # The brackets matter in "Weight (kg)" and "Angle (left)".
         if folded(text) in HEADER_WORDS[role]:
             ranks[role] = 0
+    if not ranks and _is_rotation_legend(text):
+        ranks["rotate"] = len(HEADER_WORDS["rotate"])
     if "quantity" in ranks or _counts(phrase):
         doubtful = phrase in vocabulary.COUNT_IF_NUMBERS or phrase == "q"
         ranks["quantity"] = int(doubtful)
@@ -92,6 +95,12 @@ def _heading(text: str) -> Heading:
     if size := _size_role(phrase, folded(text).split()):
         ranks[size[0]] = size[1]
     return Heading(ranks, unit_in(text), None if ranks or is_idle(text) else _qualified_size(phrase))
+
+
+def _is_rotation_legend(text: str) -> bool:
+    """In any language, MaxCut's heading ends as "(0 = No / 1 = Yes / 2 = Same As Material)" does."""
+    found = _THREE_CODES.search(text)
+    return found is not None and folded(found[1]) in vocabulary.NO and folded(found[2]) in vocabulary.YES
 
 
 def _edge_role(phrase: str) -> str | None:

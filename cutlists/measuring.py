@@ -11,11 +11,12 @@ from optimizer.core.exact import decimal_places, plain
 from optimizer.core.limits import MAX_SIZE
 from optimizer.core.units import MILLIMETRES, to_mm
 
-from .cells import Cell, shown, text_of
+from .cells import Cell, FormattedNumber, shown, text_of
 from .contents import is_nothing
 from .entries import Entry, Habits, SkipRow
 from .errors import CellError
 from .headers import unit_in
+from .sides import USUAL_ORDER, is_no_thickness, stated_order
 from .sizes import PLACES, Size, millimetres, parse_size, split_sizes
 
 PLANAR_ROLES = ("length", "width", "size")
@@ -37,12 +38,13 @@ class Tape:
 
     def __init__(self, habits: Habits) -> None:
         self._habits = habits
-        self._measured: dict[tuple[Cell, str | None], Decimal] = {}
+        # Each size in mm and the unit it was written in, by its cell, the suffix of its format, and its bare unit.
+        self._measured: dict[tuple[Cell, str, str | None], tuple[Decimal, str]] = {}
+        self._order = stated_order(habits.table.columns.name("size"))
         self._units_named = False
         self._taken_for_mm: set[Decimal] = set()
         # The unit in which the last length was written.
         self.unit = "mm"
-        self._units: dict[tuple[Cell, str | None], str] = {}
 
     @property
     def assumed_sizes(self) -> set[Decimal]:
@@ -55,12 +57,20 @@ class Tape:
             sizes = entry.read("size", _split) or []
             if len(sizes) > 3:
                 raise entry.error("size", f"{shown(entry.cell('size'))} is not length × width × thickness")
+            if self._order and len(self._order) == len(sizes):
+                sizes = [sizes[self._order.index(role)] for role in USUAL_ORDER[: len(sizes)]]
+            elif len(sizes) == 3:
+                sizes = self._with_thickness_last(entry, sizes, "size")
             planar = entry.read("size", lambda _: [self._size(entry, "size", cell) for cell in sizes[:2]]) or []
             length, width = [*planar, None, None][:2]
             thickness = sizes[2] if len(sizes) == 3 else thickness
         else:
-            length = entry.read("length", lambda cell: self._size(entry, "length", cell))
-            width = entry.read("width", lambda cell: self._size(entry, "width", cell))
+            sizes = [entry.cell("length"), entry.cell("width"), thickness]
+            if thickness != "" and not entry.columns.thickness_named:
+                sizes = self._with_thickness_last(entry, sizes, "length")
+            length = entry.read("length", lambda _: self._size(entry, "length", sizes[0]))
+            width = entry.read("width", lambda _: self._size(entry, "width", sizes[1]))
+            thickness = sizes[2]
         if not length and not width:
             raise SkipRow("no size")
         if not length:
@@ -68,10 +78,27 @@ class Tape:
         entry.sound("thickness")
         return Measures(length, width or None, self._thickness(entry, thickness))
 
+    def _with_thickness_last(self, entry: Entry, cells: list[Cell], role: str) -> list[Cell]:
+        """Lumber is written 18 x 315 x 840, and a CAD program gives the sizes as the part stands."""
+        if len(set(entry.columns.units.values())) > 1:
+            return cells
+        # Beside centimetres or metres a bare thickness may be in mm, so such numbers are compared as they stand.
+        unit = "in" if (self._stated_unit(entry, role) or self._material_unit(entry)) == "in" else "mm"
+        try:
+            sizes = [self._parsed(cell, unit) for cell in cells]
+        except CellError:
+            return cells
+        length, width, third = (to_mm(size.amount, size.unit or unit) for size in sizes)
+        if not is_no_thickness(third, length, width):
+            return cells
+        self._habits.say("Where the third of a part's sizes is too large for a thickness, the smallest is that.")
+        return [cells[2], cells[1], cells[0]] if length <= width else [cells[0], cells[2], cells[1]]
+
     def _size(self, entry: Entry, role: str, cell: Cell) -> Decimal:
         stated = self._stated_unit(entry, role)
         unit = stated or self._material_unit(entry)
-        if (cell, unit) not in self._measured:
+        key = cell, cell.suffix if isinstance(cell, FormattedNumber) else "", unit
+        if key not in self._measured:
             size = self._parsed(cell, unit)
             final_unit = size.unit or unit or self._unstated_unit(cell, size)
             if not 0 <= to_mm(size.amount, final_unit) <= MAX_SIZE:
@@ -81,15 +108,17 @@ class Tape:
                 self._habits.say(f"Sizes were rounded to {PLACES} decimal places.")
             if isinstance(cell, str) and "~" in cell:
                 self._habits.say("A size marked ~ is taken as written.")
-            self._measured[cell, unit] = millimetres(size.amount, final_unit)
-            self._units[cell, unit] = final_unit
+            if size.unit and isinstance(cell, FormattedNumber):
+                self._habits.say("A size is in the unit that its cell's number format shows.")
+            self._measured[key] = millimetres(size.amount, final_unit), final_unit
             if size.unit or stated or final_unit != "mm":
                 self._units_named = True
             elif size.amount:
                 self._taken_for_mm.add(size.amount)
+        in_mm, written_in = self._measured[key]
         if role != "width":
-            self.unit = self._units[cell, unit]
-        return self._measured[cell, unit]
+            self.unit = written_in
+        return in_mm
 
     def _parsed(self, cell: Cell, unit: str | None) -> Size:
         habits = self._habits
@@ -137,7 +166,7 @@ class Tape:
         for role in PLANAR_ROLES:
             unit = self._habits.table.columns.units.get(role)
             for cell in set(self._habits.column(role)):
-                if unit or not text_of(cell)[-1:].isdigit():
+                if unit or isinstance(cell, FormattedNumber) or not text_of(cell)[-1:].isdigit():
                     with suppress(CellError):
                         size = self._parsed(split_sizes(cell)[0], unit)
                         stated += [(named, size.amount)] if (named := size.unit or unit) else []

@@ -171,7 +171,8 @@ def _screen(entry: Entry, totals: Totals) -> None:
         raise SkipRow("a total")
     if len(entry.cells) - entry.cells.count("") == 1 < len(entry.columns.index) and not entry.has("product"):
         text = next(cell for cell in entry.cells if cell != "")
-        if isinstance(text, str) and not text.lstrip("~ ")[:1].isdigit() and not is_error(text):
+        is_heading = entry.habits.table.materials.get(entry.number + 1) == text
+        if isinstance(text, str) and (is_heading or not text.lstrip("~ ")[:1].isdigit()) and not is_error(text):
             raise SkipRow(f"a heading or note: {shown(text)}")
     if any(cell != "" for cell in entry.cells[len(entry.columns.names) :]):
         counts = f"{len(entry.cells)} cells, but the header has {len(entry.columns.names)}"

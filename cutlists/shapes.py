@@ -3,16 +3,24 @@
 import re
 from collections.abc import Collection
 
-from .cells import Cell, Row, shown
-from .columns import ANGLE_ROLES, ROLL_ROLES, Columns, match_headings, note_units
-from .contents import Contents, has_numbers
+from .cells import Cell, Row, folded, shown
+from .columns import (
+    ANGLE_ROLES,
+    FEET_AND_INCHES_APART,
+    ROLL_ROLES,
+    Columns,
+    are_inches_of_feet,
+    match_headings,
+    note_units,
+)
+from .contents import ROWS_JUDGED, Contents, has_numbers
 from .errors import Fault
 from .headers import heading
 from .options import ReadOptions, chosen_columns
-from .suggestions import MOST_COLUMNS_JUDGED, suggest_roles
-from .vocabulary import EDGE_ROLES
+from .sides import THICKEST_BOARD, USUAL_ORDER, stated_order
+from .suggestions import MOST_COLUMNS_JUDGED, SMALLEST_USUAL_SIZE, suggest_roles
+from .vocabulary import EDGE_ROLES, UNIT_WORDS
 
-THICKEST_BOARD = 100
 ANGLE = re.compile(r"([-+]?\d{1,3}(?:[.,]\d+)?) ?(?:°|º|deg\.?|grad)?", re.IGNORECASE)
 
 
@@ -24,6 +32,7 @@ def find_columns(
     chosen = dict(chosen_columns(options))
     _spread_size(columns, body)
     _take_qualified(columns, body)
+    _take_portuguese_letters(columns, body, chosen)
     _settle_rolls(columns, chosen)
     _settle_sizes(columns, body)
     _settle_material(columns, chosen)
@@ -56,11 +65,11 @@ def _spread_size(columns: Columns, body: list[Row]) -> None:
         at += 1
     if len(places) in (2, 3) or "width" in index:
         del index["size"]
-        for role, at in zip(("length", "width", "thickness"), places, strict=False):
+        for role, at in zip(stated_order(columns.headings[start]) or USUAL_ORDER, places, strict=False):
             index.setdefault(role, at)
             if unit := heading(columns.headings[start]).unit:
                 columns.units[role] = unit
-        columns.conventions.append(f"The length is under {shown(columns.names[start])}, and the width beside it.")
+        columns.conventions.append(f"The sizes are under {shown(columns.names[start])} and beside it.")
 
 
 def _take_qualified(columns: Columns, body: list[Row]) -> None:
@@ -77,6 +86,23 @@ def _take_qualified(columns: Columns, body: list[Row]) -> None:
         for role, _, at in found:
             if index.setdefault(role, at) == at:
                 columns.conventions.append(f"The column {shown(columns.names[at])} is the {role}.")
+
+
+def _take_portuguese_letters(columns: Columns, body: list[Row], chosen: dict[str, str]) -> None:
+    """Beside a C for the length (comprimento), L is the width (largura)."""
+    index = columns.index
+    if "length" in chosen or index.keys() & {"width", "height"} or _letter(columns.name("length")) != "l":
+        return
+    for at, text in enumerate(columns.headings):
+        if _letter(text) == "c" and at not in columns.settled and Contents(body, at).typical >= SMALLEST_USUAL_SIZE:
+            index["length"], index["width"] = at, index["length"]
+            columns.conventions = [f"The column {shown(columns.name(role))} is the {role}." for role in USUAL_ORDER[:2]]
+            return
+
+
+def _letter(text: str) -> str:
+    """The first word, which a unit may follow."""
+    return folded(text).partition(" ")[0]
 
 
 def _settle_rolls(columns: Columns, chosen: dict[str, str]) -> None:
@@ -109,6 +135,8 @@ def _settle_sizes(columns: Columns, body: list[Row]) -> None:
     if "length" not in index and "width" in index and height is not None:
         index["length"], index["width"], columns.upright = index["width"], height, True
         index.pop("size", None)
+        if depth is not None and _is_box_of_board(body, (index["length"], index["width"]), depth):
+            index.setdefault("thickness", depth)
         names = shown(columns.name("length")), shown(columns.name("width"))
         columns.conventions.append(
             "The sizes are a width and a height: {} is the length and {} the width.".format(*names)
@@ -122,6 +150,15 @@ def _settle_sizes(columns: Columns, body: list[Row]) -> None:
         message = f"beside a length alone, this could be the width{' or the thickness' if thin else ''}"
         columns.ask(other, message, [f"{role}={columns.key(other)}" for role in roles])
         columns.settled.add(other)
+
+
+def _is_box_of_board(body: list[Row], sides: tuple[int, int], depth: int) -> bool:
+    """A CAD program gives the box round each part, in which an upright board's width is its thickness."""
+    for row in body[:ROWS_JUDGED]:
+        *planar, deep = (Contents([row], at).typical for at in (*sides, depth))
+        if 0 < min(planar) < SMALLEST_USUAL_SIZE and deep > THICKEST_BOARD:
+            return True
+    return False
 
 
 def _settle_material(columns: Columns, chosen: dict[str, str]) -> None:
@@ -157,6 +194,10 @@ def _settle_details(columns: Columns, body: list[Row], chosen: dict[str, str]) -
 
 def _ask_for_length(columns: Columns, body: list[Row]) -> None:
     rows, known = [row for row in body if has_numbers(row)], dict(columns.index)
+    units = [UNIT_WORDS.get(folded(text)) for text in columns.headings]
+    if "ft" in units and "in" in units and are_inches_of_feet(Contents(rows, units.index("in"))):
+        columns.ask(units.index("ft"), FEET_AND_INCHES_APART, ())
+        return
     # A width alone is the only size there is.
     lone_width = known.pop("width", None)
     used = {*known.values(), *columns.settled} - {lone_width}

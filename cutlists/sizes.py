@@ -9,7 +9,8 @@ from optimizer.core.notation.reading import LONGEST_TEXT, PLACES, SHORTEST_MM, S
 from optimizer.core.units import to_mm
 
 from . import numerals
-from .cells import Cell
+from .cells import Cell, FormattedNumber
+from .headers import unit_in
 from .vocabulary import UNIT_WORDS
 
 __all__ = ["PLACES", "Size", "in_unit", "millimetres", "parse_size", "split_sizes"]
@@ -24,6 +25,8 @@ _TIMES = re.compile(r"\s*[x×*]\s*", re.IGNORECASE)
 
 def parse_size(cell: Cell, mark: str | None, unit: str = "mm", *, mark_is_stated: bool = False) -> Size:
     """`unit` is the one that would apply to a bare number; it helps to tell a decimal mark from a thousands mark."""
+    if isinstance(cell, FormattedNumber):
+        return Size(Decimal(cell), unit_in(cell.suffix), fraction=cell.suffix == "/" and cell % 1 != 0)
     if isinstance(cell, Decimal):
         return Size(cell)
     if _EVERYDAY.fullmatch(cell):

@@ -10,6 +10,7 @@ from .columns import SIZE_ROLES, Columns, header_strength
 from .contents import has_numbers, is_nothing
 from .errors import CutListError, Fault
 from .headers import heading, is_idle, unit_in
+from .material_headings import is_lone_text, materials_by_heading
 from .options import ReadOptions, chosen_columns
 from .records import Skipped
 from .shapes import find_columns
@@ -60,7 +61,7 @@ def find_tables(
         header, body = rows[start], rows[start + 1 : end]
         above = rows[start - 1] if start else Row(0, [])
         title = "" if has_numbers(above) else folded(_joined(above.cells))
-        if not stock and len(starts) > 1 and title in STOCK_TITLES:
+        if not stock and len(starts) > 1 and is_stock_title(title):
             skipped += [Skipped(row.number, "in a table of stock") for row in (header, *body)]
             continue
         groups = above.cells if above.number == header.number - 1 and not has_numbers(above) else []
@@ -76,7 +77,24 @@ def find_tables(
         table = Table(columns, header.number, title, unit=unit)
         material = _fill(table, body[:cut], material, options)
         tables.append(table)
+    if not options.material:
+        _take_material_headings(tables, rows)
     return tables, skipped
+
+
+def is_stock_title(title: str) -> bool:
+    """Such as "Offcuts" and "Available panels", but not "Parts from 4/4 stock"."""
+    words = title.split()
+    return title in STOCK_TITLES or (len(words) == 2 and words[0] in STOCK_TITLES and words[1].isalpha())
+
+
+def _take_material_headings(tables: list[Table], rows: list[Row]) -> None:
+    if any(table.materials or table.columns.index.keys() & {"material", "profile", "grade"} for table in tables):
+        return
+    entries = [row for table in tables for row in table.rows if not is_lone_text(row)]
+    found = materials_by_heading(rows, entries)
+    for table in tables:
+        table.materials = {row.number: found[row.number] for row in table.rows if row.number in found}
 
 
 def _has_chosen_columns(header: Row, options: ReadOptions) -> bool:
@@ -123,7 +141,10 @@ def _header_positions(rows: list[Row], roles: Collection[str], options: ReadOpti
     # A title may use a column's word too, so a weak header counts only if there is no better.
     first = next(at for at, strength in enumerate(strengths) if strength >= min(3, max(strengths)))
     if first + 1 < len(strengths) and strengths[first + 1] >= strengths[first]:
-        first += 1
+        # An entry's marks, such as A and B, are not a better header.
+        next_is_entry = has_numbers(rows[first + 1]) and not has_numbers(rows[first]) and strengths[first] > 1
+        if not next_is_entry:
+            first += 1
     needed = min(2, strengths[first])
     later = [
         at

@@ -82,14 +82,14 @@ def _open(content: bytes) -> tuple[CalamineWorkbook, CalamineWorkbook | None]:
 def _rows(sheet: CalamineSheet, twin: CalamineSheet | None, look: Any) -> list[tuple[int, list[Any], bool, list[int]]]:
     """Each filled row's number and cells, whether it is hidden, and which cells continue those above.
 
-    A number whose format shows more digits becomes a pair of the number and that text.
+    A number whose format shows more becomes a list of the number, the digits shown and the text after them.
     """
     rows = sheet.to_python(skip_empty_area=False)
     for row, other in zip(rows, twin.to_python(skip_empty_area=False) if twin else (), strict=False):
         row[:] = ["#ERROR!" if cell == "" and mark is False else cell for cell, mark in zip(row, other, strict=True)]
     rows = [list(map(_cell, row)) if row.count("") < len(row) else row for row in rows]
-    for down, across, text in look.texts(rows):
-        rows[down][across] = [rows[down][across], text]
+    for down, across, text, suffix in look.texts(rows):
+        rows[down][across] = [rows[down][across], text, suffix]
     # A cell merged downwards, such as a material beside its parts, holds for each of its rows.
     merged: dict[int, list[int]] = {}
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():

@@ -55,7 +55,8 @@ SIZE_LETTERS = {
     "h": "height",
     **dict.fromkeys(("t", "d", "s", "e"), "thickness"),
     **dict.fromkeys(("lxw", "l x w", "l w", "lxb", "l x b", "l b", "lxwxt", "l x w x t"), "size"),
-    **dict.fromkeys(("wxh", "w x h", "bxh", "b x h"), "size"),
+    **dict.fromkeys(("wxh", "w x h", "bxh", "b x h", "wxl", "w x l", "bxl", "b x l"), "size"),
+    **dict.fromkeys(("txwxl", "t x w x l", "wxtxl", "w x t x l", "lxbxt", "l x b x t"), "size"),
 }
 # What follows a word such as "Dimension" or "Side", where a list numbers its sizes.
 SIZE_ORDINALS = {
@@ -91,6 +92,17 @@ NUMBER_WORDS = words("hints", "numbering")
 IDLE_WORDS = frozenset(words("hints", "idle") + words("headers", "note"))
 # A header with one of these may tell two stocks of one material apart.
 SECTION_WORDS = frozenset(words("hints", "section"))
+# Headers that may stand over counts, over the names of stock, or over the grain. The last are the stems of words.
+COUNT_WORDS = words("hints", "count")
+STOCK_WORDS = frozenset(words("hints", "stock"))
+TURNING_STEMS = words("hints", "turning")
+# Headers over yes and no that say which rows are cut, or which are not.
+SWITCH_ON = words("hints", "switch_on")
+SWITCH_OFF = words("hints", "switch_off")
+# With a size, such a word or the end of one names a section, as in "Flachstahl 30".
+SHAPE_WORDS = words("hints", "shapes")
+# No such part is as short as a hand.
+LARGE_PARTS = frozenset(words("hints", "large_parts"))
 WOODS = frozenset(words("hints", "materials"))
 SUBSTANCES = WOODS.union(words("hints", "other_materials"))
 FURNITURE_PARTS = frozenset(words("hints", "parts"))

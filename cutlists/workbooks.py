@@ -8,6 +8,8 @@ import zipfile
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from optimizer.core.exact import plain
+
 from . import limits, unpacking
 from .cells import Cell, FormattedNumber, Row, cleaned
 from .errors import CutListError, Fault, TooLargeError
@@ -41,7 +43,7 @@ def _cleaned_rows(stored: list[tuple[Decimal, list[Any], bool, list[Decimal]]]) 
 def _cleaned_cell(stored: Any) -> Cell:
     if isinstance(stored, list):
         number = FormattedNumber(stored[0])
-        number.text = cleaned(stored[1])
+        number.text, number.suffix = cleaned(stored[1]) or plain(number), cleaned(stored[2])
         return number
     return cleaned(stored) if isinstance(stored, str) else stored
 

@@ -1,7 +1,5 @@
 """A workbook is read as a person sees it: tall rows, hidden rows, and the digits that a format shows."""
 
-import io
-
 import openpyxl
 import pytest
 import xlwt
@@ -10,16 +8,11 @@ from odf.table import Table, TableCell, TableRow
 from odf.text import P
 
 from cutlists import ReadOptions, read_parts, read_stock
+from tests.support.cut_lists import saved
 
 HEADER = ["SKU", "Material", "Length"]
 # A number, its format, and what that shows. The last row is hidden.
 SKUS = [(123, "000000", "000123"), (1.1, "0.00", "1.10"), (45, "000-000", "000-045"), (7, "General", "7")]
-
-
-def saved(workbook):
-    buffer = io.BytesIO()
-    workbook.save(buffer)
-    return buffer.getvalue()
 
 
 def xlsx():

@@ -2,25 +2,8 @@
 
 import pytest
 
-from cutlists import CutListError, ReadOptions, TooLargeError, read_orders, read_parts, read_stock
-
-
-def read(text, **options):
-    return read_parts(text.encode(), "list.csv", ReadOptions(**options))
-
-
-def rows(text, *names, **options):
-    return [tuple(getattr(part, name) for name in names) for part in read(text, **options).rows]
-
-
-def refusal(text, **options):
-    with pytest.raises(CutListError) as raised:
-        read(text, **options)
-    return raised.value
-
-
-def answer(fault, choice):
-    return {fault.option: (choice,) if fault.option in ("column", "meaning") else choice}
+from cutlists import CutListError, TooLargeError, read_orders, read_stock
+from tests.support.cut_lists import answer, read, refusal, rows
 
 
 @pytest.mark.parametrize(
