@@ -188,9 +188,13 @@ class Doubts:
     def _about_numbers(self, at: int, contents: Contents) -> Doubt | None:
         # Away from the first column, a short run such as 1, 2, 3, 4 may as well be quantities.
         numbering = contents.counts_up and (at == 0 or len(contents.counts) > LONGEST_CHANCE_RUN or not self._uncounted)
+        text = self._columns.headings[at]
+        if not text and at == 0:
+            numbering = contents.numbers_the_rows(first_column=True)
         if numbering or not contents.half_full or self._is_running_length(contents):
             return None
-        text = self._columns.headings[at]
+        if self._sheets and (speaks_of("length", text) or speaks_of("width", text)):
+            return None
         unit = heading(text).unit
         has_unit = bool(unit) or any(size and size.unit for size in map(size_in, contents.filled))
         uncounted = self._uncounted
@@ -239,7 +243,7 @@ class Doubts:
         if not set(folded(text).split()).isdisjoint(EDGE_WORDS) or heading(text).ranks.keys() & EDGE_ROLES.keys():
             return False
         # Beside a panel's sizes, 720x560 is another size of that panel, and "Oak door" is its name.
-        sizes = self._sheets and not any(mentions(value, SUBSTANCES) for value in contents.texts)
+        sizes = self._sheets and contents.sections and not any(mentions(value, SUBSTANCES) for value in contents.texts)
         return not sizes and 2 * sum(mentions(value, FURNITURE_PARTS) for value in contents.texts) < len(contents.texts)
 
     def _is_times(self, at: int, contents: Contents) -> bool:

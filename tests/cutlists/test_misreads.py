@@ -91,7 +91,7 @@ def test_no_role_is_offered_where_none_would_read_right(text, cause, choices):
         "Length,Width,Thickness,Qty\n850,300,900,2\n",
         "Peça;C;L;Qtd\nLateral;850;300;2\n",
         "Name,Length,Width,Qty\ngable,850,300,2\n\nAvailable panels\nName,Length,Width,Qty\nply,2440,1220,5\n",
-        "Name,Length,Width,Qty,From,To,Via\nL,850,300,2,A,B,S\n",
+        "Name,Length,Width,Qty,Note,Room,Ref\nL,850,300,2,A,B,S\n",
     ],
 )
 def test_the_sides_are_told_from_the_thickness_and_from_each_other(text):
