@@ -18,7 +18,7 @@ from .drawing import MOST_HEIGHT, WIDTH, draw
 from .knives import KnifeSetting, knife_settings
 from .pdf_parts import TICK_BOX, Figure, Lines, page_size, table
 from .pen import Pen
-from .plan import DRAFT, PrintedPlan, Purpose
+from .plan import DRAFT, PartPurpose, PrintedPlan
 from .remarks import remarks
 from .steps import steps
 from .summary import summary
@@ -140,7 +140,7 @@ def _x_of(placement: Placement) -> Decimal:
     return placement.x
 
 
-def _shares(plan: PrintedPlan, index: int, part: str, pieces: int) -> Iterator[tuple[Purpose, int, str]]:
+def _shares(plan: PrintedPlan, index: int, part: str, pieces: int) -> Iterator[tuple[PartPurpose, int, str]]:
     """A part's rows, each with its pieces and its orders. Lines get rows of their own where their details differ."""
     allocations = plan.allocations.get((index, part), [])
     if all(allocation.details == NO_DETAILS for allocation in allocations):

@@ -10,7 +10,7 @@ from optimizer.core import Cut, Defect, Leftover, Pattern, Placement
 
 from .details import NO_DETAILS
 from .faces import Face, FacePainter
-from .plan import PrintedPlan, Purpose
+from .plan import PartPurpose, PrintedPlan
 from .remarks import remarks
 from .shapes import Box, Drawing, Line, Occupied, Text, around
 from .typeface import text_width
@@ -71,7 +71,7 @@ class _Draughtsman:
                 self.drawing.rulers.append(Text(outline.right + MARGIN / 2, y, RULER_SIZE, text, turned=True))
                 self._occupied.claim(around(outline.right + MARGIN / 2, y, RULER_SIZE, length))
 
-    def _part(self, placement: Placement, purpose: Purpose | None) -> None:
+    def _part(self, placement: Placement, purpose: PartPurpose | None) -> None:
         """Without a `purpose`, the pieces of a stack go to lines that differ, and only the labels can say more."""
         plan, marked = self._plan, self._plan.parts[placement.part]
         along, across = plan.extents(placement)

@@ -31,7 +31,7 @@ class Marked(NamedTuple):
         return " ↔" if self.grain else ""
 
 
-class Purpose(NamedTuple):
+class PartPurpose(NamedTuple):
     """What some pieces of a part are cut as. Lines of one cut size share a part, and may differ in all of this.
 
     It is `turned` where the length that the order speaks of is the part's width.
@@ -88,28 +88,28 @@ class PrintedPlan:
     def part_size_with_unit(self, part_id: str) -> str:
         return self.size_with_unit(*self.cut_size(part_id, self.plain_purpose(part_id)))
 
-    def cut_size(self, part_id: str, purpose: Purpose) -> tuple[Decimal, Decimal | None]:
+    def cut_size(self, part_id: str, purpose: PartPurpose) -> tuple[Decimal, Decimal | None]:
         """The length and width to cut to, the way round that the order gives them."""
         part = self.problem.part_by_id[part_id]
         if part.width is None:
             return purpose.details.finished_length or part.length, None
         return (part.width, part.length) if purpose.turned else (part.length, part.width)
 
-    def plain_purpose(self, part_id: str) -> Purpose:
+    def plain_purpose(self, part_id: str) -> PartPurpose:
         """That of a piece which no order line takes."""
-        return Purpose(self.parts[part_id].name, self.captions.part_details.get(part_id, NO_DETAILS))
+        return PartPurpose(self.parts[part_id].name, self.captions.part_details.get(part_id, NO_DETAILS))
 
-    def purpose_of(self, part_id: str, allocation: Allocation | None) -> Purpose:
+    def purpose_of(self, part_id: str, allocation: Allocation | None) -> PartPurpose:
         if allocation is None:
             return self.plain_purpose(part_id)
-        return Purpose(allocation.name or self.parts[part_id].name, allocation.details, allocation.turned)
+        return PartPurpose(allocation.name or self.parts[part_id].name, allocation.details, allocation.turned)
 
-    def purposes_by_placement(self, pattern: Pattern) -> list[Purpose | None]:
+    def purposes_by_placement(self, pattern: Pattern) -> list[PartPurpose | None]:
         """What each placement is cut as, on every piece of stock. None where that changes from piece to piece."""
         index, places = self._indexes.get(id(pattern), -1), defaultdict(list)
         for place, placement in enumerate(pattern.placements):
             places[placement.part].append(place)
-        found: list[set[Purpose]] = [set() for _ in pattern.placements]
+        found: list[set[PartPurpose]] = [set() for _ in pattern.placements]
         for part, own in places.items():
             first = 0
             for allocation in self.allocations.get((index, part), ()):
@@ -118,13 +118,13 @@ class PrintedPlan:
                 first += allocation.quantity
         return [self._common(one.part, purposes) for one, purposes in zip(pattern.placements, found, strict=True)]
 
-    def _common(self, part_id: str, purposes: set[Purpose]) -> Purpose | None:
+    def _common(self, part_id: str, purposes: set[PartPurpose]) -> PartPurpose | None:
         if not purposes:
             return self.plain_purpose(part_id)
         if len(purposes) > 1:
             # They may still agree in how they are banded or mitred.
             name = self.parts[part_id].name
-            purposes = {Purpose(name, shape_only(purpose.details), purpose.turned) for purpose in purposes}
+            purposes = {PartPurpose(name, shape_only(purpose.details), purpose.turned) for purpose in purposes}
         return purposes.pop() if len(purposes) == 1 else None
 
     def size_with_unit(self, length: Decimal, width: Decimal | None = None) -> str:

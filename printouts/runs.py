@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 from .captions import Allocation
 from .details import NO_DETAILS
-from .plan import PrintedPlan, Purpose, shape_only
+from .plan import PartPurpose, PrintedPlan, shape_only
 from .wording import one_line
 
 
 class Stack(NamedTuple):
     """The pieces that one placement gives in one run. `lines` are their orders and lines; surplus has none."""
 
-    purpose: Purpose
+    purpose: PartPurpose
     lines: tuple[tuple[str, str], ...]
 
     @property
@@ -77,9 +77,9 @@ def _shares_by_placement(plan: PrintedPlan, index: int) -> list[list[_Share]]:
     return shares
 
 
-def _shape(purpose: Purpose) -> Purpose:
+def _shape(purpose: PartPurpose) -> PartPurpose:
     shape = shape_only(purpose.details)
-    return Purpose("", shape, purpose.turned and shape != NO_DETAILS)
+    return PartPurpose("", shape, purpose.turned and shape != NO_DETAILS)
 
 
 def _stack(plan: PrintedPlan, part: str, allocations: list[Allocation | None]) -> Stack:

@@ -15,6 +15,7 @@ STATUS = {
     "infeasible": "infeasible: no plan keeps the limits",
     "unknown": "unknown: the search ended before it found a plan",
 }
+SMALLEST_SQUARE_METRES = Decimal("0.1")
 # Control characters, direction overrides and what XML forbids: each would act on the output instead of showing in it.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
 _SIZE_AS_NAME = re.compile(r"[0-9]{1,8}(\.[0-9]+)?( × [0-9]{1,8}(\.[0-9]+)?)?")
@@ -76,8 +77,10 @@ def extent(problem: Problem, size: Decimal) -> str:
     sheets = problem.kind == "sheets"
     squared = "²" if sheets else ""
     per_metre = {"mm": 1000, "cm": 100}.get(problem.unit)
-    if per_metre and size >= (step := per_metre**2 if sheets else per_metre):
-        return f"{amount(WIDE.divide(size, step))} m{squared}"
+    if per_metre:
+        metres = WIDE.divide(size, per_metre**2 if sheets else per_metre)
+        if metres >= (SMALLEST_SQUARE_METRES if sheets else 1):
+            return f"{amount(metres)} m{squared}"
     return f"{amount(size)} {problem.unit}{squared}"
 
 

@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -55,7 +55,7 @@ def rules_given(flags: Namespace, kind: str, read_size: SizeReader) -> dict[str,
     return rules
 
 
-def unused_flags(flags: Namespace, kinds: set[str]) -> Iterator[str]:
+def unused_flags(flags: Namespace, kinds: Collection[str]) -> Iterator[str]:
     for name, rule in RULES.items():
         if getattr(flags, name) is not None and not any(rule.applies(kind) for kind in kinds):
             yield flag_of(name)

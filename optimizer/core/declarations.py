@@ -181,7 +181,8 @@ def unknown_field(prefix: str, name: Any, known: list[str]) -> Fault:
 def stated(record: Any, kind: str) -> dict[str, Any]:
     """The JSON form of a record in a problem of this kind."""
     data = {}
-    for name, declaration in declarations_of(type(record)).items():
+    record_type: type = type(record)
+    for name, declaration in declarations_of(record_type).items():
         value = getattr(record, name)
         if value is None or (declaration.applies_to == "sheets" and kind != "sheets"):
             continue

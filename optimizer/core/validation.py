@@ -30,7 +30,8 @@ def _sheet_sizes(path: str, record: Any) -> Iterator[Fault]:
     """The sizes in a bar's record that only a sheet can have. A size of 0 says nothing, and may stay."""
     if record is None:
         return
-    for name, declaration in declarations_of(type(record)).items():
+    record_type: type = type(record)
+    for name, declaration in declarations_of(record_type).items():
         if declaration.applies_to == "sheets" and declaration.default is None and getattr(record, name):
             yield f"{path}.{name}", "applies to sheets only"
 
