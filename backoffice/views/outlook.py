@@ -55,7 +55,7 @@ def _chart(plan: Plan, forecast: Forecast) -> dict[str, Any]:
 
 def _as_setups(forecast: Forecast, machines: set[str]) -> Iterator[Setup]:
     """Rows that are never saved, since the chart draws setups."""
-    late = {entry.setup for entry, _ in forecast.late_shares()}
+    late = {share.entry.setup for share in forecast.late_shares()}
     for code in sorted(machines):
         queue = forecast.queues[code]
         times = queue.times()

@@ -24,7 +24,7 @@ from planning.supply.buying import with_time_to_cut
 
 TIMING = "timing"
 # The search in time gets each plan's time limit again, up to so many.
-MOST_TIME_LIMITS = 4
+MOST_TIME_LIMITS = 8
 
 logger = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ waste moves later, where it adds up until a piece of stock is saved.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
@@ -21,16 +21,20 @@ from .queueing import Needs, lots_of, queued
 from .register import Register
 from .sequencer import COOL, Lineup, Sequencer
 
-MOST_SETUPS = 8
+LEAST_SETUPS, MOST_SETUPS = 3, 8
 STEPS_FOR_A_SETUP = 4
 STEPS_AROUND_A_RECUT = 10
 SECONDS_IN_A_STEP = 0.001
 REPAIR_MOVES = 4000
-WHOLE_PARTS = 0.5
-FILL_SHARE = 0.5
-WARM_SHARE = 0.65
-WASTE_FLOOR = 1.0
-TWO_BATCHES = 0.45
+# How often a try takes each of these turns.
+AIMS_AT_THE_DUE_DATES = 0.7
+STARTS_FROM_THE_OLD_PATTERNS = 0.65
+CUTS_TWO_BATCHES = 0.45
+FILLS_THE_FIRST = 0.5
+FINISHES_A_PART_IN_THE_FIRST = 0.3
+SPLITS_BY_DATE = 0.5
+# How much likelier a row is to be taken for sharing a day or a part. Each try picks one of these for each.
+AFFINITIES = (0, 3, 10)
 
 
 class Recutter:
@@ -52,19 +56,20 @@ class Recutter:
         rules = register.cuttings[lineup.rows[own[0], at.LAYOUT]].rules
         problem = register.problem(material, rules)
 
-        needs = self._needs(lineup, material, taken, curable and chance.random() < 0.7)
+        needs = self._needs(lineup, material, taken, curable and chance.random() < AIMS_AT_THE_DUE_DATES)
         days = sorted(needs)
         batch_days = [at.NEVER]
-        if len(days) > 1 and chance.random() < TWO_BATCHES:
+        if len(days) > 1 and chance.random() < CUTS_TWO_BATCHES:
             batch_days.insert(0, chance.choice(days[:-1]))
         earlier = patterns_of(register, lineup.rows[taken])
         left = remainder(register, material, rules, needs, batch_days, lineup.rows[kept])
-        if len(batch_days) > 1 and chance.random() < WHOLE_PARTS:
+        if len(batch_days) > 1:
             urgent, later = left.batches
-            for part in [part for part in later if part in urgent and chance.random() < 0.6]:
-                urgent[part] += later.pop(part)
-        fill = chance.random() < FILL_SHARE
-        start = earlier if chance.random() < WARM_SHARE else ()
+            for part in urgent:
+                if chance.random() < FINISHES_A_PART_IN_THE_FIRST:
+                    urgent[part] += later.pop(part, 0)
+        fill = chance.random() < FILLS_THE_FIRST
+        start = earlier if chance.random() < STARTS_FROM_THE_OLD_PATTERNS else ()
         share = _brief(budget, STEPS_FOR_A_SETUP * len(taken) * len(batch_days))
         patterns = BatchCutter(problem, self._solve).cut(left, start, share, chance.getrandbits(32), fill=fill)
         if not patterns:
@@ -78,7 +83,7 @@ class Recutter:
         if not curable and plan_costs(problem, patterns).total > plan_costs(problem, earlier).total:
             return lineup
 
-        lots = lots_of(register, counts, needs, split=curable and chance.random() < 0.5)
+        lots = lots_of(register, counts, needs, split=curable and chance.random() < SPLITS_BY_DATE)
         trial = self._sequencer.played(queued(register, np.delete(lineup.rows, taken, axis=0), lots))
         trial = self._sequencer.annealed(trial, REPAIR_MOVES, COOL, budget, lineup.score)
         return trial if trial.merit <= lineup.merit else lineup
@@ -89,11 +94,11 @@ class Recutter:
         cuttings = [register.cuttings[layout] for layout in rows[own, at.LAYOUT].tolist()]
         days = rows[own, at.FIRST_DAY]
         waste = np.array([cutting.waste for cutting in cuttings])
-        appeal = waste + WASTE_FLOOR * waste.mean() + 1e-6
-        near, shared = chance.choice((0, 3, 10)), chance.choice((0, 3, 10))
+        appeal = waste + waste.mean() + 1e-6
+        near, shared = chance.choice(AFFINITIES), chance.choice(AFFINITIES)
         chosen: list[int] = []
         parts: set[int] = set()
-        for _ in range(min(len(own), chance.randint(3, MOST_SETUPS))):
+        for _ in range(min(len(own), chance.randint(LEAST_SETUPS, MOST_SETUPS))):
             weights = appeal.copy()
             if chosen:
                 weights *= 1 + near * (days == days[chosen[-1]])
@@ -164,13 +169,11 @@ def remainder(
         batches[batch].update({ids[part]: copies for part, copies in parts.items()})
     stock = {one.id: one.quantity for one in problem.stock}
     spare = Counter({part.id: problem.most_of(part) or part.quantity for part in problem.parts})
+    for shortage in register.blind[material][rules].shortages:  # every alternative leaves the same parts uncut
+        spare[shortage.part] = problem.part_by_id[shortage.part].quantity - shortage.quantity
     for layout, count in kept[:, [at.LAYOUT, at.COUNT]].tolist():
         cutting = register.cuttings[layout]
         spare.subtract({ids[part]: n * count for part, n in cutting.copies.items()})
         if (pieces := stock[cutting.pattern.stock]) is not None:
             stock[cutting.pattern.stock] = pieces - count
-    return Remainder(batches, spare - _sum(batches), stock)
-
-
-def _sum(counters: Iterable[Counter[str]]) -> Counter[str]:
-    return sum(counters, Counter())
+    return Remainder(batches, spare - sum(batches, Counter()), stock)
