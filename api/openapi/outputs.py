@@ -31,7 +31,7 @@ from planning.commands.policy import SETTINGS
 from planning.floor.balance import MaterialBalance
 from planning.imports.bulk import SECTIONS
 from planning.models import Band, Machine, Moves, Order, Plan, Policy, Product, Replan, Run, Setup, SparePart
-from planning.queries.cutting import Cutting
+from planning.queries.cutting import PlanCutting
 from planning.queries.trace import TraceRow
 from planning.supply.buying import ToBuy
 from planning.supply.trouble import DeliveryTrouble
@@ -308,7 +308,7 @@ SCHEMAS = {
     **derived.dataclasses(
         [
             *EVENT_TYPES.values(),
-            Cutting,
+            PlanCutting,
             MaterialBalance,
             ShelvedLot,
             StockValue,

@@ -135,7 +135,7 @@ OPERATIONS = [
         "getPlanCutting",
         "A plan's cuts, cut length, saw time and edge band",
         plan_cutting,
-        ref("Cutting"),
+        ref("PlanCutting"),
         parameters=[ALTERNATIVE],
     ),
 ]

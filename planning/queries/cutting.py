@@ -34,7 +34,7 @@ class BandUse:
 
 
 @dataclass(frozen=True)
-class Cutting:
+class PlanCutting:
     """`cuts` counts each pass of the blade once for a book. `cut_length` is in `unit`, and null for bars.
 
     `saw_minutes` is the sum of `pattern_minutes`, which count the planned setups at their machines' present times.
@@ -59,7 +59,7 @@ def parts_of(offer: Alternative) -> dict[str, OrderPart]:
 @exactly
 def cutting_of(
     plan: Plan, offer: Alternative, problem: Problem, solution: Solution, parts: Mapping[str, OrderPart]
-) -> Cutting:
+) -> PlanCutting:
     """`problem` and `solution` are the alternative's documents, and `parts` its `parts_of`."""
     material: Material = plan.material
     # A proposal of release 1.0.0 names no setups, and has one for each pattern.
@@ -73,7 +73,7 @@ def cutting_of(
     for setup in setups:
         cuts = len(solution.patterns[setup["pattern"]].cuts)
         minutes[setup["pattern"]] += paces[setup["machine"]].minutes(setup["count"], cuts)
-    return Cutting(
+    return PlanCutting(
         cuts=cut_count(problem, solution.patterns),
         cut_length=cut_length(problem, solution.patterns),
         unit=problem.unit,
