@@ -39,6 +39,7 @@ class Remnant:
     length: Decimal
     width: Decimal | None = None
     quantity: int = 1
+    lot: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +50,7 @@ class Captions:
     `form` is "roll" for a slitter. `pools` gives the numbers to pick where equal remnants are one stock of the problem.
     `pattern_minutes` is each pattern's whole time on the machine, and `band_metres` the edge band used, by code.
     `thickness` is in the problem's unit. `part_details` are by part id, for parts that no allocation describes.
+    `lots` gives, by pattern, the lot of each piece in the order of cutting.
     """
 
     title: str = "Cutting plan"
@@ -67,3 +69,4 @@ class Captions:
     band_metres: Mapping[str, Decimal] = field(default_factory=dict)
     thickness: Decimal | None = None
     part_details: Mapping[str, PartDetails] = field(default_factory=dict)
+    lots: Mapping[int, Sequence[str]] = field(default_factory=dict)

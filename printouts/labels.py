@@ -88,14 +88,22 @@ def _labels(plan: PrintedPlan, index: int) -> Iterator[Label]:
     numbered = [remnant for remnant in plan.captions.remnants if remnant.pattern == index]
     kept = [] if numbered else [leftover for leftover in pattern.leftovers if plan.keeps(leftover)]
     source = one_line(f"From {pattern.stock}")
+    lots = iter(plan.captions.lots.get(index, ()))
     for _ in range(pattern.count):
-        yield from (next(queues[placement.part]) for placement in pattern.placements)
+        lot = _lot_in_words(next(lots, ""))
+        yield from (next(queues[placement.part])._replace(lot=lot) for placement in pattern.placements)
         for number, leftover in enumerate(kept, 1):
-            yield Label("Remnant", plan.size_with_unit(leftover.length, leftover.width), source, f"{prefix}-R{number}")
+            size = plan.size_with_unit(leftover.length, leftover.width)
+            yield Label("Remnant", size, source, f"{prefix}-R{number}", lot=lot)
     for number, remnant in enumerate(numbered, 1):
         code = remnant.sku if _scannable(remnant.sku) else f"{prefix}-R{number}"
         size = plan.size_with_unit(remnant.length, remnant.width)
-        yield from repeat(Label(one_line(f"Remnant {remnant.sku}"), size, source, code), remnant.quantity)
+        label = Label(one_line(f"Remnant {remnant.sku}"), size, source, code, lot=_lot_in_words(remnant.lot))
+        yield from repeat(label, remnant.quantity)
+
+
+def _lot_in_words(lot: str) -> str:
+    return one_line(f"Lot {lot}") if lot else ""
 
 
 def _part_labels(plan: PrintedPlan, index: int, part: str, prefix: str) -> Iterator[Label]:

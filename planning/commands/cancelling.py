@@ -13,6 +13,7 @@ from optimizer import jobs
 from planning.commands.orders import follow_products
 from planning.commands.plans import require_status
 from planning.commands.shares import released, share_of
+from planning.commands.spares import serve_from_spares
 from planning.events.plans import PlanCancelled, PlanCompleted
 from planning.events.setups import SetupCancelled
 from planning.models import Allocation, OrderPart, Plan, Setup
@@ -71,7 +72,8 @@ def withdraw(log: Log, setups: Sequence[Setup], reason: str) -> None:
 
 
 def follow_withdrawal(log: Log, setups: Sequence[Setup]) -> None:
-    """Plans that wait take the stock that came free, and the queues move up."""
+    """Spare parts serve what is open again, plans that wait take the stock that came free, and the queues move up."""
+    serve_from_spares(log, materials={setup.material_id for setup in setups})
     settle(log, {setup.stock_id for setup in setups})
     follow_waits(log, {setup.plan_id for setup in setups}, {setup.machine_id for setup in setups})
 

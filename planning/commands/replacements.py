@@ -1,11 +1,11 @@
-"""Tries whether changing approved setups would cure lateness or a near shortage, or save money.
+"""Tries whether changing approved setups would cure lateness, a near shortage or a failed delivery, or save money.
 
 A trial is a job, not a plan. It becomes a plan only if it is worth it, so a quiet night leaves no trace.
 """
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -29,17 +29,18 @@ from planning.proposals.trials import Answer, Question
 from planning.proposals.worth import Merit, Scales, saving_of
 from planning.schedule import slots
 from planning.schedule.forecast import Forecast
+from planning.supply.trouble import let_down_setups
 
 PURPOSE = "trial"
 
 
-def replaceable_setups(policy: Policy, now: datetime) -> dict[str, list[Setup]]:
-    """By material: those that are not frozen or about to be, and those that wait on a retired machine."""
+def replaceable_setups(policy: Policy, now: datetime, let_down: Collection[int] = ()) -> dict[str, list[Setup]]:
+    """By material: those that are not frozen or about to be, and those that wait on a retired machine or in vain."""
     soon = policy.frozen_until(now) + timedelta(hours=float(policy.decision_hours))
     untouched = slots.pending_setups().filter(status=Setup.Status.SCHEDULED)
     free = Q(starts_at__gt=soon, pinned=False) & ~Q(not_before__gt=now)
     by_material = defaultdict(list)
-    for setup in untouched.filter(free | Q(machine__retired=True)).order_by("pk"):
+    for setup in untouched.filter(free | Q(machine__retired=True) | Q(pk__in=let_down)).order_by("pk"):
         by_material[setup.material_id].append(setup)
     return by_material
 
@@ -52,7 +53,8 @@ class Trials:
     policy: Policy
 
     def __post_init__(self) -> None:
-        self._setups = replaceable_setups(self.policy, self.log.now)
+        self._let_down = let_down_setups(self.log.now)
+        self._setups = replaceable_setups(self.policy, self.log.now, self._let_down)
         self._loans = possible_loans(self.policy.near_until(self.log.now))
         self.materials = self._setups.keys() | self._loans.keys()
         self.superseded: list[int] = []
@@ -94,6 +96,9 @@ class Trials:
         questions = []
         if setups and (has_open_parts or is_late or not _as_the_planner_chose(setups)):
             questions.append(Question(material, horizon, [setup.id for setup in setups]))
+        let_down = [setup.id for setup in setups if setup.id in self._let_down]
+        if let_down and not (questions and len(let_down) == len(setups)):
+            questions.append(Question(material, horizon, let_down))
         if has_open_parts and len(setups) > trials.FEW_SETUPS:
             questions.append(Question(material, horizon, trials.emptiest(setups)))
         if has_open_parts and material in self._loans:

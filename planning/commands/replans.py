@@ -20,6 +20,7 @@ from planning.commands.handover import hand_over_cut_parts
 from planning.commands.moves import propose_moves
 from planning.commands.plans import by_material, open_plans
 from planning.commands.remnants import reprice_remnants
+from planning.commands.spares import serve_from_spares
 from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted, ReplanStep
 from planning.models import Machine, Plan, Policy, Replan
 from planning.proposals import drafts
@@ -28,6 +29,7 @@ from planning.proposals.standing import to_plan_anew
 from planning.proposals.worth import Scales
 from planning.queries.report import Findings, replan_report
 from planning.schedule.forecast import Forecast
+from planning.supply.following import review_waits
 
 logger = logging.getLogger(__name__)
 
@@ -37,6 +39,8 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
     with writing(origin) as log:
         number, policy = records.next_number(Replan), Policy.current()
         follow_the_clock(log)
+        review_waits(log)
+        serve_from_spares(log)
         hand_over_cut_parts(log)
         causes = stale_causes(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"), now=log.now)
         stale = [PlanSuperseded(plan, cause) for plan, cause in causes.items() if cause]

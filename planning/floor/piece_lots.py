@@ -2,18 +2,33 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice, repeat
 
-from inventory.layers import oldest_layers
+from inventory.layers import draw, oldest_layers, pieces_by_lot
 from inventory.models import Layer
 from inventory.queries import lots_of
 from planning.models import Plan, Setup
 from planning.queries.trace import runs_with_pieces
 from planning.schedule import slots
+from printouts import Captions
 
 
-def lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
-    """For an approved plan: what each piece's labels say of its lot, in the order of cutting.
+def with_lots(captions: Captions, plan: Plan) -> Captions:
+    """A draft has none, since its pieces are not yet its own. A remnant of several lots is listed once for each."""
+    if captions.draft:
+        return captions
+    layers = oldest_layers({remnant.sku: remnant.quantity for remnant in captions.remnants})
+    remnants = [
+        replace(remnant, lot=lot, quantity=pieces)
+        for remnant in captions.remnants
+        for lot, pieces in pieces_by_lot(draw(layers[remnant.sku], remnant.quantity)).items()
+    ]
+    return replace(captions, remnants=remnants, lots=_lots_by_pattern(plan))
+
+
+def _lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
+    """What each piece's labels say of its lot, in the order of cutting.
 
     A piece that is not yet cut gets the lot that its run will take by default, marked unless the shelf has no other.
     """

@@ -14,6 +14,7 @@ from inventory.models import StockItem
 from inventory.pools import held_for, stand_ins
 from optimizer.core import Problem
 from optimizer.core.units import from_mm, to_mm
+from planning.floor.piece_lots import with_lots
 from planning.models import Alternative, OrderPart, Plan, Setup
 from planning.proposals.sizes import converted
 from planning.queries.cutting import cutting_of, parts_of
@@ -128,6 +129,8 @@ def printout(
     printed = printed_plan(plan, alternative)
     if pattern is not None and not 0 <= pattern < len(printed.solution.patterns):
         raise Invalid([Fault(("pattern",), f"must be from 0 to {len(printed.solution.patterns) - 1}")])
+    if name == "labels.pdf":
+        printed = PrintedPlan(printed.problem, printed.solution, with_lots(printed.captions, plan))
     try:
         content = _render(printed, name, paper, pattern)
     except PrintoutError as error:

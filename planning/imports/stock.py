@@ -1,5 +1,5 @@
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -15,7 +15,7 @@ from eventlog.fields import MAX_COUNT
 from eventlog.log import Origin
 from inventory import commands
 from inventory.events import StockReceived
-from inventory.models import NOTE_INDEXED, StockItem, StockMovement
+from inventory.models import NOTE_INDEXED, Delivery, StockItem, StockMovement
 from planning.imports.names import KnownNames
 from planning.imports.report import ImportReport, faults_by_row, importing, refusal
 
@@ -26,6 +26,7 @@ QUANTITIES = {
     "receipts": "Quantities are deliveries: each is added, unless the ledger has it already under the same reference. "
     "To set the shelves instead, set quantities to counts.",
 }
+LOTS_NOT_COUNTED = "A stock take counts each shelf as a whole, so the lots are used only where the shelf is empty."
 NO_COST = Fault("no column gives the cost of a piece, which new stock needs", option="cost")
 
 
@@ -83,6 +84,8 @@ def import_stock(
     ]
     if any(row.quantity is not None for row in reading.rows):
         reading = replace(reading, conventions=(*reading.conventions, QUANTITIES[quantities]))
+    if quantities == "counts" and any(row.lot and before[row.sku] for row in reading.rows):
+        reading = replace(reading, conventions=(*reading.conventions, LOTS_NOT_COUNTED))
     return ImportReport(dry_run, reading, results, names.units)
 
 
@@ -100,6 +103,7 @@ def _body(row: StockRow, item: StockItem | None, units: Mapping[str, str], cost:
         "length": in_unit(row.length, unit, round_up=False),
         "width": row.width and in_unit(row.width, unit, round_up=False),
         "cost": row.cost if row.cost is not None else item.cost if item else cost,
+        "buy_as_needed": item.buy_as_needed if item else False,
         "metadata": item.metadata if item else None,
     }
 
@@ -113,7 +117,11 @@ def _count(origin: Origin, reading: Reading[StockRow], shelves: Mapping[str, int
             if counted[row.sku] > MAX_COUNT:
                 raise CutListError(Fault(f"must be at most {MAX_COUNT}", row.row, reading.columns.get("quantity")))
     changes = {sku: pieces - shelves[sku] for sku, pieces in counted.items() if pieces != shelves[sku]}
-    commands.count_many(origin, {sku: {"counted": counted[sku], "reason": "import"} for sku in changes})
+    # A stock take knows no lots, so an empty shelf for which the file names some is filled by receipts.
+    opening = {row.sku for row in reading.rows if row.lot and not shelves[row.sku]}
+    _book_receipts(origin, reading, [row for row in reading.rows if row.sku in opening and row.quantity], "import")
+    counts = {sku: {"counted": counted[sku], "reason": "import"} for sku in changes if sku not in opening}
+    commands.count_many(origin, counts)
     return Counter(changes)
 
 
@@ -126,22 +134,42 @@ def _receive(origin: Origin, reading: Reading[StockRow]) -> Counter[str]:
     named = receipts.alias(start=Left("note", NOTE_INDEXED)).filter(
         start__in=starts, item__in={row.sku for row in rows}
     )
-    booked = Counter(named.values_list("item", "note", "shelf_change"))
+    booked = defaultdict(list)
+    for sku, note, quantity, lots in named.values_list("item", "note", "shelf_change", "lots"):
+        booked[sku, note, quantity] += lots
     new: list[StockRow] = []
     changes: Counter[str] = Counter()
     for row in rows:
-        booked[delivery := (row.sku, row.reference or unnamed, row.quantity)] -= 1
-        if booked[delivery] < 0:
+        reference = row.reference or unnamed
+        earlier = booked[row.sku, reference, row.quantity]
+        # Only a lot that both sides name tells two receipts apart. One that named none has its reference as its lot.
+        same = [lot for lot in (row.lot, reference) if lot in earlier] if row.lot else earlier
+        if same:
+            earlier.remove(same[0])
+        else:
             new.append(row)
             changes[row.sku] += row.quantity or 0
-    with faults_by_row(reading, lambda path: new[int(path[0])].row):
-        commands.receive_many(origin, [_receipt(row, unnamed) for row in new])
+    _book_receipts(origin, reading, new, unnamed)
     return changes
 
 
-def _receipt(row: StockRow, unnamed: str) -> dict[str, Any]:
-    given = {"sku": row.sku, "quantity": row.quantity, "unit_cost": row.cost, "lot": row.lot}
-    return {"reference": row.reference or unnamed, **{name: one for name, one in given.items() if one is not None}}
+def _book_receipts(origin: Origin, reading: Reading[StockRow], rows: Sequence[StockRow], unnamed: str) -> None:
+    """A row whose reference is the key of a delivery of its stock belongs to that delivery."""
+    deliveries = records.existing(Delivery, {row.reference for row in rows})
+    on_order = {(key, delivery.sku) for key, delivery in deliveries.items() if not delivery.retired}
+    receipts = [
+        {
+            "sku": row.sku,
+            "quantity": row.quantity,
+            "reference": row.reference or unnamed,
+            "unit_cost": row.cost,
+            "lot": row.lot,
+            "delivery": row.reference if (row.reference, row.sku) in on_order else None,
+        }
+        for row in rows
+    ]
+    with faults_by_row(reading, lambda path: rows[int(path[0])].row):
+        commands.receive_many(origin, receipts)
 
 
 def _reference_of(rows: Sequence[StockRow]) -> str:

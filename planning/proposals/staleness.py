@@ -20,6 +20,7 @@ from planning.proposals.problem_rules import changed_rules
 from planning.proposals.problem_stock import was_remarked
 from planning.schedule.fitting import why_cannot_cut
 from planning.supply.availability import Supply
+from planning.supply.trouble import let_down_setups
 
 CAUSES_SHOWN = 3
 
@@ -95,12 +96,14 @@ class _Present:
         self.allocations = defaultdict(list)
         for allocation in allocations.values():
             self.allocations[allocation.setup_id].append(allocation)
+        self.let_down = let_down_setups(now) if replaced else set()
         self.frozen_until = Policy.current().frozen_until(now)
 
     def causes(self, plan: Plan) -> Iterator[str]:
         replaced = [self.setups[key] for key in plan.replaces]
         for setup in replaced:
-            stranded = setup.status == Setup.Status.SCHEDULED and self.machines[setup.machine_id].retired
+            stuck = self.machines[setup.machine_id].retired or setup.id in self.let_down
+            stranded = stuck and setup.status == Setup.Status.SCHEDULED
             if setup.is_frozen(self.frozen_until) and not stranded:
                 state = "frozen" if setup.status == Setup.Status.SCHEDULED else setup.status
                 yield f"Setup {setup.id}, which this plan replaces, is now {state}"

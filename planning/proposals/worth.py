@@ -1,6 +1,7 @@
 """Whether a replacement or a loan is worth proposing. It never makes an order later; it cures lateness, or saves."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -8,12 +9,13 @@ from typing import NamedTuple
 import msgspec
 
 from planning.events.plans import Purchase
-from planning.models import Plan, Policy, Setup
+from planning.models import Allocation, Plan, Policy, Setup
 from planning.proposals.placing import place
 from planning.proposals.trials import FEW_SETUPS, Answer
 from planning.queries.cutting import cuts_less_credit
 from planning.schedule.cures import makes_later
 from planning.schedule.forecast import Forecast, LateOrder, lateness
+from planning.supply.trouble import let_down_setups
 
 # More than a few setups are given up only to save over this share of their cost: the floor has prepared for them.
 LEAST_SHARE_SAVED = Decimal("0.01")
@@ -54,6 +56,8 @@ class Scales:
         place(instead, plan)
         # An order that was short had no end, so cutting it late does not make it later.
         was_short = {short["order"] for short in rival.shortages} if rival else set()
+        rescued = _rescued_orders(plan, self._forecast.now)
+        was_short |= rescued
 
         def late(forecast: Forecast) -> dict[str, LateOrder]:
             return {key: order for key, order in forecast.late().items() if key not in was_short}
@@ -64,10 +68,10 @@ class Scales:
         if plan.borrows:
             served = {one["order"] for one in plan.chosen.allocations}
             return Merit(sorted(served & was_short), (False, lateness(after), plan.cost))
-        cures, upheaval = makes_later(before, after), _upheaval(plan)
+        cures, upheaval = sorted({*makes_later(before, after), *rescued}), _upheaval(plan)
         if not cures and plan.saving <= max(self._policy.min_saving, upheaval):
             return None
-        return Merit(cures, (True, lateness(after), upheaval - plan.saving))
+        return Merit(cures, (not rescued, lateness(after), upheaval - plan.saving))
 
     def prefer(self, plan: Plan) -> None:
         """From here on it stands for its material, so that two replacements do not count on the same free time."""
@@ -78,6 +82,17 @@ class Scales:
         forecast.remove(self._placed.get(plan.material_id, ()))
         place(forecast, plan)
         return forecast
+
+
+def _rescued_orders(plan: Plan, now: datetime) -> set[str]:
+    """Those whose delivery failed, if the replacement cuts them from stock that is here or on order."""
+    let_down = let_down_setups(now).intersection(plan.replaces)
+    if not let_down:
+        return set()
+    unlimited = {stock["id"] for stock in plan.problem["stock"] if "quantity" not in stock}
+    if any(purchase["sku"] in unlimited for purchase in plan.to_buy):
+        return set()
+    return set(Allocation.objects.filter(setup__in=let_down, planned__gt=0).values_list("order", flat=True))
 
 
 def _upheaval(plan: Plan) -> Decimal:

@@ -53,6 +53,16 @@ def delivery_trouble(now: datetime | None = None) -> list[DeliveryTrouble]:
     return sorted(troubles, key=lambda one: (one.delivery, one.state))
 
 
+def let_down_setups(now: datetime) -> set[int]:
+    """Those that wait for a delivery which has no day any more: it is overdue, short or cancelled."""
+    today = factory_day(now)
+    return {
+        setup
+        for setup, own in waiting_setups(now=now).items()
+        if any(wait.delivery is not None and (wait.expected is None or wait.expected < today) for wait in own.waits)
+    }
+
+
 def orders_lacking_stock(orders: Iterable[Order]) -> set[str]:
     """Those with a part in a setup that is flagged `lacks_stock`. Where no stock is lacking, this is quickly known."""
     planned = [order.key for order in orders if order.parts_uncut > order.parts_open]

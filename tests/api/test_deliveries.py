@@ -121,6 +121,34 @@ def test_an_overdue_delivery_flags_its_setups_and_serves_no_new_plan(api, shop, 
     assert (lacking(api), level(api)) == (([], []), (4, 6, 0))
 
 
+def test_a_postponed_delivery_moves_its_setups_and_the_replan_accepts_a_harmless_date(api, shop, two_plans):
+    order_stock(api, "PO-1", 6, "2030-01-14")
+    assert (shop.setups()[0].starts_at.day, lacking(api)) == (14, ([1, 2], ["A", "B"]))
+    assert (shop.replan().report["deliveries"], lacking(api)) == ([], ([], []))
+    order_stock(api, "PO-1", 6, "2030-01-21")
+    report = shop.replan().report
+    assert ([one["order"] for one in report["late"]], report["deliveries"][0]["state"]) == (["A", "B"], "late")
+
+
+@pytest.mark.parametrize("failure", ["cancelled", "postponed", "overdue"])
+def test_the_replan_answers_a_failed_delivery_with_other_stock_even_if_that_is_dearer(
+    api, shop, clock, two_plans, failure
+):
+    shop.stock("steel-7000", 6, material="steel", length=7000, cost=75)
+    if failure == "cancelled":
+        api.ok("POST", "deliveries/PO-1/cancel/", {"reason": "mill is down"}, role="erp")
+    elif failure == "postponed":
+        order_stock(api, "PO-1", 6, "2030-02-01")
+    else:
+        clock.advance(days=4)
+    commands.save_policy(shop.origin, {"auto_approve": True})
+    report = shop.replan().report
+    (replacement,) = report["replacements"]
+    assert (replacement["replaces"], replacement["saving"], report["approved"]) == ([1, 2], -90, [])
+    api.ok("POST", f"plans/{replacement['plan']}/approve/")
+    assert (lacking(api), level(api), to_buy(api), api.list("reports/late/")) == (([], []), (0, 0, 0), [], [])
+
+
 def test_stock_that_is_bought_as_needed_is_unlimited_and_listed_with_its_day(api, shop):
     api.ok("PUT", "stock/steel-6000/", {**BAR, "buy_as_needed": True})
     receive(api, 2)
@@ -177,3 +205,17 @@ def test_bad_deliveries_and_receipts_name_their_cause(api, shop):
     ):
         assert cause in api(method, route, body).body["detail"]
     assert api.ok("PUT", "deliveries/PO-1/", delivery)["outstanding"] == 4
+
+
+def test_a_stock_file_books_lots_and_deliveries_once_and_leaves_the_item_bought_as_needed(api):
+    def upload(*rows, columns="Lot,Reference"):
+        lines = [f"SKU,Material,Length,Quantity,{columns}", *(f"steel-6000,steel,6000,{row}" for row in rows)]
+        assert api.upload("imports/stock/", "\n".join(lines)).status == 200
+        return [(row["lot"], row["quantity"], row["value"]) for row in api.list("stock/steel-6000/lots/")]
+
+    api.ok("PUT", "stock/steel-6000/", {**BAR, "buy_as_needed": True})
+    order_stock(api, "PO-1", 4, unit_cost=70)
+    assert upload("1,H0", columns="Lot") == upload("1,H0", columns="Lot") == [("H0", 1, 60)]
+    assert upload("2,H1,PO-1")[1:] == [("H1", 2, 140)]
+    assert upload("2,H2,PO-1", "2,H1,PO-1")[1:] == [("H1", 2, 140), ("H2", 2, 140)]
+    assert (api.get("deliveries/PO-1/")["status"], api.get("stock/steel-6000/")["buy_as_needed"]) == ("received", True)

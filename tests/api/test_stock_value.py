@@ -1,7 +1,9 @@
 """Money and lots, as an accountant and a buyer see them over REST."""
 
+import re
 from decimal import Decimal
 
+import pypdfium2
 import pytest
 
 from eventlog import replay
@@ -175,3 +177,19 @@ def test_parts_that_are_handed_to_an_earlier_order_keep_their_lot(api, shop):
     api.ok("POST", "setups/1/undo/")
     assert trace(api, "lot=H1") == [("RUSH", "1", "steel-6000", "H1", 1)]
     assert trace(api, "order=A") == []
+
+
+def test_labels_carry_the_lot_that_is_planned_and_then_the_one_that_was_cut(api, shop):
+    def lots_printed():
+        pages = pypdfium2.PdfDocument(api.get("plans/1/labels.pdf"))
+        return re.findall(
+            r"Lot (H\d(?: \(planned\))?)", "".join(page.get_textpage().get_text_range() for page in pages)
+        )
+
+    receive(api, 1, lot="H1")
+    receive(api, 1, lot="H2")
+    shop.order("A", (4000, 2))
+    shop.approved()
+    assert lots_printed() == ["H1 (planned)", "H1 (planned)", "H2 (planned)", "H2 (planned)"]
+    api.ok("POST", "setups/1/complete/", {"count": 1, "lot": "H2"})
+    assert lots_printed() == ["H2", "H1", "H2"]  # both parts, and the remnant that has its number
