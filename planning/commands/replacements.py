@@ -16,6 +16,7 @@ from django.db.models import Q
 
 from eventlog import exactjson
 from eventlog.log import Log
+from inventory.supply import factory_day
 from optimizer import jobs
 from optimizer.models import Job
 from planning.commands.outcomes import outcome_event
@@ -72,6 +73,7 @@ class Trials:
         numbers = {setup.id for setup in setups}
         late = sorted({share.need.order for share in self._forecast.late_shares() if share.entry.setup in numbers})
         questions = self._questions(material, setups, has_open_parts=rival is not None, is_late=bool(late))
+        questions += self._without_waiting(material, numbers)
         if not questions:
             return None, None
         fingerprint = _digest([question.draft().fingerprint for question in questions])
@@ -104,6 +106,15 @@ class Trials:
         if has_open_parts and material in self._loans:
             questions.append(Question(material, min(near, horizon or near), loans=self._loans[material]))
         return questions
+
+    def _without_waiting(self, material: str, setups: set[int]) -> list[Question]:
+        """Whether those that are late and wait for a delivery could be cut from stock that is there sooner."""
+        late = (share.entry for share in self._forecast.late_shares() if share.entry.setup in setups)
+        waits = {entry.setup: entry.ready_at for entry in late if entry.ready_at and entry.setup not in self._let_down}
+        if not waits:
+            return []
+        first_day = factory_day(min(waits.values()))
+        return [Question(material, self.policy.horizon(self.log.now), sorted(waits), arriving_before=first_day)]
 
     def _still_holds(self, replacement: Plan, rival: Plan | None) -> bool:
         return Scales(self._forecast, self.policy, [rival] if rival else []).weigh(replacement) is not None

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 from planning.events.plans import Loan
 from planning.models import Allocation, OrderPart, Setup
@@ -10,11 +11,15 @@ from planning.models import Allocation, OrderPart, Setup
 
 @dataclass
 class Freed:
-    """The stock (by SKU) and the order parts that cancelling some setups would give back."""
+    """The stock (by SKU) and the order parts that cancelling some setups would give back.
+
+    A replacement that is to end their wait counts only on deliveries `arriving_before` some day.
+    """
 
     setups: list[Setup] = field(default_factory=list)
     stock: Counter[str] = field(default_factory=Counter)
     parts: Counter[str] = field(default_factory=Counter)
+    arriving_before: date = date.max
 
     @classmethod
     def by(cls, setups: Sequence[Setup], allocations: Iterable[Allocation] | None = None) -> "Freed":

@@ -39,10 +39,12 @@ class Question:
     due_by: date | None
     setups: list[int] = field(default_factory=list)
     loans: list[Loan] = field(default_factory=list)
+    arriving_before: date = date.max
 
     def draft(self) -> Draft:
         setups = list(rows.load(Setup, self.setups).values())
         freed, lenders = Freed.by(setups), rows.load(Setup, [loan.setup for loan in self.loans])
+        freed.arriving_before = self.arriving_before
         freed.stock.update(Freed.lent(self.loans, lenders))
         demand = Q(open__gt=0) if self.due_by is None else Q(open__gt=0, due__lte=self.due_by)
         parts = drafts.order_parts().filter(demand | Q(pk__in=list(freed.parts)), material=self.material)

@@ -64,6 +64,7 @@ class Supply:
             ending += rest
         on_shelf = item.on_hand - item.missing + freed.stock[item.sku] - sum(wait.quantity for wait in ending)
         coming, missing = arrivals(self._deliveries[item.sku], max(0, -on_shelf), self._today, ending)
+        coming = [arrival for arrival in coming if arrival.day < freed.arriving_before]
         unordered = sum(wait.quantity for wait in staying if wait.expected is None)
         return Available(max(0, on_shelf), coming, missing + unordered)
 

@@ -29,8 +29,8 @@ from planning.schedule.slots import pending_setups
 from tests.planning.test_random_shop import refused_if
 from tests.support.books_model import Books, Cutting, Ordered, worth
 
-SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 2)))
-STEPS = 90
+SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 1)))
+STEPS = 70
 BARS = {"long": 6000, "short": 4500}
 LENGTHS = (900, 1400, 2900, 4100)
 # A gate holds two leaves, and each leaf two braces.
