@@ -18,7 +18,7 @@ import psycopg
 from psycopg.conninfo import make_conninfo
 
 from benchmarks.rig.audit import Evidence, settle_and_audit
-from benchmarks.rig.client import Client
+from benchmarks.rig.client import BalancingClient
 from benchmarks.rig.site import JobRow, Site, free_port, throwaway_site, wait_for
 from benchmarks.rig.traffic import Traffic
 from cutledger.embedded import EmbeddedPostgres
@@ -110,7 +110,7 @@ def drill(kills: int, seed: int) -> DrillResult:
     chance, port, killed = random.Random(seed), free_port(), Counter[str]()
     prepare("bars")
     with throwaway_site() as site:
-        client = Client([port], site.token())
+        client = BalancingClient([port], site.token())
         killer, traffic = Killer(site, port), Traffic(client, seed)
         traffic.open_shop()
         with traffic.receiving_webhooks(), timing_restarts(site) as restart_seconds:

@@ -15,7 +15,7 @@ from typing import Any
 import psycopg
 
 from benchmarks.rig.audit import Evidence, settle_and_audit
-from benchmarks.rig.client import Client
+from benchmarks.rig.client import BalancingClient
 from benchmarks.rig.servers import BROKERS, INSTALLED, Broker, start_postgres
 from benchmarks.rig.site import JobRow, Site, free_port, throwaway_site, wait_for
 from benchmarks.rig.traffic import BAR, Traffic
@@ -52,7 +52,7 @@ class Cluster:
             self.add("web", "--port", str(port))
             self.add("scheduler")
         self.add("worker")
-        self.traffic = Traffic(Client(ports, site.token()), seed)
+        self.traffic = Traffic(BalancingClient(ports, site.token()), seed)
         self.traffic.open_shop()
 
     def add(self, *command: str) -> subprocess.Popen[bytes]:

@@ -51,7 +51,7 @@ class BackupError(Exception):
 
 
 @dataclass(frozen=True)
-class Table:
+class DumpedTable:
     columns: list[str]
     rows: int
 
@@ -60,7 +60,7 @@ class Table:
 class Manifest:
     format: int
     migrations: list[tuple[str, str]]
-    tables: dict[str, Table]
+    tables: dict[str, DumpedTable]
 
 
 def _kept_tables() -> list[str]:
@@ -97,13 +97,13 @@ def write_backup(path: Path) -> int:
     return events
 
 
-def _dump(archive: zipfile.ZipFile, table: str) -> Table:
+def _dump(archive: zipfile.ZipFile, table: str) -> DumpedTable:
     with connection.cursor() as cursor, archive.open(f"{table}.tsv", "w", force_zip64=True) as member:
         columns = [column.name for column in connection.introspection.get_table_description(cursor, table)]
         with cursor.copy(_copy(table, columns, "TO STDOUT")) as rows:
             for row in rows:
                 member.write(row)
-        return Table(columns, cursor.rowcount)
+        return DumpedTable(columns, cursor.rowcount)
 
 
 def restore_backup(path: Path, *, overwrite: bool) -> int:
@@ -159,7 +159,7 @@ def _empty() -> None:
         cursor.execute("ALTER TABLE eventlog_event ENABLE TRIGGER append_only")
 
 
-def _load(archive: zipfile.ZipFile, name: str, table: Table) -> None:
+def _load(archive: zipfile.ZipFile, name: str, table: DumpedTable) -> None:
     with connection.cursor() as cursor, archive.open(f"{name}.tsv") as member:
         with cursor.copy(_copy(name, table.columns, "FROM STDIN")) as rows:
             while chunk := member.read(CHUNK_BYTES):

@@ -59,7 +59,7 @@ class AnswerMenu:
 
 
 @dataclass
-class Question:
+class AskedFault:
     """A fault with the menu or the field that settles it, if there is one."""
 
     fault: Fault
@@ -82,9 +82,9 @@ class UploadMenus:
         self._roles = [role for role in ROLES if role in (ORDER_ROLES if kind == "order" else STOCK_ROLES)]
         self._materials, self._bands = codes_in_use(Material), codes_in_use(Band)
 
-    def questions(self, faults: tuple[Fault, ...]) -> list[Question]:
+    def questions(self, faults: tuple[Fault, ...]) -> list[AskedFault]:
         """Faults that one answer settles are asked once."""
-        asked: dict[object, Question] = {}
+        asked: dict[object, AskedFault] = {}
         for fault in faults:
             subject = (fault.option, fault.choices) if fault.choices else fault
             if subject in asked:
@@ -94,7 +94,7 @@ class UploadMenus:
             # The menu says what the brackets would have the user type.
             text = fault.message.partition(" (to use a known one")[0]
             menu = self._answers(fault) if len(asked) < NAMES_SHOWN else None
-            asked[subject] = Question(fault, sentence(text), menu, bound)
+            asked[subject] = AskedFault(fault, sentence(text), menu, bound)
         return list(asked.values())
 
     def _answers(self, fault: Fault) -> AnswerMenu | None:

@@ -40,7 +40,7 @@ class Write:
     events: int
 
 
-class Client:
+class BalancingClient:
     """Takes turns among the web servers, as a load balancer would. Any number of threads may share it."""
 
     def __init__(self, ports: Sequence[int], token: str) -> None:

@@ -12,7 +12,7 @@ from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
-from benchmarks.rig.client import Client
+from benchmarks.rig.client import BalancingClient
 from benchmarks.rig.site import wait_for
 
 PLANNERS = 6
@@ -29,7 +29,7 @@ REPLAN_SECONDS = 20
 class Traffic:
     """`shelves`, `jobs` and `delivered` are our own books, against which the audit holds Cutledger's."""
 
-    def __init__(self, client: Client, seed: int) -> None:
+    def __init__(self, client: BalancingClient, seed: int) -> None:
         self.client, self._seed = client, seed
         self.shelves: Counter[str] = Counter()
         self.jobs: list[str] = []

@@ -2,6 +2,16 @@
 
 from .client import Client
 from .errors import NoAnswerError, RefusedError
-from .replies import Event, Lot, Order, OrderDates, StockItem, Trace
+from .replies import EventReply, LotReply, OrderDates, OrderReply, StockItemReply, Trace
 
-__all__ = ["Client", "Event", "Lot", "NoAnswerError", "Order", "OrderDates", "RefusedError", "StockItem", "Trace"]
+__all__ = [
+    "Client",
+    "EventReply",
+    "LotReply",
+    "NoAnswerError",
+    "OrderDates",
+    "OrderReply",
+    "RefusedError",
+    "StockItemReply",
+    "Trace",
+]

@@ -13,7 +13,7 @@ import msgspec
 
 from . import transport
 from .errors import NoAnswerError, RefusedError
-from .replies import Event, Lot, Order, OrderDates, Page, StockItem, Trace
+from .replies import EventReply, LotReply, OrderDates, OrderReply, PageReply, StockItemReply, Trace
 
 Row = TypeVar("Row")
 Body = Mapping[str, Any]
@@ -57,15 +57,15 @@ class Client:
         """Every page of a list. `row` is a msgspec Struct, a dataclass or dict. A filter may be a list of values."""
         query = urlencode(filters, doseq=True)
         while True:
-            page = msgspec.convert(self.request("GET", f"{route}?{query}"), Page[Any])
+            page = msgspec.convert(self.request("GET", f"{route}?{query}"), PageReply[Any])
             yield from (msgspec.convert(entry, row) for entry in page.results)
             if not page.next:
                 return
             query = urlsplit(page.next).query  # its host is the one that the server knows, which a proxy may hide
 
-    def events(self, after: int = 0) -> Iterator[Event]:
+    def events(self, after: int = 0) -> Iterator[EventReply]:
         """The feed, up to its present end. Store each position together with whatever its event made you do."""
-        return self.rows("events/", Event, after=after, limit=1000)
+        return self.rows("events/", EventReply, after=after, limit=1000)
 
     def last_position(self) -> int:
         """Where to start following the feed, for a program that has no use for the past."""
@@ -74,17 +74,17 @@ class Client:
     def save_material(self, code: str, body: Body) -> None:
         self.request("PUT", _path("materials", code), body)
 
-    def save_stock_item(self, sku: str, body: Body) -> StockItem:
-        return msgspec.convert(self.request("PUT", _path("stock", sku), body), StockItem)
+    def save_stock_item(self, sku: str, body: Body) -> StockItemReply:
+        return msgspec.convert(self.request("PUT", _path("stock", sku), body), StockItemReply)
 
     def save_product(self, code: str, body: Body) -> None:
         self.request("PUT", _path("products", code), body)
 
-    def stock_item(self, sku: str) -> StockItem | None:
-        return self._find(_path("stock", sku), StockItem)
+    def stock_item(self, sku: str) -> StockItemReply | None:
+        return self._find(_path("stock", sku), StockItemReply)
 
-    def lots(self, sku: str) -> list[Lot]:
-        return list(self.rows(_path("stock", sku, "lots/"), Lot))
+    def lots(self, sku: str) -> list[LotReply]:
+        return list(self.rows(_path("stock", sku, "lots/"), LotReply))
 
     def receive(
         self,
@@ -95,28 +95,28 @@ class Client:
         lot: str | None = None,
         unit_cost: Decimal | None = None,
         idempotency_key: str | None = None,
-    ) -> StockItem:
+    ) -> StockItemReply:
         body = {"quantity": quantity, "reference": reference, "lot": lot, "unit_cost": unit_cost}
         reply = self.request("POST", _path("stock", sku, "receipts/"), body, idempotency_key=idempotency_key)
-        return msgspec.convert(reply, StockItem)
+        return msgspec.convert(reply, StockItemReply)
 
     def withdraw(
         self, sku: str, quantity: int, *, reason: str = "", lot: str | None = None, idempotency_key: str | None = None
-    ) -> StockItem:
+    ) -> StockItemReply:
         """Pieces leave the shelf uncut, as when they are sold or returned."""
         body = {"quantity": quantity, "reason": reason, "lot": lot}
         reply = self.request("POST", _path("stock", sku, "withdrawals/"), body, idempotency_key=idempotency_key)
-        return msgspec.convert(reply, StockItem)
+        return msgspec.convert(reply, StockItemReply)
 
-    def order(self, key: str) -> Order | None:
-        return self._find(_path("orders", key), Order)
+    def order(self, key: str) -> OrderReply | None:
+        return self._find(_path("orders", key), OrderReply)
 
-    def save_order(self, key: str, due: date, lines: list[Body], metadata: Body | None = None) -> Order:
+    def save_order(self, key: str, due: date, lines: list[Body], metadata: Body | None = None) -> OrderReply:
         body = {"due": due, "lines": lines, "metadata": metadata}
-        return msgspec.convert(self.request("PUT", _path("orders", key), body), Order)
+        return msgspec.convert(self.request("PUT", _path("orders", key), body), OrderReply)
 
-    def cancel_order(self, key: str, reason: str = "") -> Order:
-        return msgspec.convert(self.request("POST", _path("orders", key, "cancel/"), {"reason": reason}), Order)
+    def cancel_order(self, key: str, reason: str = "") -> OrderReply:
+        return msgspec.convert(self.request("POST", _path("orders", key, "cancel/"), {"reason": reason}), OrderReply)
 
     def order_dates(self) -> list[OrderDates]:
         return list(self.rows("reports/dates/", OrderDates))
@@ -132,7 +132,7 @@ class Client:
                 return None
             raise
 
-    def _answer(self, method: str, route: str, headers: dict[str, str], content: bytes | None) -> transport.Answer:
+    def _answer(self, method: str, route: str, headers: dict[str, str], content: bytes | None) -> transport.HttpAnswer:
         """All attempts carry the same Idempotency-Key, so the work is done once."""
         failure = NoAnswerError("No attempt was allowed")
         for _ in transport.attempts(self._attempts):
@@ -149,7 +149,7 @@ class Client:
         raise failure
 
 
-def _refusal(answer: transport.Answer) -> RefusedError:
+def _refusal(answer: transport.HttpAnswer) -> RefusedError:
     """A proxy, or another server at that address, does not answer with problem details."""
     if answer.headers.get_content_type() != "application/problem+json":
         return RefusedError(answer.status, "", f"The server answered {answer.status}, and not as Cutledger does")

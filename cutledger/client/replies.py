@@ -9,12 +9,12 @@ from msgspec import Struct
 Row = TypeVar("Row")
 
 
-class Page(Struct, Generic[Row], frozen=True):
+class PageReply(Struct, Generic[Row], frozen=True):
     results: list[Row]
     next: str | None = None
 
 
-class Event(Struct, frozen=True):
+class EventReply(Struct, frozen=True):
     position: int
     type: str
     stream: str
@@ -23,7 +23,7 @@ class Event(Struct, frozen=True):
     data: dict[str, Any]
 
 
-class StockItem(Struct, frozen=True):
+class StockItemReply(Struct, frozen=True):
     sku: str
     material: str
     length: Decimal
@@ -33,7 +33,7 @@ class StockItem(Struct, frozen=True):
     committed: int
 
 
-class Lot(Struct, frozen=True):
+class LotReply(Struct, frozen=True):
     """What is on the shelf of one lot."""
 
     lot: str
@@ -41,7 +41,7 @@ class Lot(Struct, frozen=True):
     value: Decimal
 
 
-class Order(Struct, frozen=True):
+class OrderReply(Struct, frozen=True):
     key: str
     due: date
     status: str

@@ -15,7 +15,7 @@ FIRST_PAUSE_SECONDS = 0.05
 LONGEST_PAUSE_SECONDS = 2.0
 
 
-class Answer(NamedTuple):
+class HttpAnswer(NamedTuple):
     status: int
     headers: Message
     content: bytes
@@ -41,14 +41,14 @@ def server_address(url: str) -> str:
     return url.rstrip("/")
 
 
-def exchange(method: str, url: str, headers: Mapping[str, str], content: bytes | None, timeout: float) -> Answer:
+def exchange(method: str, url: str, headers: Mapping[str, str], content: bytes | None, timeout: float) -> HttpAnswer:
     try:
         try:
             reply = _opener.open(Request(url, content, dict(headers), method=method), timeout=timeout)
         except HTTPError as refusal:
             reply = refusal
         with reply:
-            return Answer(reply.status, reply.headers, reply.read())
+            return HttpAnswer(reply.status, reply.headers, reply.read())
     except (OSError, HTTPException) as error:
         cause = error.reason if isinstance(error, URLError) else error
         raise NoAnswerError(f"No answer from {urlsplit(url).netloc}: {cause}") from None

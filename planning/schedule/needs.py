@@ -52,7 +52,7 @@ class Need(NamedTuple):
     piece: int
 
 
-class Contents(NamedTuple):
+class SetupContents(NamedTuple):
     """The parts on one piece of a setup, and who waits for them."""
 
     per_piece: Counter[str]
@@ -81,7 +81,7 @@ def needs_of(per_piece: Mapping[str, int], claims: Iterable[Claim]) -> list[Need
     return [Need(order, due, piece) for (order, due), piece in last_piece.items()]
 
 
-def beyond(contents: Contents, pieces: int) -> dict[Claim, int]:
+def beyond(contents: SetupContents, pieces: int) -> dict[Claim, int]:
     """How many of each claim's parts the first so many pieces do not cut."""
     room = {part: copies * pieces for part, copies in contents.per_piece.items()}
     uncut = dict.fromkeys(contents.claims, 0)
@@ -93,7 +93,7 @@ def beyond(contents: Contents, pieces: int) -> dict[Claim, int]:
     return uncut
 
 
-def contents_of(setups: Collection[int]) -> dict[int, Contents]:
+def contents_of(setups: Collection[int]) -> dict[int, SetupContents]:
     """For those of the setups that serve an order."""
     if not setups:
         return {}
@@ -104,7 +104,7 @@ def contents_of(setups: Collection[int]) -> dict[int, Contents]:
         claims[setup].append(Claim(due, order_part, part, planned - spare, spare))
         pattern_keys[setup] = (plan, pattern)
     return {
-        setup: Contents(Counter(exactjson.loads(parts[key])), sorted(claims[setup]))
+        setup: SetupContents(Counter(exactjson.loads(parts[key])), sorted(claims[setup]))
         for setup, key in pattern_keys.items()
     }
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .catalogue import piece_price
-from .memory import Booking
+from .memory import PendingBooking
 from .productions import CONSUMPTION_MARK
 from .rpc import Record
 from .sides import CHECK_SHELF, RawMaterial, Sides, UnmappableError
@@ -67,7 +67,7 @@ def send_bookings(sides: Sides, raw: RawMaterial) -> None:
                 sides.memory.remove_booking(booking)
 
 
-def _send(sides: Sides, booking: Booking) -> None:
+def _send(sides: Sides, booking: PendingBooking) -> None:
     same: dict[str, Any] = {"lot": booking.lot or None, "idempotency_key": booking.key}
     if booking.pieces > 0:
         sides.cutledger.receive(

@@ -26,7 +26,7 @@ _TABLES = f"""
 """
 
 
-class Booking(NamedTuple):
+class PendingBooking(NamedTuple):
     """A receipt, or with negative `pieces` a withdrawal, that Cutledger has not yet confirmed. `lot` may be empty."""
 
     key: str
@@ -90,10 +90,10 @@ class Memory:
         row = [f"tryton {uuid.uuid4()}", sku, lot, pieces, cost, reference]
         self._sql("INSERT INTO booking VALUES (?, ?, ?, ?, ?, ?)", row)
 
-    def bookings(self, sku: str) -> list[Booking]:
+    def bookings(self, sku: str) -> list[PendingBooking]:
         rows = self._sql("SELECT * FROM booking WHERE sku = ? ORDER BY rowid", [sku])
         return [
-            Booking(key, sku, lot, pieces, None if cost is None else Decimal(cost), reference)
+            PendingBooking(key, sku, lot, pieces, None if cost is None else Decimal(cost), reference)
             for key, sku, lot, pieces, cost, reference in rows
         ]
 
@@ -103,7 +103,7 @@ class Memory:
             pieces[booking.lot] += booking.pieces
         return pieces
 
-    def remove_booking(self, booking: Booking) -> None:
+    def remove_booking(self, booking: PendingBooking) -> None:
         self._sql("DELETE FROM booking WHERE key = ?", [booking.key])
 
     def links(self) -> dict[int, str]:
