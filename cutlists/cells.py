@@ -61,7 +61,7 @@ def label_of(cell: Cell) -> str:
 
 def is_error(cell: Cell) -> bool:
     """Whether the cell is what a spreadsheet shows for a formula that failed."""
-    return isinstance(cell, str) and _ERROR.fullmatch(cell) is not None
+    return isinstance(cell, str) and cell.startswith(("#", "Err:")) and _ERROR.fullmatch(cell) is not None
 
 
 def shown(cell: Cell) -> str:

@@ -45,8 +45,16 @@ def is_nothing(cell: Cell) -> bool:
     return is_blank(cell) or (folded(cell) in NOTHING and not cell.startswith("#"))
 
 
+def is_plain_number(cell: Cell) -> bool:
+    """Most cells are, and they need none of the other checks."""
+    return not isinstance(cell, str) or cell.isdigit()
+
+
 def has_numbers(row: Row) -> bool:
-    return any(not isinstance(cell, str) or cell.lstrip("~ ")[:1].isdigit() for cell in row.cells)
+    for cell in row.cells:  # noqa: SIM110 (this runs three times for each row, and any() takes twice as long)
+        if not isinstance(cell, str) or cell.lstrip("~ ")[:1].isdigit():
+            return True
+    return False
 
 
 def size_in(cell: Cell) -> Size | None:

@@ -13,7 +13,7 @@ from optimizer.core.exact import decimal_places
 
 from . import dates, limits, numerals
 from .cells import Cell, Row, folded, is_error, label_of, shown, text_of
-from .contents import TICKS, is_blank, is_nothing
+from .contents import TICKS, is_blank, is_nothing, is_plain_number
 from .errors import CellError, CutListError, Fault
 from .options import MEANINGS, ReadOptions, chosen_meanings
 from .shapes import ANGLE
@@ -84,13 +84,15 @@ class Entry:
     def __init__(self, row: Row, habits: Habits) -> None:
         self.number, self.cells, self.habits = row.number, row.cells, habits
         self.options, self.columns = habits.options, habits.table.columns
+        self._index = self.columns.index
+        self._named_material: str | None = None
 
     def has(self, role: str) -> bool:
         """Whether the table has such a column."""
-        return role in self.columns.index
+        return role in self._index
 
     def cell(self, role: str) -> Cell:
-        at = self.columns.index.get(role)
+        at = self._index.get(role)
         return "" if at is None or at >= len(self.cells) else self.cells[at]
 
     def blank(self, role: str) -> bool:
@@ -107,16 +109,21 @@ class Entry:
         return cell
 
     def read(self, role: str, parse: Callable[[Cell], Value]) -> Value | None:
-        if not self.has(role) or self.blank(role):
+        if role not in self._index:
             return None
+        cell = self.cell(role)
+        if not is_plain_number(cell):
+            if self.blank(role):
+                return None
+            self.sound(role)
         try:
-            return parse(self.sound(role))
+            return parse(cell)
         except CellError as error:
             raise self.error(role, str(error), error.option, *error.choices) from None
 
     def word(self, role: str, understand: Callable[[Cell], str | None]) -> str | None:
         """What the cell means, as one of the role's MEANINGS: by the user's word, or else by `understand`."""
-        if not self.has(role):
+        if role not in self._index:
             return None
         text = text_of(self.cell(role))
         if meaning := self.habits.meanings.get((role, text)):
@@ -139,12 +146,15 @@ class Entry:
 
     @property
     def material(self) -> str | None:
-        return self.habits.meanings.get(("material", self.written_material or ""), self.written_material)
+        written = self.written_material
+        return self.habits.meanings.get(("material", written or ""), written)
 
-    @cached_property
+    @property
     def written_material(self) -> str | None:
-        texts = [self.text(role) for role in ("profile", "material", "grade") if self.has(role)]
-        named = " ".join(filter(None, texts))
+        if self._named_material is None:
+            texts = [self.text(role) for role in ("profile", "material", "grade") if role in self._index]
+            self._named_material = " ".join(filter(None, texts))
+        named = self._named_material
         if not named and (heading := self.habits.table.materials.get(self.number)):
             self.habits.say("A heading that names a material holds for the rows under it.")
             return heading

@@ -142,6 +142,8 @@ class Tape:
 
     def _material_unit(self, entry: Entry) -> str | None:
         habits = self._habits
+        if not habits.options.material_units:
+            return None
         if unit := habits.options.material_units.get(entry.material or ""):
             habits.say("Sizes without a unit are in their material's unit.")
         return unit

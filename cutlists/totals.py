@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
+from itertools import filterfalse
 
 from .cells import folded
 from .entries import Entry
@@ -53,7 +54,8 @@ class Totals:
 
     def is_total(self, entry: Entry) -> bool:
         """Call it for each row in turn."""
-        filled = frozenset(role for role in entry.columns.index if role in WATCHED_ROLES and not entry.blank(role))
+        watched = WATCHED_ROLES.intersection(entry.columns.index)
+        filled = frozenset(filterfalse(entry.blank, watched))
         total = self._looks_like_total(entry, filled)
         if total:
             self._group = _Sums()
