@@ -8,6 +8,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 SAW = {"kerf": Decimal("4.4"), "trim": 10, "max_stages": 3}
+SAW_PRICES = {
+    "cut_cost": Decimal("0.4"),
+    "remnants": {"min_length": 600, "min_width": 300, "credit": Decimal("0.5")},
+}
 BOARD = {"id": "board", "length": 2800, "width": 2070, "cost": 60}
 
 
@@ -88,6 +92,36 @@ def large(each: int) -> Iterator[Case]:
     yield from (Case("sheets", _cabinets(seed, 700, 18, step=1)) for seed in range(each))
 
 
+def _under_every_rule(problem: dict[str, Any], seed: int) -> dict[str, Any]:
+    """The same panels on a saw with all the shop rules, some flawed boards, and drawer fronts that match."""
+    chance = random.Random(seed)
+    flawed = []
+    for number in range(20):
+        flaws = [
+            {"x": chance.randrange(2700), "y": chance.randrange(2000), "length": 80, "width": 40} for _ in range(2)
+        ]
+        flawed.append({**BOARD, "id": f"flawed-{number}", "cost": 45, "quantity": 1, "defects": flaws})
+    parts, groups = list(problem["parts"]), []
+    for number in range(10):
+        width, quantity = chance.randrange(396, 896, 50), chance.randint(1, 5)
+        fronts = [
+            {"id": f"front-{number}-{place}", "length": length, "width": width, "quantity": quantity, "rotate": False}
+            for place, length in enumerate((140, 284, 284))
+        ]
+        parts += fronts
+        groups.append({"parts": [front["id"] for front in fronts]})
+    saw = {"trims": {"left": 15, "top": 5}, "first_cut": "rip", "min_strip": 120, "book": 3, "max_open_stacks": 8}
+    return {**problem, **SAW_PRICES, **saw, "stock": [BOARD, *flawed], "parts": parts, "groups": groups}
+
+
+def rules(each: int) -> Iterator[Case]:
+    yield from (Case("priced kitchen", _cabinets(seed, 14, 2) | SAW_PRICES) for seed in range(each))
+    yield from (Case("every rule", _under_every_rule(_cabinets(seed, 30, 35), seed)) for seed in range(each))
+    yield from (
+        Case("every rule, one-offs", _under_every_rule(_cabinets(seed, 540, 1, 1), seed)) for seed in range(each)
+    )
+
+
 def quantities(each: int) -> Iterator[Case]:
     """The same sizes a hundred and a million times over. Time and memory should not tell them apart."""
     for seed, quantity in product(range(each), (100, 1_000_000)):
@@ -107,5 +141,6 @@ SUITES = {
     "classes": Suite(classes, each=100, seconds=1, threads=1),
     "workshop": Suite(workshop, each=4, seconds=10, threads=2),
     "large": Suite(large, each=1, seconds=60, threads=2),
+    "rules": Suite(rules, each=1, seconds=10, threads=2),
     "quantities": Suite(quantities, each=1, seconds=2, threads=1),
 }

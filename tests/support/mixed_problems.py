@@ -78,3 +78,41 @@ def mixed_problem(seed, kind, part_types=8, most_quantity=9):
             across = "width" if along == "length" else "length"
             parts[1][across] = parts[0][across]
     return problem
+
+
+def tiny_problem(seed, kind):
+    """Small whole sizes, within what `brute_force.least_cost` takes."""
+    chance = Random(f"{kind} {seed}")
+    sheets = kind == "sheets"
+
+    def sides(low, high):
+        if sheets:
+            return {"length": chance.randint(low, high), "width": chance.randint(low, high - 1)}
+        return {"length": chance.randint(3 * low, 3 * high)}
+
+    stock = [{"id": "new", **sides(5, 6), "cost": 12}]
+    if chance.random() < 0.5:
+        stock.append({"id": "offcut", **sides(4, 5), "cost": chance.choice([0, 4]), "quantity": 1})
+    parts = [
+        {"id": f"p{number}", **sides(1, 3), "quantity": chance.randint(1, 2 if sheets else 4)}
+        for number in range(chance.randint(2, 3))
+    ]
+    rules = {
+        "kerf": 1,
+        "trims": chance.choice([{"right": 1}, {"left": 1, "right": 1}]),
+        "setup_cost": 2,
+        "cut_cost": chance.choice([1, 3]),
+        "book": 2,
+        "remnants": {"min_length": chance.randint(2, 4), "credit": 0.5},
+        "max_open_stacks": chance.randint(1, 2),
+    }
+    if sheets:
+        rules |= {"first_cut": chance.choice(["rip", "cross"]), "min_strip": 2, "max_stages": chance.randint(2, 3)}
+        parts[0]["rotate"] = False
+    else:
+        rules["max_waste"] = chance.randint(3, 9)
+    problem = {name: rule for name, rule in rules.items() if chance.random() < 0.45}
+    if "remnants" not in problem and chance.random() < 0.6:
+        defect = {"x": chance.randrange(4), "length": 1}
+        chance.choice(stock)["defects"] = [defect | {"y": chance.randrange(4), "width": 1} if sheets else defect]
+    return problem | {"kind": kind, "stock": stock, "parts": parts}

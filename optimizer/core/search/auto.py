@@ -23,7 +23,7 @@ from .model.task import Task
 from .preparation import prepare
 from .rules.review import waste_over_limit
 from .scoreboard import NO_PLAN, Scoreboard
-from .thread import SearchThread
+from .thread import SearchThread, seconds_in, worth
 from .ties import tidied, with_least_surplus
 from .translation import to_solution
 from .warm_start import as_it_stands, from_solution
@@ -43,9 +43,10 @@ class TimeTuning(NamedTuple):
     best_before_front: float = 0.6  # the share of the search that goes to the best plan when a front is asked for
     bar_ties_share: float = 0.03
     sheet_ties_share: float = 0.06
-    stock_share: float = 0.4  # where cuts or remnants are priced, the most that goes to stock and setups alone
-    sawing_seconds: float = 0.3  # what their price is worth then,
+    sawing_seconds: float = 0.3  # where cuts or remnants are priced, what the search for that is worth,
     sawing_seconds_per_part: float = 0.05  # and for each part on a layout
+    sawing_kept_back: float = 0.3  # the share of that which the search for less stock must leave,
+    least_stock_share: float = 0.4  # unless it would get less than this share of the whole search
     least_seconds: float = 1.0  # a small order gets this long,
     seconds_per_choice_cubed: float = 4e-4  # and more by the cube of its parts,
     copies_that_count: int = 6  # of which so many of a kind add to the choices
@@ -94,7 +95,8 @@ def _search(problem: Problem, request: Request) -> Solution:
     if stock_board is board:
         _search_stock(threads, searching, plans > 1)
     else:
-        _search_stock(threads, searching.share(TUNING.stock_share), plans > 1)
+        kept_back = TUNING.sawing_kept_back * _seconds_for_sawing(board) / max(1e-9, seconds_in(searching))
+        _search_stock(threads, searching.share(max(TUNING.least_stock_share, 1 - kept_back)), plans > 1)
         threads = _search_sawing(board, threads, searching)
     if board.rank.breaks_limits:
         return _no_plan_within_the_limits(board)
@@ -125,8 +127,8 @@ def _search_sawing(board: Scoreboard, threads: list[SearchThread], budget: Budge
     board.prices = stock_board.prices
     threads = [thread.on(board) for thread in threads]
     if not board.rank.breaks_limits:
-        seconds = TUNING.sawing_seconds + TUNING.sawing_seconds_per_part * len(board.best.rows)
-        in_parallel(threads, strategy.lower_saw_costs, strategy.worth(budget, seconds).share(1.0, board.is_done))
+        sawing = worth(budget, _seconds_for_sawing(board))
+        in_parallel(threads, strategy.lower_saw_costs, sawing.share(1.0, board.is_done))
     return threads
 
 
@@ -147,6 +149,10 @@ def in_parallel(threads: list[SearchThread], work: Callable[[SearchThread, Budge
             raise
         for other in others:
             other.result()
+
+
+def _seconds_for_sawing(board: Scoreboard) -> float:
+    return TUNING.sawing_seconds + TUNING.sawing_seconds_per_part * len(board.best.rows)
 
 
 def _seconds_worth_spending(task: Task) -> float:

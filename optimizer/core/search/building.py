@@ -72,9 +72,6 @@ def build(
     offer, wanted = thread.offer_for(items_needed(order, filler.window)), new_wanted(order, thread.board.floor)
     wanted.guide[:] = prices
     plan, rest = GridPlan.of(), order
-    stacks_limited = order.rules.open_stacks < PLENTY
-    # Only the first few parts of the list may then be begun, and large ones alone would fill the stock badly.
-    shuffled = thread.random.random(len(order.need)) if stacks_limited else None
     while rest.need.any() and rest.max_patterns > 0:
         if scarce:
             wanted.guide[:], wanted.extra[:] = precedence_weights(
@@ -82,11 +79,7 @@ def build(
             )
         worth = np.where(rest.required > 0, wanted.guide, wanted.extra)
         urgency = order.precedence if scarce else np.zeros_like(order.precedence)
-        turn = -worth / order.size**TUNING.size_power if shuffled is None else shuffled
-        listed = np.lexsort((turn, urgency, rest.required == 0))
-        if stacks_limited:
-            begun_first = np.argsort((rest.need == order.need)[listed], kind="stable")
-            listed = listed[begun_first]
+        listed = np.lexsort((-worth / order.size**TUNING.size_power, urgency, rest.required == 0))
         listed = listed[rest.need[listed] > 0]
         wanted.parts[: len(listed)] = listed
         layouts = min(TUNING.layouts_per_call + len(listed) // TUNING.parts_per_further_layout, layouts_that_fit(order))

@@ -1,7 +1,6 @@
 """Which search gets the time, by the shape of the problem. Each share is a fraction of the time still left."""
 
 from functools import partial
-from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from .building import correct_prices, sweep_setup_costs
 from .generators.fillers import ROUTER
 from .linear.columns import MOST_STOCK_PRICED, new_master, relax
 from .linear.every_layout import solve_exactly
-from .linear.rounding import choose_among, dive, round_down
+from .linear.rounding import choose_among, dive, dive_and_anneal, round_down
 from .model.order import PLENTY, GridOrder, setups_matter, surplus_is_free
 from .model.plan import GridPlan
 from .scoreboard import FLOOR_MARGIN
@@ -35,6 +34,7 @@ class Shares(NamedTuple):
     lp_under_limits: float = 0.25  # for all its steps, since its plans seldom keep max_waste or max_open_stacks
     dive: float = 0.4
     dive_with_setups: float = 0.15
+    short_dives: float = 0.75  # on a few sheets of one-offs, while the LP says that one of them can be saved
     integer_master: float = 0.2
     integer_master_with_setups: float = 0.1
     integer_master_for_sizes: float = 0.6  # only it finds the best mix of several sizes of stock
@@ -69,7 +69,7 @@ class Thresholds(NamedTuple):
     polishing_iterations: int = 40  # of whole layouts, and one more for each
     long_runs: float = 2.0  # the mean run from which whole layouts matter to the cost of sawing
     refining_rounds: int = 3  # each starts from the best plan of all threads; fewer and longer ones cool more slowly
-    iterations_per_second: int = 1000  # where iterations are counted
+    few_pieces: int = 8  # up to here, short dives can still be tried many times
 
 
 WHEN = Thresholds()
@@ -145,15 +145,6 @@ def polish(thread: SearchThread, budget: Budget) -> None:
     improve_best(thread, partial(anneal_layouts, polish=True), budget.at_most(iterations))
 
 
-def worth(budget: Budget, seconds: float) -> Budget:
-    """For a step that has no bound to meet, and gains little after so long."""
-    if budget.counted:
-        return budget.at_most(
-            ceil(min(budget.iterations - budget.iterations_done, seconds * WHEN.iterations_per_second))
-        )
-    return Budget(min(seconds, budget.seconds_left), whole=budget)
-
-
 def _binds_beyond_the_lp(order: GridOrder) -> bool:
     return bool(order.least_fill.any()) or order.rules.open_stacks < len(order.need)
 
@@ -180,6 +171,12 @@ def _use_lp(thread: SearchThread, budget: Budget) -> None:
     if budget.spent or order.max_patterns < WHEN.too_few_patterns * layouts:
         return
     met = dive(thread, master, relaxation, budget.share(SHARES.dive_with_setups if setups else SHARES.dive))
+    if one_off and not (setups or board.short) and board.best.count.sum() <= WHEN.few_pieces:
+        within_reach = (relaxation.cost + order.price.min()) * board.task.money_scale
+        diving = budget.share(SHARES.short_dives, lambda: board.rank.cost < within_reach)
+        while not diving.spent:
+            dive_and_anneal(thread, master, relaxation, diving)
+            diving.tick()
     if not (budget.spent or board.short or one_off or len(order.need) > WHEN.many_parts):
         share = SHARES.integer_master_for_sizes if len(order.price) > 1 else SHARES.integer_master
         choose_among(

@@ -18,6 +18,8 @@ from .scoreboard import Scoreboard
 Found = Callable[[GridPlan], None]
 
 SLICE_SECONDS = 0.01
+# Where iterations are counted.
+ITERATIONS_PER_SECOND = 1000
 # The first slice is this part of an iteration, and each further one at most so many times the one before.
 FIRST_SLICE_ONE_IN, SLICE_GROWTH = 10, 3
 
@@ -53,3 +55,15 @@ def slices(budget: Budget, steps_per_iteration: int) -> Iterator[int]:
         if not budget.counted:
             wanted = min(SLICE_SECONDS, budget.seconds_left)
             steps = max(1, min(SLICE_GROWTH * steps, int(steps * wanted / (perf_counter() - began))))
+
+
+def seconds_in(budget: Budget) -> float:
+    """The time left, or what its counted iterations would take."""
+    if budget.counted:
+        return (budget.iterations - budget.iterations_done) / ITERATIONS_PER_SECOND
+    return budget.seconds_left
+
+
+def worth(budget: Budget, seconds: float) -> Budget:
+    """For a step that has no bound to meet, and gains little after so long."""
+    return budget.share(min(1.0, seconds / max(1e-9, seconds_in(budget))))

@@ -19,7 +19,7 @@ from .model.plan import GridPlan
 from .model.surplus import within_limits, without_needless_parts
 from .model.task import Task
 from .scoreboard import Scoreboard
-from .thread import SearchThread
+from .thread import SearchThread, worth
 
 
 class TieTuning(NamedTuple):
@@ -58,7 +58,7 @@ def tidied(thread: SearchThread, budget: Budget) -> GridPlan:
         return plan
     order = order._replace(max_patterns=min(order.max_patterns, len(plan) + 1))
     found = [plan]
-    budget = strategy.worth(budget, min(seconds, TUNING.most_seconds))
+    budget = worth(budget, min(seconds, TUNING.most_seconds))
     improve_plan(thread, lower_clutter, order, lambda: found[-1], found.append, budget)
     return _if_no_worse(task, found[-1], plan)
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from ...chance import uniform
 from ...kernels import inner, kernel
-from ...layout import PartOffer
+from ...layout import PART, PartOffer
 from ..model.draft import GridDraft, add_to_totals, fullness
-from ..model.order import MEMBERS, PLENTY, GridOrder
+from ..model.order import GridOrder
 from ..rules.sawing import surcharge, waste_over
 from .closing import close
 from .offering import Generator
+from .opening import choose_stacks, within_open_stacks
 from .runs import next_layout, stock_for
 from .topping import top_up
 from .wanted import Style, Wanted
@@ -75,7 +76,10 @@ def cover(
         if layouts_allowed > 1 and (ceiling == inf or uniform(offer.rng) < TUNING.wary):
             # Finishing now must compete with what further layouts would cost.
             limit = min(limit, TUNING.usual_waste * least + style.setup + order.price[0] * uniform(offer.rng))
-        offered = _within_open_stacks(order, wanted, listed)
+        offered = within_open_stacks(order, wanted, listed)
+        if offered < listed and ceiling == inf:
+            choose_stacks(fill, order, draft, offer, wanted, listed, style)
+            offered = within_open_stacks(order, wanted, listed)
         if offered < listed or not close(
             fill, order, draft, offer, wanted, listed, style.effort, load, one_of_each, limit
         ):
@@ -87,21 +91,10 @@ def cover(
         add_to_totals(draft, layout, draft.run[layout])
         if waste_over(order, draft, layout) > 0:
             top_up(fill, order, draft, layout, offer, wanted, offered, style.effort)
+        for row in range(draft.parts_on[layout]):
+            wanted.begun[draft.rows[layout, row, PART]] = 1
         spent += energy(order, draft, layout, style.spread)
         draft.in_use[0], layouts_allowed = layout + 1, layouts_allowed - 1
-
-
-@inner
-def _within_open_stacks(order: GridOrder, wanted: Wanted, listed: int) -> int:
-    """How many of the list's first parts may be begun. The next ones follow as those are finished."""
-    if order.rules.open_stacks == PLENTY:
-        return listed
-    stacks = 0
-    for index in range(listed):
-        stacks += order.blocks[wanted.parts[index], MEMBERS]
-        if stacks > order.rules.open_stacks:
-            return max(1, index)
-    return listed
 
 
 @inner

@@ -19,6 +19,7 @@ class Wanted(NamedTuple):
     extra: Floats  # by part: what any piece adds under max_value; `guide` counts for required ones only
     floor: Floats  # by part: the least it can cost
     tally: Ints  # by part: scratch, zero between uses
+    begun: Ints  # by part: 1 once a layout holds it
     hints: Ints  # run lengths worth trying again
 
 
@@ -41,6 +42,7 @@ def new_wanted(order: GridOrder, floor: Floats) -> Wanted:
         np.zeros(parts),
         np.zeros(parts),
         floor,
+        np.zeros(parts, np.int64),
         np.zeros(parts, np.int64),
         np.zeros(HINTS, np.int64),
     )

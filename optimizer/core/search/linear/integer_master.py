@@ -106,6 +106,9 @@ class IntegerMaster:
             self._program += short <= short.value() * (1 + 1e-9) + 1e-7
         return answer
 
+    def forbid(self, layout: int) -> None:
+        self._counts[layout].upBound = 0
+
     @property
     def counts(self) -> Ints:
         return np.array([round(count.varValue or 0) for count in self._counts], np.int64)

@@ -1,16 +1,17 @@
 """From the LP's fractions to whole pieces of stock."""
 
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
 from ...budget import Budget
-from ..annealing.cooling import anneal_layouts
+from ..annealing.cooling import anneal_layouts, anneal_parts
 from ..building import build
 from ..model.order import PLENTY
 from ..model.plan import GridPlan
 from ..model.surplus import within_limits
-from ..thread import SearchThread
+from ..thread import SearchThread, worth
 from .columns import new_master, relax
 from .integer_master import MOST_QUANTITY, IntegerMaster
 from .master import Master, Relaxation
@@ -29,6 +30,9 @@ class RoundingTuning(NamedTuple):
     rounds_per_step: int = 12  # of column generation
     layouts_per_part: int = 3  # carried over to the next step
     overrun_seconds: float = 0.05  # so that a dive that is cut short still gives a plan
+    pieces_annealed: int = 3  # a short dive leaves this many pieces to annealing,
+    annealing_seconds: float = 0.5  # which gets this long
+    least_pick: float = 0.3  # it takes each fraction at between this share and all of it, so that its picks vary
     integer_layouts: int = 500
     integer_gap: float = 0.99  # in units of money
 
@@ -79,6 +83,30 @@ def dive(thread: SearchThread, master: Master, relaxation: Relaxation, budget: B
     if tail is not None:
         board.offer(fixed + tail)
     return met
+
+
+def dive_and_anneal(thread: SearchThread, master: Master, relaxation: Relaxation, budget: Budget) -> None:
+    """Fix some of the LP's fullest pieces, and anneal the parts of the few others.
+
+    The LP finds sheets that annealing seldom does, and annealing fills the last ones, where a dive fails.
+    """
+    board, order, fixed = thread.board, master.order, GridPlan.of()
+    rest = order
+    for _ in range(ceil(relaxation.counts.sum()) - TUNING.pieces_annealed):
+        keenness = relaxation.counts * thread.random.uniform(TUNING.least_pick, 1, len(relaxation.counts))
+        fixed += master.pool.cut((np.arange(len(keenness)) == keenness.argmax()).astype(np.int64))
+        rest = fixed.leaves(order)
+        master = new_master(thread, rest, _promising(master, relaxation, TUNING.layouts_per_part * len(order.need)))
+        following = relax(thread, master, budget, rounds=TUNING.rounds_per_step)
+        if following is None or not following.counts.any():
+            return
+        relaxation = following
+    tail = build(thread, rest, board.task.prices_by_size, budget)
+    if tail is not None:
+        board.offer(fixed + tail)
+        anneal_parts(
+            thread, rest, tail, worth(budget, TUNING.annealing_seconds), lambda better: board.offer(fixed + better)
+        )
 
 
 def choose_among(thread: SearchThread, master: Master, relaxation: Relaxation, extra: GridPlan, budget: Budget) -> None:

@@ -7,7 +7,7 @@ from ...kernels import inner
 from ...layout import FREE, LEVEL, PART, TURNED, X, write_row
 from ..model.draft import ACROSS, ALONG, PIECE_START, GridDraft
 from ..model.lines import axis_of, deepest_level, drop_row, extent_of, measure, side_of
-from ..model.order import DEFECT_FAR, DEFECT_NEAR, JOINED_AXIS, MEMBERS, PLENTY, SHORTEST_MEMBER, GridOrder
+from ..model.order import DEFECT_FAR, DEFECT_NEAR, FAR_TRIM, JOINED_AXIS, MEMBERS, PLENTY, SHORTEST_MEMBER, GridOrder
 
 NO_FAULT = -1
 
@@ -77,6 +77,31 @@ def first_fault(order: GridOrder, draft: GridDraft, layout: int) -> int:
         if lift == 0:
             first, offset = end, offset + height
         offset += lift
+    one_strip = order.rules.first_level == 0 and draft.extents[ACROSS, top + 1, 0] == room
+    uncut = room < order.rules.min_strip or order.blanks[stock, FAR_TRIM + axis_of(top)] == 0
+    if order.rules.min_strip > 0 and one_strip and uncut:
+        return _narrow_in_whole_sheet(order, draft, layout)
+    return NO_FAULT
+
+
+@inner
+def _narrow_in_whole_sheet(order: GridOrder, draft: GridDraft, layout: int) -> int:
+    """The only strip takes no cut, so the saw's first stage is the next one. A row that might be too narrow for it."""
+    rows, parts, stock = draft.rows[layout], draft.parts_on[layout], draft.stock[layout]
+    top = rows[0, LEVEL]
+    across, along = axis_of(top), axis_of(top + 1)
+    # If its only stack takes no cut either, the first cuts run the way of the strip after all.
+    whole_stack = draft.extents[ACROSS, top + 2, 0] == side_of(order, stock, along)
+    least_across = min(order.rules.min_strip, side_of(order, stock, across)) if whole_stack else 0
+    for row in range(parts):
+        part, turned = rows[row, PART], rows[row, TURNED]
+        shortest_along, shortest_across = extent_of(order, part, turned, along), extent_of(order, part, turned, across)
+        if order.blocks[part, MEMBERS] > 1 and order.blocks[part, JOINED_AXIS] == along:
+            shortest_along = order.blocks[part, SHORTEST_MEMBER]
+        elif order.blocks[part, MEMBERS] > 1:
+            shortest_across = order.blocks[part, SHORTEST_MEMBER]
+        if shortest_along < order.rules.min_strip or shortest_across < least_across:
+            return row
     return NO_FAULT
 
 

@@ -43,6 +43,7 @@ def appraise(order: GridOrder, draft: GridDraft, layout: int) -> tuple[int, int,
     rows, parts, stock = draft.rows[layout], draft.parts_on[layout], draft.stock[layout]
     blank, extents, line, top = order.blanks[stock], draft.extents, draft.line, rows[0, LEVEL]
     cuts, shavings, kept, largest = parts - 1 + int(blank[NEAR_TRIMS]), 0, 0.0, 0.0
+    flawed = order.first_defect[stock + 1] > order.first_defect[stock]
     if top != FREE:
         deepest = deepest_level(draft, layout) + 2
         measure(order, draft, layout, deepest)
@@ -56,15 +57,33 @@ def appraise(order: GridOrder, draft: GridDraft, layout: int) -> tuple[int, int,
                 room = blank[REACH + axis] if at_edge else float(line[level - 1, HAS_ACROSS])
                 across = blank[REACH + 1 - axis] if level == top else float(extents[ACROSS, level, row])
                 slack = room - extents[ALONG, level, row]
+                if flawed and at_edge:
+                    gaps, slid = _slides(order, draft, layout, level, row)
+                    cuts, slack = cuts + gaps, slack - slid
                 if slack > 0 or (at_edge and blank[FAR_TRIM + axis] > 0):
                     size, remnant = _leftover(order, axis, slack, across)
                     cuts, kept, largest = cuts + 1, kept + remnant, max(largest, size)
                     shavings += int(not at_edge and slack < TUNING.sliver * room)
-    defects = order.first_defect[stock + 1] - order.first_defect[stock]
-    if top == FREE or defects > 0:
-        cuts += defects
+    if top == FREE or flawed:
         largest, kept = _clear_end(order, draft, layout)
     return cuts, shavings, kept / blank[AREA], largest / blank[AREA]
+
+
+@inner
+def _slides(order: GridOrder, draft: GridDraft, layout: int, level: int, first: int) -> tuple[int, int]:
+    """The further cuts for the gaps that defects open in the line that starts at this row, and their whole length."""
+    rows, axis = draft.rows[layout], axis_of(level)
+    gaps = slid = reached = 0
+    for row in range(first, draft.parts_on[layout]):
+        if row > first and rows[row, LEVEL] < level:
+            break
+        if row == first or rows[row, LEVEL] == level:
+            gap = rows[row, X + axis] - reached
+            # A gap at the start of a bar goes with the trim.
+            with_trim = row == 0 and order.stock_width[draft.stock[layout]] == 1
+            gaps += int(gap > 0 and not (with_trim and order.blanks[draft.stock[layout], NEAR_TRIMS] > 0))
+            slid, reached = slid + gap, rows[row, X + axis] + draft.extents[ACROSS, level + 1, row]
+    return gaps, slid
 
 
 @inner
