@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 import msgspec
-from django.db import OperationalError, transaction
+from django.db import transaction
 from django.db.models import Q
 
 from eventlog import records
 from eventlog.log import Log, Origin, writing
+from eventlog.outages import is_outage
 from inventory.models import Material
 from optimizer.models import Job
 from planning.commands import replacements
@@ -92,9 +93,9 @@ def _apart(action: Callable[[ReplanStep], ReplanStep], step: ReplanStep) -> Repl
     try:
         with transaction.atomic():
             return action(step)
-    except OperationalError:
-        raise
     except Exception as error:
+        if is_outage(error):
+            raise
         logger.exception("Replanning %s failed", step.material)
         return replace(step, error=f"{type(error).__name__}: {error}")
 
