@@ -5,7 +5,7 @@ import re
 from .cells import folded
 from .contents import mentions
 from .headers import is_idle
-from .vocabulary import COUNT_WORDS, SIZE_WORDS, STOCK_WORDS, TOTAL_WORDS, TURNING_STEMS
+from .vocabulary import COUNT_WORDS, HEADER_WORDS, SIZE_WORDS, STOCK_WORDS, TOTAL_WORDS, TURNING_STEMS
 
 # Such as "(0 = No / 1 = Yes)".
 _LEGEND = re.compile(r"\b0 ?=.*\b1 ?=")
@@ -13,10 +13,10 @@ _STOCK_NUMBERS = ("part number", "part no", "part #")
 
 
 def may_count(heading: str) -> bool:
-    """Such as "Total", "Order" and "Per cabinet"."""
+    """Such as "Total", "Per cabinet" and "Qty per room"."""
     words = folded(heading).split()
     if "per" in words[1:]:
-        return False
+        return words[0] in HEADER_WORDS["quantity"]
     return words[:1] == ["per"] or " ".join(words) in (*COUNT_WORDS, *TOTAL_WORDS)
 
 

@@ -21,8 +21,8 @@ TICKS = ("✓", "✔", "☑", "✅")
 _COUNT = re.compile(r"(?:x )?x?(\d{1,6})(?: 0+)? ?(\D*)")
 # Such as 40x5, IPE 200, Ø12 and DB16.
 _SECTION = re.compile(
-    r"\d ?[x×*х] ?\d|[ø⌀φ] ?\d|^#\d\d?$|^[ytrnhd](?:6|8|10|12|14|16|20|25|28|32|40)$"
-    r"|\b(?:ipe|ipn|he[abm]|up[ne]|unp|ub|uc|pfc|[src]hs|hss|db|rb|dn|flat|round|pipe|tube) ?-?\d",
+    r"\d ?[x×*х] ?\d|[ø⌀φ] ?\d|^#\d\d?$|^(?-i:[1-5][05]M)$|^(?:[ytrnhd]|ha)(?:6|8|10|12|14|16|20|25|28|32|40)$"
+    r"|\b(?:ipe|ipn|he[abm]|up[ne]|unp|ub|uc|pfc|[src]hs|hss|db|rb|dn|fb|ea|ua|flat|round|pipe|tube) ?-?\d",
     re.IGNORECASE,
 )
 _SHAPE = re.compile(rf"(?:{'|'.join(SHAPE_WORDS)})(?![a-zа-я])")
@@ -145,6 +145,10 @@ class Contents:
         steps = [later - earlier for earlier, later in pairwise(self.counts)]
         even = max(steps.count(1), steps.count(10))
         return bool(steps) and min(steps) > 0 and 3 * even >= 2 * len(steps)
+
+    @property
+    def with_digits(self) -> bool:
+        return all(any(map(str.isdigit, text)) for text in self.texts)
 
     @property
     def numbered_names(self) -> bool:

@@ -120,7 +120,9 @@ class Doubts:
             return None
         if doubt := self._by_heading(at, contents):
             return doubt
-        if SECTION_WORDS.intersection(folded(text).split()) and not contents.texts[0].startswith("#"):
+        # Not a colour's code such as #ff0000, nor a figure such as the "Steel weight".
+        harmless = contents.texts[0].startswith("#") or (is_idle(text) and contents.sizes)
+        if SECTION_WORDS.intersection(folded(text).split()) and not harmless:
             return self._about_stock(contents, "different stock")
         if is_idle(text) or heading(text).ranks.keys() - _VAGUE_ROLES:
             return None
@@ -131,7 +133,7 @@ class Doubts:
         if contents.sizes or contents.counts:
             return self._about_numbers(at, contents)
         if contents.wordy and contents.full:
-            return self._about_texts(contents)
+            return self._about_texts(text, contents)
         return None
 
     def _numbers_the_rows(self, at: int, contents: Contents) -> bool:
@@ -143,7 +145,7 @@ class Doubts:
         if at == 0:
             return not steps or not steps.isdisjoint((1, 10))
         before_the_sizes = at < self._index.get("length", self._index.get("size", at + 1))
-        return counts == [1] or (contents.counts_up and (before_the_sizes or len(counts) > 3))
+        return counts == [1] or (contents.counts_up and len(counts) > (2 if before_the_sizes else 3))
 
     def _by_heading(self, at: int, contents: Contents) -> Doubt | None:
         """Values that would pass under another heading."""
@@ -221,12 +223,16 @@ class Doubts:
             return "thicknesses, and no column gives those", ["thickness"]
         return None
 
-    def _about_texts(self, contents: Contents) -> Doubt | None:
+    def _about_texts(self, text: str, contents: Contents) -> Doubt | None:
         if self._has_material:
+            if "material" in heading(text).ranks:
+                return self._about_stock(contents, "different stock")
             return self._about_stock(contents, "sections") if contents.sections and not self._sheets else None
-        kinds = any(folded(text).removeprefix("input ") in NOT_CUT for text in contents.texts)
-        parts = any(mentions(text, FURNITURE_PARTS) for text in contents.texts)
-        if contents.repeats and not (self._material_known or kinds or parts):
+        kinds = any(folded(value).removeprefix("input ") in NOT_CUT for value in contents.texts)
+        parts = any(mentions(value, FURNITURE_PARTS) for value in contents.texts)
+        # In a short list of bars, even the types may all differ.
+        bar_types = "kind" in heading(text).ranks and not self._sheets and contents.varies and contents.with_digits
+        if (contents.repeats or bar_types) and not (self._material_known or kinds or parts):
             unnamed = "name" in self._roles and "name" not in self._index
             return NO_MATERIAL, ["material", "name"] if unnamed else ["material"]
         return None
@@ -238,7 +244,8 @@ class Doubts:
         filled = contents.full or contents.cells[0] != ""
         if self._has_material or not (filled and contents.varies and contents.materials):
             return False
-        if heading(text).ranks.keys() & {"note", "assembly", "product", "order"}:
+        roles = heading(text).ranks.keys()
+        if roles & {"note", "assembly", "order"} or ("product" in roles and not contents.with_digits):
             return False
         if not set(folded(text).split()).isdisjoint(EDGE_WORDS) or heading(text).ranks.keys() & EDGE_ROLES.keys():
             return False

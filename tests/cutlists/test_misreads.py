@@ -20,6 +20,10 @@ from tests.support.cut_lists import answer, read, refusal, rows, saved
         ("Mult,Length\n1,850\n2,410\n4,300\n", "quantity=Mult", "quantity", [1, 2, 4]),
         ("Length,Width,Total\n850,300,2\n410,300,4\n", "quantity=Total", "quantity", [2, 4]),
         ("Length,Width,Per cabinet\n850,300,2\n410,300,4\n", "quantity=Per cabinet", "quantity", [2, 4]),
+        ("Length,Qty per room\n850,3\n410,8\n", "quantity=Qty per room", "quantity", [3, 8]),
+        ("Type,Qty,Length\nQX7,9,850\nQZ3,4,410\n", "material=Type", "material", ["QX7", "QZ3"]),
+        ("Profile,Spec,Length\nW8,A992,850\nW8,A36,410\n", "material=Spec", "material", ["W8 A992", "W8 A36"]),
+        ("Material,Decor,Size\nMFC,Red,850x90\nMFC,Ash,410x90\n", "grade=Decor", "material", ["MFC Red", "MFC Ash"]),
         ("Length,Order\n850,12\n410,8\n", "quantity=Order", "quantity", [12, 8]),
         ("Name,No.,Length\na,2,850\nb,4,410\n", "quantity=No.", "quantity", [2, 4]),
         ("Length,Width,Cut from\n850,300,Lot A\n410,90,Lot B\n", "material=Cut from", "material", ["Lot A", "Lot B"]),
@@ -108,7 +112,7 @@ def test_the_sides_are_told_from_the_thickness_and_from_each_other(text):
         "Name,Material,Length\nPipe 1,Copper,850\nPipe 2,Copper,410\n",
         "Order,Length\n7,850\n7,410\n9,300\n",
         "Code,Length,Width\nK1,850,300\nK2,410,90\nK1,850,300\n",
-        "Name,No.,Length\na,1,850\nb,2,410\n",
+        "Name,No.,Length\na,1,850\nb,2,410\nc,3,300\n",
     ],
 )
 def test_a_harmless_column_raises_no_question_and_changes_nothing(text):
