@@ -18,7 +18,7 @@ from .errors import CellError, CutListError, Fault
 from .options import MEANINGS, ReadOptions, chosen_meanings
 from .shapes import ANGLE
 from .tables import Table
-from .vocabulary import GRAIN_WORDS, HEADER_WORDS, NO, NOTHING, PIECE_WORDS, YES
+from .vocabulary import EDGE_ROLES, GRAIN_WORDS, HEADER_WORDS, NO, NOTHING, PIECE_WORDS, YES
 
 Value = TypeVar("Value")
 
@@ -41,6 +41,7 @@ class Habits:
     def __init__(self, table: Table, options: ReadOptions, conventions: dict[str, None]) -> None:
         self.table, self.options, self._conventions = table, options, conventions
         self.meanings = chosen_meanings(options)
+        self.edge_roles = [role for role in EDGE_ROLES if role in table.columns.index]
         # The roles that a row needed and that no column plays.
         self.lacking: dict[str, None] = {}
 

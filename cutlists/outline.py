@@ -35,9 +35,13 @@ class MaterialMention(Mention):
 
 @dataclass(frozen=True)
 class Outline:
-    """`header` is the same for files with the same headings, and empty for a file without any."""
+    """`header` is the same for files with the same headings, and empty for a file without any.
+
+    `unit` is the one in which most of its lengths are written.
+    """
 
     header: tuple[str, ...] = ()
     columns: tuple[ColumnOutline, ...] = ()
     materials: tuple[MaterialMention, ...] = ()
     bands: tuple[Mention, ...] = ()
+    unit: str = "mm"

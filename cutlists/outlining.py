@@ -1,5 +1,6 @@
 """Builds the outline of a file as its rows are read."""
 
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
@@ -12,7 +13,6 @@ from .grain import grain_of, may_turn
 from .options import NO_BAND
 from .outline import ColumnOutline, MaterialMention, Mention, Outline
 from .suggestions import MOST_COLUMNS_JUDGED
-from .vocabulary import EDGE_ROLES
 
 SAMPLES = 3
 MOST_WORDS = 12
@@ -28,16 +28,18 @@ class Outliner:
     def __init__(self) -> None:
         self._materials: dict[str, MaterialMention] = {}
         self._bands: dict[str, Mention] = {}
+        self._units: Counter[str] = Counter()
 
     def note(self, entry: Entry, *, sheet: bool, unit: str) -> None:
         """For each row that names something to cut."""
+        self._units[unit] += 1
         written, name = entry.written_material, entry.material
         if written and name and written not in self._materials:
             role = next((role for role in ("material", "profile", "grade") if entry.has(role)), None)
             column = role and entry.columns.name(role)
             self._materials[written] = MaterialMention(written, name, entry.number, column, sheet, unit)
-        for role in EDGE_ROLES:
-            if sheet and entry.has(role) and (band := written_band(entry.cell(role))) and band not in self._bands:
+        for role in entry.habits.edge_roles if sheet else ():
+            if (band := written_band(entry.cell(role))) and band not in self._bands:
                 name = entry.habits.meanings.get(("band", band), band)
                 self._bands[band] = Mention(band, name or NO_BAND, entry.number, entry.columns.name(role))
 
@@ -56,7 +58,8 @@ class Outliner:
                     ColumnOutline(columns.key(at), name, role, samples, columns.units.get(role or ""), meanings)
                 )
         header = tuple(map(folded, columns.headings)) if any(columns.headings) else ()
-        return Outline(header, tuple(outlines), tuple(self._materials.values()), tuple(self._bands.values()))
+        unit = max(self._units, key=self._units.__getitem__, default="mm")
+        return Outline(header, tuple(outlines), tuple(self._materials.values()), tuple(self._bands.values()), unit)
 
 
 def _meanings(habits: Habits, role: str | None, at: int) -> dict[str, str | None]:

@@ -51,6 +51,7 @@ class Captions:
     `pattern_minutes` is each pattern's whole time on the machine, and `band_metres` the edge band used, by code.
     `thickness` is in the problem's unit. `part_details` are by part id, for parts that no allocation describes.
     `lots` gives, by pattern, the lot of each piece in the order of cutting.
+    With `shown_unit`, people read sizes in that unit. Files for machines keep the problem's.
     """
 
     title: str = "Cutting plan"
@@ -68,5 +69,6 @@ class Captions:
     pattern_minutes: Sequence[Decimal] = ()
     band_metres: Mapping[str, Decimal] = field(default_factory=dict)
     thickness: Decimal | None = None
+    shown_unit: str | None = None
     part_details: Mapping[str, PartDetails] = field(default_factory=dict)
     lots: Mapping[int, Sequence[str]] = field(default_factory=dict)

@@ -19,11 +19,10 @@ from .knives import KnifeSetting, knife_settings
 from .pdf_parts import TICK_BOX, Figure, Lines, page_size, table
 from .pen import Pen
 from .plan import DRAFT, PartPurpose, PrintedPlan
-from .remarks import remarks
 from .steps import steps
 from .summary import summary
 from .typeface import BOLD, REGULAR, font, shortened, text_width
-from .wording import counted, duration, measure, one_line, ranges, unit_name
+from .wording import IMPERIAL, counted, duration, one_line, ranges, unit_name
 
 TOP, BOTTOM = 36.0, 44.0
 FOOTER_SIZE = 8.0
@@ -61,7 +60,7 @@ def cut_sheet_pdf(
 
 def _margins(canvas: Pen, plan: PrintedPlan, left: float, height: float) -> None:
     """Pages get separated in a workshop, so each says whose it is."""
-    page = f"Sizes in {unit_name(plan.problem.unit)} · Page {canvas.getPageNumber()}"
+    page = f"Sizes in {unit_name(plan.unit)} · Page {canvas.getPageNumber()}"
     name = " · ".join(filter(None, (plan.title, plan.material, plan.machine)))
     canvas.setFont(REGULAR, FOOTER_SIZE)
     canvas.drawString(left, BOTTOM - 18, shortened(name, WIDTH - text_width(page, FOOTER_SIZE) - 12, FOOTER_SIZE))
@@ -113,7 +112,7 @@ def _parts(plan: PrintedPlan, index: int, pattern: Pattern, cuts: dict[str, list
                 "Part": purpose.name,
                 plan.size_heading: plan.size(*plan.cut_size(part, purpose)) + marked.grain_sign,
                 "In all": f"{pieces:,}",
-                "Details": " · ".join(remarks(purpose.details, plan.problem.unit)),
+                "Details": " · ".join(plan.remarks(purpose.details)),
                 "For order/line": orders,
             }
             rows.append(row | once)
@@ -165,7 +164,7 @@ def _roll(plan: PrintedPlan, index: int, pattern: Pattern, knives: KnifeSetting)
     for first in range(0, len(knives.positions), KNIVES_IN_A_ROW):
         positions = knives.positions[first : first + KNIVES_IN_A_ROW]
         rows = [["Knife", *(str(first + number) for number in range(1, len(positions) + 1))]]
-        rows.append(["Position", *(measure(at, plan.problem.unit) if at > 0 else "edge" for at in positions)])
+        rows.append(["Position", *(plan.measure(at) if at > 0 else "edge" for at in positions)])
         if index:
             rows.append(["", *("move" if at in knives.moved else "stays" for at in positions)])
         width = WIDTH / (KNIVES_IN_A_ROW + 1)
@@ -196,7 +195,7 @@ def _sheet(plan: PrintedPlan, index: int, pattern: Pattern, page_height: float) 
 
 
 def _cuts(plan: PrintedPlan, pattern: Pattern) -> Iterator[Flowable]:
-    widths = STEP_WIDTHS_FOR_FRACTIONS if plan.problem.unit in ("in", "ft") else STEP_WIDTHS
+    widths = STEP_WIDTHS_FOR_FRACTIONS if plan.unit in IMPERIAL else STEP_WIDTHS
     rows: list[tuple[str, ...]] = [
         (step.numbers, step.action, step.piece, step.fence, step.gives + (f", rest {step.rest}" if step.rest else ""))
         for step in steps(plan, pattern)
@@ -214,11 +213,11 @@ def _cuts(plan: PrintedPlan, pattern: Pattern) -> Iterator[Flowable]:
 
 def _corners(plan: PrintedPlan, pattern: Pattern) -> Iterator[Flowable]:
     """A free layout has no order of cuts, so each part's corner is given instead."""
-    unit, across = plan.problem.unit, 4
+    across = 4
     cells = [
         text
         for place in pattern.placements
-        for text in (plan.parts[place.part].mark, f"{measure(place.x, unit)}, {measure(place.y or ZERO, unit)}")
+        for text in (plan.parts[place.part].mark, f"{plan.measure(place.x)}, {plan.measure(place.y or ZERO)}")
     ]
     cells += [""] * (-len(cells) % (2 * across))
     rows = [cells[start : start + 2 * across] for start in range(0, len(cells), 2 * across)]

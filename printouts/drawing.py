@@ -11,7 +11,6 @@ from optimizer.core import Cut, Defect, Leftover, Pattern, Placement
 from .details import NO_DETAILS
 from .faces import Face, FacePainter
 from .plan import PartPurpose, PrintedPlan
-from .remarks import remarks
 from .shapes import Box, Drawing, Line, Occupied, Text, around
 from .typeface import text_width
 
@@ -83,7 +82,7 @@ class _Draughtsman:
                 name=marked.name if purpose.details == NO_DETAILS else purpose.name,
                 details=purpose.details,
                 turned=placement.rotated != purpose.turned,
-                remarks=tuple(remarks(purpose.details, plan.problem.unit)),
+                remarks=tuple(plan.remarks(purpose.details)),
             )
         if across:
             face = face._replace(across=plan.size(across, None))

@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 
-from optimizer.core import Problem
 from optimizer.core.balance import plan_balance
 from optimizer.core.costs import cut_count, cut_length, plan_costs
 from optimizer.core.exact import ONE, ZERO, exactly, plain
@@ -10,7 +9,7 @@ from optimizer.core.units import from_mm, to_mm
 
 from .knives import knife_settings
 from .plan import PrintedPlan
-from .wording import STATUS, amount, counted, distance_from_bound, duration, extent, one_line
+from .wording import IMPERIAL, STATUS, amount, counted, distance_from_bound, duration, one_line
 
 
 @exactly
@@ -24,7 +23,7 @@ def plan_figures(plan: PrintedPlan) -> list[tuple[str, str]]:
             ("Value", "" if solution.value is None else amount(solution.value)),
             ("Cost", _cost(plan)),
             ("Bound", distance_from_bound(problem, solution) or ""),
-            ("Yield", f"{balance.yield_share:.1%}; {extent(problem, balance.waste)} {waste}"),
+            ("Yield", f"{balance.yield_share:.1%}; {plan.extent(balance.waste)} {waste}"),
             ("Gives", _output(plan)),
             ("Knives", _knives(plan)) if plan.is_slit else ("Cuts", _cuts(plan)),
             ("Remnants", _remnants(plan)),
@@ -68,13 +67,13 @@ def _cuts(plan: PrintedPlan) -> str:
         books = sum(problem.books(pattern.count) for pattern in patterns)
         text += f" in {counted(books, plan.book_noun)} of up to {problem.book:,}"
     if length := cut_length(problem, patterns):
-        text += f", {_travel(problem, length)} in all"
+        text += f", {_travel(plan, length)} in all"
     return text
 
 
-def _travel(problem: Problem, length: Decimal) -> str:
-    unit = "ft" if problem.unit in ("in", "ft") else "m"
-    return f"{from_mm(to_mm(length, problem.unit), unit):,.1f} {unit}"
+def _travel(plan: PrintedPlan, length: Decimal) -> str:
+    unit = "ft" if plan.unit in IMPERIAL else "m"
+    return f"{from_mm(to_mm(length, plan.problem.unit), unit):,.1f} {unit}"
 
 
 def _knives(plan: PrintedPlan) -> str:
@@ -91,7 +90,7 @@ def _remnants(plan: PrintedPlan) -> str:
         for leftover in filter(plan.keeps, pattern.leftovers):
             pieces += pattern.count
             size += pattern.count * leftover.length * (leftover.width or ONE)
-    return f"{pieces:,} to keep, {extent(plan.problem, size)} in all" if pieces else ""
+    return f"{pieces:,} to keep, {plan.extent(size)} in all" if pieces else ""
 
 
 def _time(plan: PrintedPlan) -> str:
@@ -100,6 +99,6 @@ def _time(plan: PrintedPlan) -> str:
 
 
 def _bands(plan: PrintedPlan) -> str:
-    unit = "ft" if plan.problem.unit in ("in", "ft") else "m"
+    unit = "ft" if plan.unit in IMPERIAL else "m"
     lengths = {code: from_mm(to_mm(metres, "m"), unit) for code, metres in plan.captions.band_metres.items()}
     return "; ".join(f"{one_line(code)}: {plain(round(length, 2))} {unit}" for code, length in sorted(lengths.items()))

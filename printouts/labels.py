@@ -134,7 +134,7 @@ def _part_label(plan: PrintedPlan, part: str, allocation: Allocation | None, pre
         size=size,
         destination=destination,
         code=f"{prefix}-{marked.mark}",
-        finish=finish_in_words(details, plan.problem.unit),
+        finish=finish_in_words(plan.shown_details(details), plan.unit),
         edges=edges_in_words(details),
         remark=purpose_in_words(details),
         sketch=sketch,

@@ -5,11 +5,15 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from msgspec import structs
+
 from optimizer.core import Leftover, Part, Pattern, Placement, Problem, Solution
+from optimizer.core.units import from_mm, to_mm
 
 from .captions import Allocation, Captions
 from .details import NO_DETAILS, PartDetails
-from .wording import counted, dimensions, dimensions_with_unit, one_line, part_name, stock_noun
+from .remarks import remarks
+from .wording import counted, dimensions, dimensions_with_unit, extent, measure, one_line, part_name, stock_noun
 
 # Without I and O, which read as digits.
 MARK_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
@@ -46,6 +50,8 @@ class PrintedPlan:
     def __init__(self, problem: Problem, solution: Solution, captions: Captions | None = None) -> None:
         self.problem, self.solution = problem, solution
         self.captions = captions = captions or Captions()
+        # People read sizes in this unit. Every size that a method takes is in the problem's.
+        self.unit = captions.shown_unit or problem.unit
         self.title = one_line(captions.title)
         self.material, self.machine = one_line(captions.material or ""), one_line(captions.machine or "")
         self.is_slit = captions.form == "roll" and problem.kind == "bars"
@@ -80,10 +86,34 @@ class PrintedPlan:
 
     def _name(self, part_id: str, name: str) -> str:
         part = self.problem.part_by_id[part_id]
-        return part_name(one_line(name), part.length, part.width, self.problem.unit)
+        return part_name(one_line(name), *self._shown_sides(part.length, part.width), self.unit)
+
+    def shown(self, size: Decimal) -> Decimal:
+        return size if self.unit == self.problem.unit else from_mm(to_mm(size, self.problem.unit), self.unit)
+
+    def _shown_sides(self, length: Decimal, width: Decimal | None) -> tuple[Decimal, Decimal | None]:
+        return self.shown(length), None if width is None else self.shown(width)
+
+    def shown_details(self, details: PartDetails) -> PartDetails:
+        """For `remarks`, with `unit`."""
+        if details.finished_length is None or self.unit == self.problem.unit:
+            return details
+        length, width = self._shown_sides(details.finished_length, details.finished_width)
+        return structs.replace(details, finished_length=length, finished_width=width)
+
+    def remarks(self, details: PartDetails) -> list[str]:
+        return remarks(self.shown_details(details), self.unit)
+
+    def measure(self, size: Decimal) -> str:
+        return measure(self.shown(size), self.unit)
+
+    def extent(self, total: Decimal) -> str:
+        """A total length of bars, or area of sheets."""
+        total = self.shown(total)
+        return extent(self.problem, self.shown(total) if self.problem.kind == "sheets" else total, self.unit)
 
     def size(self, length: Decimal, width: Decimal | None) -> str:
-        return dimensions(length, width, self.problem.unit)
+        return dimensions(*self._shown_sides(length, width), self.unit)
 
     def part_size_with_unit(self, part_id: str) -> str:
         return self.size_with_unit(*self.cut_size(part_id, self.plain_purpose(part_id)))
@@ -128,7 +158,7 @@ class PrintedPlan:
         return purposes.pop() if len(purposes) == 1 else None
 
     def size_with_unit(self, length: Decimal, width: Decimal | None = None) -> str:
-        return dimensions_with_unit(length, width, self.problem.unit)
+        return dimensions_with_unit(*self._shown_sides(length, width), self.unit)
 
     def extents(self, placement: Placement) -> tuple[Decimal, Decimal | None]:
         """The part's size along x and along y."""

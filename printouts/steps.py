@@ -8,7 +8,6 @@ from optimizer.core import Pattern
 from optimizer.core.exact import ZERO, exactly
 
 from .plan import PrintedPlan
-from .wording import measure
 
 # Near x, near y, far x, far y.
 Piece = tuple[Decimal, Decimal, Decimal, Decimal]
@@ -59,7 +58,7 @@ def steps(plan: PrintedPlan, pattern: Pattern) -> list[Step]:
             number,
             "Slit" if plan.is_slit else cut.direction.capitalize(),
             piece,
-            measure(fence, problem.unit) if fence > 0 else "edge",
+            plan.measure(fence) if fence > 0 else "edge",
             gives if cut.stage else "trim",
             "" if 2 * number in cut_again else outcome(far),
         )

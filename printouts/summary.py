@@ -5,14 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from reportlab.platypus import CondPageBreak, Flowable
 
-from optimizer.core import Problem
-
 from .drawing import WIDTH
 from .figures import plan_figures
 from .pdf_parts import TICK_BOX, Lines, table
 from .plan import PrintedPlan
 from .remarks import angles, bands
-from .wording import counted, dimensions_with_unit, ranges
+from .wording import counted, ranges
 
 MOST_RANGES = 8
 MOST_NUMBERS_TO_PICK = 12
@@ -22,7 +20,7 @@ def summary(plan: PrintedPlan) -> Iterator[Flowable]:
     problem, solution = plan.problem, plan.solution
     yield Lines(plan.title, 17, bold=True, after=6)
     facts = [("Material", plan.material), ("Machine", plan.machine), *plan.captions.notes, *plan_figures(plan)]
-    facts += [("Slitter" if plan.is_slit else "Saw", _rules(problem)), ("Key", _key(plan))]
+    facts += [("Slitter" if plan.is_slit else "Saw", _rules(plan)), ("Key", _key(plan))]
     yield table([(label, text) for label, text in facts if text], (70, WIDTH - 70), "<<", header=False, size=9)
 
     size = plan.size_heading
@@ -70,9 +68,11 @@ def _to_pick(plan: PrintedPlan, stock_id: str) -> str:
     return text
 
 
-def _rules(problem: Problem) -> str:
+def _rules(plan: PrintedPlan) -> str:
+    problem = plan.problem
+
     def size(name: str, record: object = problem) -> str:
-        return dimensions_with_unit(getattr(record, name), None, problem.unit)
+        return plan.size_with_unit(getattr(record, name))
 
     rules = [f"kerf {size('kerf')}", f"trim {size('trim')}"]
     if problem.trims:

@@ -8,6 +8,7 @@ from optimizer.core import Problem, Solution, notation
 from optimizer.core.exact import WIDE, decimal_places, plain
 from optimizer.core.notation.reading import INCHES_IN_A_FOOT
 
+IMPERIAL = ("in", "ft")
 STATUS = {
     "optimal": "optimal: proven best",
     "feasible": "feasible: valid, not proven best",
@@ -40,16 +41,36 @@ def dimensions_with_unit(length: Decimal, width: Decimal | None, unit: str) -> s
     return notation.sides_with_unit([length] if width is None else [length, width], unit)
 
 
+def unit_to_show(problem_unit: str, shop_unit: str) -> str:
+    """Mixed units are planned in mm, but a shop that measures in inches or feet still reads inches."""
+    return "in" if problem_unit == "mm" and shop_unit in IMPERIAL else problem_unit
+
+
 def part_name(name: str, length: Decimal, width: Decimal | None, unit: str) -> str:
-    """A part without a name is stored under its size in decimals, which an inch shop should not have to read."""
-    if unit not in ("in", "ft") or not _SIZE_AS_NAME.fullmatch(name):
+    """A part without a name is stored under its size in decimals, which an inch shop should not have to read.
+
+    Where the lines of several names share one part, commas stand between their names.
+    """
+    if unit not in IMPERIAL:
+        return name
+    sides = sorted([length] if width is None else [length, width])
+    return ", ".join(_size_as_name(one, sides, unit) for one in name.split(", "))
+
+
+def is_named_by_size(name: str) -> bool:
+    return _SIZE_AS_NAME.fullmatch(name) is not None
+
+
+def _size_as_name(name: str, sides: list[Decimal], unit: str) -> str:
+    if not is_named_by_size(name):
         return name
     named = [Decimal(side) for side in name.split(" × ")]
-    sides = sorted([length] if width is None else [length, width])
-    if sorted(named) == sides:
-        return notation.sides(named, unit)
-    in_inches = [side * INCHES_IN_A_FOOT for side in named]  # a material in feet may be planned in inches
-    return notation.sides(in_inches, unit) if unit == "in" and sorted(in_inches) == sides else name
+    # The sizes of a material in feet may be shown in inches.
+    in_inches = [side * INCHES_IN_A_FOOT for side in named]
+    if unit == "in" and sorted(in_inches) == sides:
+        return notation.sides(in_inches, unit)
+    # A banded panel is named by its finished size. A lone number that is not the length is somebody's mark.
+    return notation.sides(named, unit) if len(named) > 1 or named == sides else name
 
 
 def unit_name(unit: str) -> str:
@@ -72,16 +93,16 @@ def stock_noun(problem: Problem) -> str:
     return "sheet" if problem.kind == "sheets" else "bar"
 
 
-def extent(problem: Problem, size: Decimal) -> str:
-    """A total length or area, in metres where millimetres would give a number too long to take in."""
+def extent(problem: Problem, size: Decimal, unit: str) -> str:
+    """A total length or area in `unit`, in metres where millimetres would give a number too long to take in."""
     sheets = problem.kind == "sheets"
     squared = "²" if sheets else ""
-    per_metre = {"mm": 1000, "cm": 100}.get(problem.unit)
+    per_metre = {"mm": 1000, "cm": 100}.get(unit)
     if per_metre:
         metres = WIDE.divide(size, per_metre**2 if sheets else per_metre)
         if metres >= (SMALLEST_SQUARE_METRES if sheets else 1):
             return f"{amount(metres)} m{squared}"
-    return f"{amount(size)} {problem.unit}{squared}"
+    return f"{amount(size)} {unit}{squared}"
 
 
 def distance_from_bound(problem: Problem, solution: Solution) -> str | None:

@@ -9,9 +9,8 @@ from django.utils.safestring import mark_safe
 
 from printouts.knives import knife_settings
 from printouts.plan import PrintedPlan
-from printouts.remarks import remarks
 from printouts.svg import inline_svgs
-from printouts.wording import counted, measure
+from printouts.wording import counted
 
 ORDERS_NAMED = 4
 REMARKS_SHOWN = 4
@@ -22,10 +21,10 @@ def pattern_cards(plan: PrintedPlan, indexes: Iterable[int]) -> list[dict[str, A
     drawings = inline_svgs(plan.problem, plan.solution, plan.captions, patterns=indexes)
     cards = [_card(plan, index, drawing) for index, drawing in zip(indexes, drawings, strict=True)]
     if plan.is_slit:
-        settings, unit = knife_settings(plan.solution), plan.problem.unit
+        settings = knife_settings(plan.solution)
         for index, card in zip(indexes, cards, strict=True):
             positions, moved = settings[index]
-            card["knives"] = [(measure(position, unit), position in moved) for position in positions]
+            card["knives"] = [(plan.measure(position), position in moved) for position in positions]
             card["knives_moved"] = len(moved)
     return cards
 
@@ -42,7 +41,7 @@ def _card(plan: PrintedPlan, index: int, drawing: str) -> dict[str, Any]:
         "stock": plan.stock_name(pattern),
         "pool": plan.captions.pools.get(pattern.stock, ()),
         "noun": plan.noun,
-        "unit": problem.unit,
+        "unit": plan.unit,
         "size_word": "Width" if plan.is_slit else "Size",
         "yield": used / problem.stock_by_id[pattern.stock].size,
         "drawing": mark_safe(drawing),  # printouts escapes the text in it
@@ -69,7 +68,7 @@ def _part_row(plan: PrintedPlan, index: int, part: str, each: int) -> str:
 def _remarks(plan: PrintedPlan, index: int, part: str) -> list[str]:
     """What the orders say of the part. Its labels have all of it."""
     details = dict.fromkeys(allocation.details for allocation in plan.allocations.get((index, part), ()))
-    lines = list(dict.fromkeys(line for one in details for line in remarks(one, plan.problem.unit)))
+    lines = list(dict.fromkeys(line for one in details for line in plan.remarks(one)))
     return lines if len(lines) <= REMARKS_SHOWN else [*lines[:REMARKS_SHOWN], "…"]
 
 

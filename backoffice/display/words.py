@@ -9,6 +9,7 @@ from django.utils.html import format_html
 
 from eventlog import exactjson
 from optimizer.core.exact import plain
+from optimizer.core.units import from_mm, to_mm
 from printouts import wording
 
 NOTHING = "–"
@@ -67,6 +68,12 @@ def size(length: Any, width: Any, unit: str) -> str:
 
 def part_name(name: str, length: Any, width: Any, unit: str) -> str:
     return wording.part_name(name, Decimal(length), None if width is None else Decimal(width), unit)
+
+
+def travel(length: Decimal, unit: str, shop_unit: str) -> str:
+    """How far a blade goes: in feet for a shop that measures in inches or feet."""
+    shown = "ft" if shop_unit in wording.IMPERIAL else "m"
+    return extent(from_mm(to_mm(length, unit), shown), "bars", shown)
 
 
 def extent(total: Decimal, kind: str, unit: str) -> str:

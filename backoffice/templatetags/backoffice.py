@@ -11,6 +11,7 @@ from backoffice import links
 from backoffice.display import words
 from backoffice.display.declared import facts
 from backoffice.display.history import sentence_of
+from backoffice.display.shortages import with_part_names
 from backoffice.kit.navigation import MenuEntry, section_of
 from backoffice.kit.paging import Page
 from planning.commands.parts import PART_DETAILS
@@ -21,9 +22,9 @@ register = template.Library()
 
 for function in (words.badge, words.number, words.money, words.percent, words.day, words.moment, words.hours):
     register.filter(function)
-for other in (words.who, words.as_sent, counted, sentence_of, unit_name):
+for other in (words.who, words.as_sent, counted, sentence_of, unit_name, with_part_names):
     register.filter(other)
-for tag in (links.link, links.links, words.size, words.part_name, words.extent):
+for tag in (links.link, links.links, words.size, words.part_name, words.extent, words.travel):
     register.simple_tag(tag)
 
 

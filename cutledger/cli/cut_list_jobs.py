@@ -16,6 +16,7 @@ from cutlists.sizes import Size, millimetres, parse_size, split_sizes
 from optimizer.core import Problem, ProblemError, fields
 from optimizer.core.exact import ZERO, plain
 from optimizer.core.units import to_mm
+from printouts.wording import unit_to_show
 
 from .cut_list_details import grain_groups, length_on_the_bar, part_details, thickness_in
 from .cut_list_flags import read_with
@@ -68,7 +69,16 @@ def read_jobs(file: str, content: bytes, flags: Namespace) -> list[SourcedProble
     for flag in unused_flags(flags, kinds):
         note(f"{flag} does not apply to {' or '.join(kinds)}, and is not used.")
     seconds = (perf_counter() - started) / len(jobs)
-    return [replace(job, parse_seconds=seconds, material=_label(batch, batches)) for batch, job in jobs.items()]
+    shop_unit = "in" if _stock_is_in_inches(flags) else reading.outline.unit
+    return [
+        replace(
+            job,
+            parse_seconds=seconds,
+            material=_label(batch, batches),
+            shown_unit=unit_to_show(job.problem.unit, shop_unit),
+        )
+        for batch, job in jobs.items()
+    ]
 
 
 def _label(batch: PartFamily, batches: Iterable[PartFamily]) -> str | None:

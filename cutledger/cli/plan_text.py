@@ -9,8 +9,7 @@ from optimizer.core.outcome import stock_cost
 from printouts.figures import plan_figures
 from printouts.knives import KnifeSetting, knife_settings
 from printouts.plan import PrintedPlan
-from printouts.remarks import remarks
-from printouts.wording import amount, counted, dimensions, measure, one_line, unit_name
+from printouts.wording import amount, counted, one_line, unit_name
 
 from .tables import table
 
@@ -20,17 +19,17 @@ FIGURES = ("Cost", "Stock", "Waste", "Setups")
 
 def describe(plan: PrintedPlan) -> str:
     """The whole plan: its figures, the stock it takes, each pattern, and what is not cut."""
-    problem, solution = plan.problem, plan.solution
+    solution = plan.solution
     method = ("Method", f"{solution.algorithm}, {solution.seconds:.2f} s")
     sections = [table([*plan_figures(plan), method], "<<")]
     if solution.patterns:
-        sizes = f"{'widths' if plan.is_slit else 'sizes'} in {unit_name(problem.unit)}"
-        sections.append([f"Stock used ({sizes})", *_stock_used(problem, solution)])
+        sizes = f"{'widths' if plan.is_slit else 'sizes'} in {unit_name(plan.unit)}"
+        sections.append([f"Stock used ({sizes})", *_stock_used(plan)])
     knives = knife_settings(solution) if plan.is_slit else []
     for index, pattern in enumerate(solution.patterns):
         sections.append(_pattern(plan, pattern, index + 1))
         if knives and knives[index].positions:
-            sections[-1].append(_knives(knives[index], problem.unit, is_first=index == 0))
+            sections[-1].append(_knives(plan, knives[index], is_first=index == 0))
     if solution.shortages:
         rows = [(*_part(plan, short.part, short.quantity), short.reason) for short in solution.shortages]
         sections.append(["Not cut", *table(rows, "><<<", "  ")])
@@ -72,12 +71,12 @@ def _figures(problem: Problem, plan: Solution) -> tuple[str, ...]:
     return amount(plan.cost), f"{plan.stock_used.total():,}", f"{waste:.2%}", f"{len(plan.patterns):,}"
 
 
-def _stock_used(problem: Problem, solution: Solution) -> list[str]:
+def _stock_used(plan: PrintedPlan) -> list[str]:
     rows = []
-    for stock_id, used in solution.stock_used.items():
-        stock = problem.stock_by_id[stock_id]
+    for stock_id, used in plan.solution.stock_used.items():
+        stock = plan.problem.stock_by_id[stock_id]
         left = "" if stock.quantity is None else f"leaves {stock.quantity - used:,}"
-        rows.append((f"{used:,} ×", stock.id, dimensions(stock.length, stock.width, problem.unit), left))
+        rows.append((f"{used:,} ×", stock.id, plan.size(stock.length, stock.width), left))
     return table(rows, "><<<", "  ")
 
 
@@ -98,7 +97,7 @@ def _pattern(plan: PrintedPlan, pattern: Pattern, number: int) -> list[str]:
     rows = []
     for part, copies in Counter(placement.part for placement in pattern.placements).items():
         notes = [f"{turned[part]} turned"] if turned[part] else []
-        notes += remarks(plan.plain_purpose(part).details, problem.unit)
+        notes += plan.remarks(plan.plain_purpose(part).details)
         rows.append((*_part(plan, part, copies), " · ".join(notes)))
     lines = [f"Pattern {number}: {', '.join(facts)}", *table(rows, "><<<", "  ")]
     if kept := [plan.size(piece.length, piece.width) for piece in pattern.leftovers if plan.keeps(piece)]:
@@ -109,6 +108,6 @@ def _pattern(plan: PrintedPlan, pattern: Pattern, number: int) -> list[str]:
     return lines
 
 
-def _knives(setting: KnifeSetting, unit: str, is_first: bool) -> str:
-    positions = ", ".join(measure(at, unit) if at > 0 else "the edge" for at in setting.positions)
+def _knives(plan: PrintedPlan, setting: KnifeSetting, is_first: bool) -> str:
+    positions = ", ".join(plan.measure(at) if at > 0 else "the edge" for at in setting.positions)
     return f"  Knives at: {positions}" + ("" if is_first else f" ({len(setting.moved)} to move)")

@@ -102,6 +102,7 @@ class Printer:
             form="roll" if flags.rolls else None,
             pattern_minutes=[count * flags.cut_seconds / 60 for count in cuts] if flags.cut_seconds else (),
             thickness=job.thickness,
+            shown_unit=job.shown_unit,
             part_details=job.part_details,
         )
 

@@ -27,6 +27,7 @@ class SourcedProblem:
     material: str | None = None
     from_cut_list: bool = False
     thickness: Decimal | None = None
+    shown_unit: str | None = None
     part_details: Mapping[str, PartDetails] = field(default_factory=dict)
 
 

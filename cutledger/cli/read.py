@@ -11,7 +11,8 @@ from cutlists.details import DETAILS, given_details
 from cutlists.options import CHOICES
 from optimizer.core import jsontext
 from optimizer.core.exact import plain
-from printouts.wording import counted, one_line
+from optimizer.core.units import from_mm
+from printouts.wording import counted, measure, one_line, unit_name, unit_to_show
 
 from .cut_list_flags import add_reading_flags, read_with
 from .problem_files import read_bytes
@@ -25,12 +26,12 @@ def main(argv: list[str]) -> int:
     parser = ArgumentParser(
         prog=program("read"),
         usage="%(prog)s FILE [options]",
-        description="Show how a cut list is understood. Sizes are shown in mm. Needs no database.",
+        description="Show how a cut list is understood. Sizes are in mm, or in the file's inches. Needs no database.",
         epilog="Exit status: 0 when the file can be read, skipped rows or not; 2 when it cannot.",
         allow_abbrev=False,
     )
     parser.add_argument("file", metavar="FILE", help="CSV, TSV, XLSX, XLS or ODS, or - for standard input")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--json", action="store_true", help="print one JSON object, with sizes in mm")
     parser.add_argument("--as", dest="kind", choices=KINDS, default="parts", help="read it as an import would")
     add_reading_flags(parser)
     add = parser.add_argument_group("with --as orders").add_argument
@@ -77,9 +78,13 @@ def _listing(reading: Reading[Any], rows: list[Fields]) -> list[str]:
     ]
     align = "".join(">" if name in ("row", "length", "width", "quantity", "cost") else "<" for name in names)
     headings = [name.capitalize().replace("_", " ") for name in names]
+    unit = unit_to_show("mm", reading.outline.unit)
+    for row in rows:
+        for side in ("length", "width"):
+            row[side] = row[side] and measure(from_mm(row[side], unit), unit)
     lines = table([headings, *([_shown(row.get(name)) for name in names] for row in rows)], align)
     pieces = sum(row["quantity"] or 0 for row in rows)
-    return [*lines, "", f"{counted(len(rows), 'row')} with {counted(pieces, 'piece')}; sizes in mm"]
+    return [*lines, "", f"{counted(len(rows), 'row')} with {counted(pieces, 'piece')}; sizes in {unit_name(unit)}"]
 
 
 def _details(record: PartRow | OrderRow | StockRow) -> Fields:

@@ -21,6 +21,7 @@ from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.plans import documents_of
 from printouts import Allocation, Captions, PrintoutError, Remnant, safe_file_name
 from printouts.plan import PrintedPlan
+from printouts.wording import unit_to_show
 
 MEDIA_TYPES = {
     "cut-sheet.pdf": "application/pdf",
@@ -85,6 +86,7 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
         remnants=remnants,
         keeps=keeps,
         form=material.form,
+        shown_unit=unit_to_show(problem.unit, material.unit),
         pools=pools_of(plan, offer),
         pattern_minutes=cutting.pattern_minutes,
         band_metres={use.band: use.metres for use in cutting.bands},

@@ -9,13 +9,11 @@ from planning.models import Machine
 
 
 def problem_unit(material: Material, machine: Machine | None) -> str:
-    if machine is None or machine.unit == material.unit:
-        return material.unit
-    return "in" if {material.unit, machine.unit} == {"ft", "in"} else "mm"
+    return material.unit if machine is None or machine.unit == material.unit else "mm"
 
 
 def converted(size: Decimal, unit: str, into: str) -> Decimal:
-    """`into` is the same unit, mm, or inches for feet, so this is exact."""
+    """`into` is the same unit or mm, so this is exact."""
     return size if unit == into else exactjson.trimmed(from_mm(to_mm(Decimal(size), unit), into))
 
 

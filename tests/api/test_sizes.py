@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from backoffice.display.shortages import with_part_names
 from planning.floor import printing
 from planning.models import Plan, PlanBasis
 
@@ -47,15 +48,34 @@ def test_a_doubtful_size_is_refused_with_its_one_cause(api, oak, change, field, 
     assert (reply.status, error["path"]) == (400, field) and cause in error["message"]
 
 
-def test_lumber_in_feet_on_a_saw_in_inches_is_planned_in_inches(api, shop):
+def test_lumber_in_feet_on_a_saw_in_inches_is_planned_in_mm_and_shown_in_inches(api, shop):
     api.ok("PUT", "materials/pine/", {"kind": "bars", "unit": "ft", "min_remnant_length": '6"'})
     shop.stock("pine-8", 1, material="pine", length=8, cost=5)
     shop.machine(materials=["pine"], unit="in", kerf="1/8")
     shop.order("A", ("23 5/8 in", 2), material="pine")
     plan = shop.approved()
     problem = PlanBasis.objects.get(pk=plan.id).problem
-    assert (problem["unit"], problem["kerf"], problem["parts"][0]["length"]) == ("in", 0.125, 23.625)
+    assert (problem["unit"], problem["kerf"], problem["parts"][0]["length"]) == (
+        "mm",
+        Decimal("3.175"),
+        Decimal("600.075"),
+    )
     shop.cut(plan)
     assert api.list("remnants/", "length") == [Decimal("4.041666666")]  # 48 1/2 inches
     drawing = printing.printout(Plan.objects.get(pk=plan.id), "patterns.svg").content.decode()
-    assert "23 5/8" in drawing and "1.96875" not in drawing
+    assert "23 5/8" in drawing and "1.96875" not in drawing and "600.075" not in drawing
+    assert b"600.075" in printing.printout(Plan.objects.get(pk=plan.id), "patterns.csv").content
+
+
+def test_unnamed_parts_in_inches_are_named_in_fractions_where_they_are_short_or_merged(api, shop, oak):
+    shop.stock("oak-8", 1, material="oak", length=96, width=48, cost=80)
+    shop.machine(materials=["oak"], unit="mm", kerf="3.2")
+    sizes = [("23 5/8", "11 1/4", None), ("23 5/8", "11 1/4", "Shelf"), ("100 1/2", "3", None)]
+    lines = [
+        {"id": str(at), "material": "oak", "length": length, "width": width, "name": name, "quantity": 1}
+        for at, (length, width, name) in enumerate(sizes)
+    ]
+    api.ok("PUT", "orders/A/", {"due": "2030-01-31", "lines": lines})
+    plan = Plan.objects.get(pk=shop.approved().id)
+    assert "23 5/8 × 11 1/4, Shelf" in [part.name for part in printing.printed_plan(plan).parts.values()]
+    assert [row["name"] for row in with_part_names(plan.shortages)] == ["100 1/2 × 3"]

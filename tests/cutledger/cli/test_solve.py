@@ -198,6 +198,14 @@ def test_an_inch_shop_gets_its_plan_in_inches(run):
     assert "Left over: 65 3/8" in out
 
 
+def test_a_list_in_inches_is_shown_in_inches_though_its_json_is_in_mm(run):
+    text = 'Name,Length\nLeg,30 1/2"\n'
+    for command, *flags in (["read"], ["solve", "--stock", "2440", "--kerf", "3.2"]):
+        _, out, _ = run(command, "list.csv", text, *flags)
+        assert "30 1/2" in out and "sizes in inches" in out and "774.7" not in out
+        assert "774.7" in run(command, "list.csv", text, *flags, "--json")[1]
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
