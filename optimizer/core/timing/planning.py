@@ -23,9 +23,11 @@ from .verifier import verify_timetable
 from .workshop import Timetable, Workshop
 
 # How much longer than in the blind plans the work is taken to be. Each is tried only if the one before left lateness.
-CAUTIONS = (1.03, 1.25, 2.0)
+CAUTIONS = (1.03, 1.3, 1.7)
 MOST_CAUTION_IN_GIVING_UP = 1.3
 ROLLING_SHARE, MOST_ROLLING_SHARE = 0.25, 0.7
+# The first caution is a gamble, which a large shop cannot afford to lose.
+MOST_SHARE_OF_A_GAMBLE = 0.1
 LEAST_STEPS_FOR_A_BATCH, LEAST_STEPS_TO_FILL = 12, 40
 # A small schedule has few sequences and few patterns, and nobody should wait the whole time limit for it.
 MOVES_FOR_A_ROW = 600
@@ -170,8 +172,10 @@ class _TimedSearch:
             days = self._load.batch_days(caution)
             if len(days) < 2 or days in tried:
                 continue
-            tried.append(days)
             least_share = LEAST_STEPS_FOR_A_BATCH * len(days) * len(self._blind) / _steps_left(budget)
+            if caution == CAUTIONS[0] and least_share > MOST_SHARE_OF_A_GAMBLE and len(days) > 2:
+                continue
+            tried.append(days)
             share = budget.share(min(MOST_ROLLING_SHARE, max(ROLLING_SHARE, least_share)))
             trial = self._first(list(self._in_batches(days, share)), budget.share(0.08))
             if trial.rank < best.rank:
