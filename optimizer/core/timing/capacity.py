@@ -75,7 +75,8 @@ class RoughLoad:
     def _lateness(self, targets: Ints, caution: float) -> tuple[int, int]:
         ends = self._shop.due.copy()
         np.maximum.at(ends, self._shop.claims[:, at.ORDER], self._days_done(targets, caution))
-        return np.count_nonzero(ends - self._shop.due), (ends - self._shop.due).sum()
+        days_late = ends - self._shop.due
+        return int(np.count_nonzero(days_late)), int(days_late.sum())
 
     def _giving_up(self, caution: float) -> Ints:
         """Moore and Hodgson's rule: go through the orders by due date, and whenever a machine overflows, give up the

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..costs import pattern_cost
+from ..costs import kept_leftovers, pattern_cost
 from ..kernels import Ints
 from ..problem import Problem
 from ..solution import Pattern, Solution
@@ -69,12 +69,13 @@ class Register:
         return any(self.problem(material, rules).max_open_stacks for rules in self.blind[material])
 
     def number_of(self, material: int, rules: str, pattern: Pattern) -> int:
-        """The layout's number. Patterns with the same parts on the same stock are one layout."""
+        """The layout's number. Patterns that cut the same parts at the same cost are one layout."""
         copies = Counter(self.parts[material][placement.part] for placement in pattern.placements)
-        key = (material, rules, pattern.stock, len(pattern.cuts), *sorted(copies.items()))
+        own, toolings = self.problem(material, rules), self.materials[material].toolings
+        remnants = tuple(sorted((one.length, one.width or 0) for one in kept_leftovers(own, pattern)))
+        key = (material, rules, pattern.stock, len(pattern.cuts), remnants, *sorted(copies.items()))
         if key not in self._numbers:
             layout = self._add(material, self.stock[material][pattern.stock], copies, 0)
-            own, toolings = self.problem(material, rules), self.materials[material].toolings
             used = sum(float(own.part_by_id[placement.part].size) for placement in pattern.placements)
             waste = 1 - used / float(own.stock_by_id[pattern.stock].size)
             self._numbers[key], self.cuttings[layout] = layout, Cutting(material, rules, pattern, copies, waste)

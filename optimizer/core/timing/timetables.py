@@ -95,8 +95,9 @@ def _solution(register: Register, material: int, rules: str, counts: Counter[int
     """The patterns in cutting order. The blind plan's bound holds for any plan that cuts the same parts."""
     blind = register.blind[material][rules]
     patterns = [replace(register.cuttings[layout].pattern, count=count) for layout, count in counts.items()]
+    bound = None if blind.shortages else blind.bound
     for known in (blind, *blind.front):
         if register.counts_of(material, rules, known.patterns) == counts:
-            return replace(known, patterns=tuple(patterns), front=())
-    solution = solution_of(register.problem(material, rules), patterns, None if blind.shortages else blind.bound)
-    return replace(solution, algorithm=blind.algorithm, seconds=blind.seconds)
+            bound = known.bound
+    solution = solution_of(register.problem(material, rules), patterns, bound)
+    return replace(solution, algorithm=blind.algorithm, seconds=blind.seconds, shortages=blind.shortages)

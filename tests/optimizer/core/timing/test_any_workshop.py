@@ -76,7 +76,8 @@ def test_every_plan_and_alternative_is_valid_and_cuts_the_same_parts(seed):
     for code, plan in timetable.plans.items():
         problem = workshop.materials[code].toolings[plan.machine].problem
         for other in timetable.others[code]:
-            assert verify(problem, other.solution) == []
+            faults = verify(problem, other.solution)
+            assert not faults, faults
             assert {short.part: short.quantity for short in other.solution.shortages} == {
                 short.part: short.quantity for short in plan.solution.shortages
             }
