@@ -114,10 +114,10 @@ def _planned_setups(
 ) -> list[PlannedSetup]:
     by_setup = defaultdict(list)
     served: Counter[Want] = Counter()
-    for (setup, want), quantity in shares.items():
+    for (index, want), quantity in shares.items():
         needed = max(0, min(quantity, want.quantity - served[want]))
         served[want] += quantity
-        by_setup[setup].append(PlannedShare(want.order_part, want.part, needed, quantity - needed))
+        by_setup[index].append(PlannedShare(want.order_part, want.part, needed, quantity - needed))
     ahead_of = {}
     for machine in {setup.machine for setup in plan.setups}:
         queue = [work.setup for work in workshop.stations[machine].queue]
