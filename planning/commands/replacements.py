@@ -26,7 +26,7 @@ from planning.models import Allocation, Plan, Policy, Setup
 from planning.proposals import trials
 from planning.proposals.lending import needed_loans, possible_loans
 from planning.proposals.staleness import stale_cause
-from planning.proposals.trials import Answer, Question
+from planning.proposals.trials import Question, TrialAnswer
 from planning.proposals.worth import Merit, Scales, saving_of
 from planning.schedule import slots
 from planning.schedule.forecast import Forecast
@@ -154,7 +154,7 @@ def judge_trial(log: Log, scales: Scales, job: Job, rival: Plan | None, replan: 
     return plan.id, merit
 
 
-def _leaves_none_shorter(answer: Answer, rival: Plan | None) -> bool:
+def _leaves_none_shorter(answer: TrialAnswer, rival: Plan | None) -> bool:
     """A loan must also cut something that the rival cannot."""
     allowed = Counter({short["order_part"]: short["quantity"] for short in rival.shortages} if rival else {})
     short = Counter({short.order_part: short.quantity for short in answer.outcome.shortages})
@@ -162,7 +162,7 @@ def _leaves_none_shorter(answer: Answer, rival: Plan | None) -> bool:
     return short <= allowed and (cuts_more or not answer.question.loans)
 
 
-def _propose(log: Log, job: Job, answer: Answer, rival: Plan | None, replan: int) -> Plan:
+def _propose(log: Log, job: Job, answer: TrialAnswer, rival: Plan | None, replan: int) -> Plan:
     outcome = answer.outcome
     loans: list[Loan] = needed_loans(answer.question.loans, outcome.alternatives[outcome.recommended].stock_used)
     fingerprint = job.key.partition("/")[0]

@@ -54,7 +54,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Answer:
+class TrialAnswer:
     question: Question
     draft: Draft
     outcome: Outcome
@@ -86,30 +86,30 @@ def patterns_of(setups: Sequence[int]) -> dict[int, dict[str, Any]]:
 def work(job: Job, solve: Solve) -> dict[str, Any]:
     if "questions" not in job.context:  # it was queued by release 1.0.0
         return solving.work(job, solve)
-    answers: list[Answer] = []
+    answers: list[TrialAnswer] = []
     for question in msgspec.convert(job.context["questions"], list[Question]):
         seconds = float(job.time_limit) * (TIME_FOR_SMALL_ATTEMPTS if answers else 1)
         answers += _answers(question, job, solve, seconds)
     return exactjson.plain({"answers": answers})
 
 
-def answers_of(job: Job) -> list[Answer]:
+def answers_of(job: Job) -> list[TrialAnswer]:
     if job.status != Job.Status.DONE:
         return []
     if "answers" in job.result:
-        return msgspec.convert(job.result["answers"], list[Answer])
+        return msgspec.convert(job.result["answers"], list[TrialAnswer])
     draft = solving.draft_of(job)
-    return [Answer(Question(draft.material, None, draft.replaces), draft, solving.outcome_of(job))]
+    return [TrialAnswer(Question(draft.material, None, draft.replaces), draft, solving.outcome_of(job))]
 
 
-def _answers(question: Question, job: Job, solve: Solve, seconds: float) -> Iterator[Answer]:
+def _answers(question: Question, job: Job, solve: Solve, seconds: float) -> Iterator[TrialAnswer]:
     """If the answer would cut some setups just as they are, the question is asked again without them."""
     with snapshot():
         draft, patterns = question.draft(), patterns_of(question.setups)
     if draft.obstacle or not draft.wants:
         return
     outcome = solving.outcome_alone(draft, _warm_start(list(patterns.values())), job, solve, seconds)
-    yield Answer(question, draft, outcome)
+    yield TrialAnswer(question, draft, outcome)
     if not outcome.alternatives:
         return
     new = outcome.alternatives[outcome.recommended].solution["patterns"]
@@ -130,7 +130,7 @@ def _answers(question: Question, job: Job, solve: Solve, seconds: float) -> Iter
             rest = {_contents(pattern): {**pattern, "count": left[_contents(pattern)]} for pattern in new}
             warm_start = _warm_start([pattern for pattern in rest.values() if pattern["count"]])
             seconds = float(job.time_limit) * TIME_FOR_SMALL_ATTEMPTS
-            yield Answer(question, draft, solving.outcome_alone(draft, warm_start, job, solve, seconds))
+            yield TrialAnswer(question, draft, solving.outcome_alone(draft, warm_start, job, solve, seconds))
 
 
 def _contents(pattern: dict[str, Any]) -> tuple[str, ...]:

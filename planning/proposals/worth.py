@@ -11,7 +11,7 @@ import msgspec
 from planning.events.plans import Purchase
 from planning.models import Allocation, Plan, Policy, Setup
 from planning.proposals.placing import place
-from planning.proposals.trials import FEW_SETUPS, Answer
+from planning.proposals.trials import FEW_SETUPS, TrialAnswer
 from planning.queries.cutting import cuts_less_credit
 from planning.schedule.cures import makes_later
 from planning.schedule.forecast import Forecast, LateOrder, lateness
@@ -102,7 +102,7 @@ def _upheaval(plan: Plan) -> Decimal:
     return LEAST_SHARE_SAVED * sum(setup.piece_cost * setup.count + setup.setup_cost for setup in setups)
 
 
-def saving_of(answer: Answer, rival: Plan | None) -> Decimal:
+def saving_of(answer: TrialAnswer, rival: Plan | None) -> Decimal:
     """Both sides are priced alike, at today's prices and with the stock that they would leave to buy."""
     draft, outcome = answer.draft, answer.outcome
     prices = {stock["id"]: stock["cost"] for stock in draft.problem["stock"]}
