@@ -7,12 +7,15 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from threading import RLock
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 from zlib import crc32
 
 import fasteners
 import numba
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numpy.typing import NDArray
 from platformdirs import user_data_dir
 
@@ -56,9 +59,33 @@ def _cached(function: Function, compiled: Any) -> Function:
     return cast(Function, compiled)
 
 
+class _OnlyLinked(JITCodeLibrary):
+    """The code of an inner function. It is optimised and turned into machine code as part of each kernel that calls it.
+
+    Numba would also do both for the function alone, with all that it calls, and so again at every depth of calls.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        """Numba asks for it to tell the machine code where its Python objects are. There is none to tell."""
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class _InnerCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _OnlyLinked(self.state.targetctx.codegen(), "inner")
+        return super().define_pipelines()
+
+
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(**OPTIONS, **NO_WRAPPERS)(function))
+    return cast(Function, numba.njit(pipeline_class=_InnerCompiler, **OPTIONS, **NO_WRAPPERS)(function))
 
 
 @cache
