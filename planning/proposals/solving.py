@@ -10,13 +10,14 @@ from typing import Any
 import msgspec
 
 from eventlog import exactjson
-from optimizer.core import InvalidPlanError, Pattern, Problem, Shortage, Solution, verify
+from optimizer.core import InvalidPlanError, OutOfScopeError, Pattern, Problem, Shortage, Solution, verify
 from optimizer.core.costs import cut_count, cut_length, plan_costs
 from optimizer.core.exact import ZERO, exactly
 from optimizer.jobs import Solve
 from optimizer.models import Job
 from planning.events.plans import Want
 from planning.proposals.drafts import Draft
+from planning.proposals.method_advice import with_advice
 from planning.proposals.offers import Outcome, worth_offering
 from planning.proposals.problem_parts import priorities
 from planning.proposals.timing import BlindPlans, timed_outcomes
@@ -95,7 +96,10 @@ def work_on_batch(job: Job, solve: Solve) -> dict[str, Any]:
 
 
 def _blind_plan(problem: Problem, wants: Sequence[Want], warm_start: Solution | None, solve: Solve) -> Solution:
-    solution = solve(problem, front=True, warm_start=warm_start)
+    try:
+        solution = solve(problem, front=True, warm_start=warm_start)
+    except OutOfScopeError as refusal:
+        raise with_advice(refusal, problem) from None
     if _dates_compete(problem, solution, wants):
         solution = _earliest_first(problem, wants, solve) or solution
     return worth_offering(solution)
