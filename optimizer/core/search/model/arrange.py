@@ -9,7 +9,7 @@ from ...kernels import Ints
 from ...layout import COLUMNS, FREE, LEVEL, MAX_LEVEL, PART, TURNED, X, Y
 
 
-class Piece(NamedTuple):
+class Subtree(NamedTuple):
     """A part or a group of parts: its extents, and the position of each from its own corner."""
 
     length: int
@@ -32,13 +32,13 @@ def arrange(rows: Ints, sizes: list[tuple[int, int]], min_strip: int = 0) -> tup
     return _piece(rows.tolist(), rows[0, LEVEL], sizes, min_strip).spots
 
 
-def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]], least: int = 0) -> Piece:
+def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]], least: int = 0) -> Subtree:
     if len(table) == 1:
         item, turned = table[0][PART], bool(table[0][TURNED])
         length, width = sizes[item]
         if turned:
             length, width = width, length
-        return Piece(length, width, (Spot(item, 0, 0, turned),))
+        return Subtree(length, width, (Spot(item, 0, 0, turned),))
     starts = [0, *(row for row in range(1, len(table)) if table[row][LEVEL] == level)]
     pieces = [_piece(table[a:b], level + 1, sizes) for a, b in zip(starts, [*starts[1:], len(table)], strict=True)]
     spots: list[Spot] = []
@@ -48,8 +48,8 @@ def _piece(table: list[list[int]], level: int, sizes: list[tuple[int, int]], lea
         spots += [Spot(item, x + shift_x, y + shift_y, turned) for item, x, y, turned in piece.spots]
         reach += max(least, piece.length if along_x else piece.width)
     if along_x:
-        return Piece(reach, max(piece.width for piece in pieces), tuple(spots))
-    return Piece(max(piece.length for piece in pieces), reach, tuple(spots))
+        return Subtree(reach, max(piece.width for piece in pieces), tuple(spots))
+    return Subtree(max(piece.length for piece in pieces), reach, tuple(spots))
 
 
 def first_levels(first_level: int) -> tuple[int, ...]:
