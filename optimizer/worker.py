@@ -3,9 +3,9 @@
 import logging
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import timedelta
+from queue import SimpleQueue
 
 import dramatiq
 import psutil
@@ -37,7 +37,7 @@ class Worker:
         self._stopping = stopping
         # One job at a time: HiGHS keeps its settings for the whole process, and a second job would slow the first.
         self._bench = threading.Lock()
-        self._hands = ThreadPoolExecutor(1, thread_name_prefix="job")
+        self._wake_ups: SimpleQueue[threading.Event] = SimpleQueue()
 
     def work(self) -> int:
         """Runs until told to stop, and gives the exit status. The caller must then end the process at once."""
@@ -47,6 +47,7 @@ class Worker:
         dramatiq.actor(actor_name=queue.ACTOR, queue_name=queue.QUEUE, broker=broker)(self._take_next)
         listener = dramatiq.Worker(broker, worker_threads=1, worker_timeout=BROKER_POLL_MILLISECONDS)
         listener.queue_prefetch = 1
+        repeat(self._answer_a_wake_up, 0, self._stopping)
         listener.start()
         repeat(self._take_overlooked, LOOK_SECONDS, self._stopping)
         while not self._stopping.wait(WATCH_SECONDS):
@@ -78,8 +79,17 @@ class Worker:
 
     def _take_next(self) -> None:
         """Holding the message keeps the next ones for idle workers. A long job lets go of it and carries on."""
-        with suppress(TimeoutError):
-            self._hands.submit(self._take, Q()).result(HOLD_MESSAGE_SECONDS)
+        answered = threading.Event()
+        self._wake_ups.put(answered)
+        answered.wait(HOLD_MESSAGE_SECONDS)
+
+    def _answer_a_wake_up(self) -> None:
+        """On a daemon thread. Python would wait for an executor's thread, and so for its job, before it exits."""
+        answered = self._wake_ups.get()
+        try:
+            self._take(Q())
+        finally:
+            answered.set()
 
     def _take_overlooked(self) -> None:
         """The table is the truth, so work goes on without the broker."""
