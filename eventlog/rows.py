@@ -54,8 +54,16 @@ def _documents(model: type[models.Model]) -> list[str]:
 
 
 @_cached
-def _defaults(model: type[models.Model]) -> list[tuple[str, Callable[[], Any]]]:
-    return [(field.column, field.get_default) for field in model._meta.concrete_fields if field.has_default()]
+def _fixed_defaults(model: type[models.Model]) -> dict[str, Any]:
+    """Every column, with None where it has no default or a fresh one."""
+    fields = model._meta.concrete_fields
+    return {one.column: one.default if one.has_default() and not callable(one.default) else None for one in fields}
+
+
+@_cached
+def _fresh_defaults(model: type[models.Model]) -> list[tuple[str, Callable[[], Any]]]:
+    fields = model._meta.concrete_fields
+    return [(one.column, one.default) for one in fields if one.has_default() and callable(one.default)]
 
 
 def instance(model: type[Row], values: dict[str, Any]) -> Row:
@@ -69,7 +77,7 @@ def instance(model: type[Row], values: dict[str, Any]) -> Row:
 
 def blank(model: type[Row]) -> Row:
     """A new row with its defaults."""
-    return instance(model, dict.fromkeys(_columns(model)) | {name: make() for name, make in _defaults(model)})
+    return instance(model, _fixed_defaults(model) | {name: make() for name, make in _fresh_defaults(model)})
 
 
 class Select(NamedTuple):
