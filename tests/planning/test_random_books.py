@@ -40,14 +40,14 @@ WEIGHTS = {
     "change_order": 2,
     "cancel_order": 2,
     "save_bar": 2,
-    "receive": 5,
+    "receive": 6,
     "order_stock": 4,
     "change_delivery": 3,
     "count": 1,
     "scrap": 1,
     "withdraw": 1,
     "remeasure": 2,
-    "plan": 6,
+    "plan": 7,
     "replan": 1,
     "start": 1,
     "complete": 10,
@@ -77,7 +77,8 @@ class Storekeeper:
         self.books.close_period()
         for sku in BARS:
             self.save_bar(sku)
-        self.receive()
+        for action in (self.receive, self.receive, self.receive, self.place_order, self.plan):
+            action()
 
     def step(self):
         (action,) = self.chance.choices(list(WEIGHTS), list(WEIGHTS.values()))
