@@ -48,8 +48,7 @@ class TimeTuning(NamedTuple):
     sawing_kept_back: float = 0.3  # the share of that which the search for less stock must leave,
     least_stock_share: float = 0.4  # unless it would get less than this share of the whole search
     least_seconds: float = 1.0  # a small order gets this long,
-    seconds_per_choice_cubed: float = 4e-4  # and more by the cube of its parts,
-    copies_that_count: int = 6  # of which so many of a kind add to the choices
+    seconds_per_piece_cubed: float = 4e-4  # and more by the cube of its pieces
 
 
 TUNING = TimeTuning()
@@ -89,25 +88,36 @@ def _search(problem: Problem, request: Request) -> Solution:
     if request.front and not (board.short or task.maximising):
         plans = min(TUNING.most_plans_in_front, affordable)
     budget.deadline -= finishing * max(1, plans)
-    if not budget.counted:
-        budget.deadline = min(budget.deadline, budget.started + _seconds_worth_spending(task))
-    searching = budget.share(1 - (TUNING.sheet_ties_share if task.grid.sheets else TUNING.bar_ties_share))
-    if stock_board is board:
-        _search_stock(threads, searching, plans > 1)
-    else:
-        kept_back = TUNING.sawing_kept_back * _seconds_for_sawing(board) / max(1e-9, seconds_in(searching))
-        _search_stock(threads, searching.share(max(TUNING.least_stock_share, 1 - kept_back)), plans > 1)
-        threads = _search_sawing(board, threads, searching)
+    seconds = _seconds_worth_spending(task)
+    brief = not budget.counted and seconds < budget.seconds_left
+    if brief:
+        last_thread = _search_all(board, threads, Budget(seconds, whole=budget), plans > 1)
+        brief = board.is_done() or not _lacks_a_plan(board)
+    if not brief:
+        last_thread = _search_all(board, threads, budget, plans > 1)
     if board.rank.breaks_limits:
         return _no_plan_within_the_limits(board)
 
-    best = to_solution(task, tidied(threads[0], budget), bounds)
+    best = to_solution(task, tidied(last_thread, budget), bounds)
+    if brief and best.status == "feasible" and not budget.spent:
+        best = replace(best, reason="the search stopped before the time limit, because so few pieces have few plans")
     if plans <= 1:
         return best
     others = [plan for plan in board.efficient_plans() if len(plan) != len(best.patterns)]
     spread = np.linspace(0, len(others) - 1, min(len(others), plans - 1)).round().astype(int)
     solutions = [to_solution(task, with_least_surplus(task, others[index], split=False), bounds) for index in spread]
     return replace(best, front=efficient(problem, [best, *solutions]))
+
+
+def _search_all(board: Scoreboard, threads: list[SearchThread], budget: Budget, with_front: bool) -> SearchThread:
+    """Gives a thread that is on this board."""
+    searching = budget.share(1 - (TUNING.sheet_ties_share if board.task.grid.sheets else TUNING.bar_ties_share))
+    if threads[0].board is board:
+        _search_stock(threads, searching, with_front)
+        return threads[0]
+    kept_back = TUNING.sawing_kept_back * _seconds_for_sawing(board) / max(1e-9, seconds_in(searching))
+    _search_stock(threads, searching.share(max(TUNING.least_stock_share, 1 - kept_back)), with_front)
+    return _search_sawing(board, threads, searching)[0]
 
 
 def _search_stock(threads: list[SearchThread], budget: Budget, with_front: bool) -> None:
@@ -156,9 +166,14 @@ def _seconds_for_sawing(board: Scoreboard) -> float:
 
 
 def _seconds_worth_spending(task: Task) -> float:
-    """A handful of parts has few plans, and nobody should wait the whole time limit for them."""
-    choices = float(np.minimum(task.order.need, TUNING.copies_that_count).sum())
-    return TUNING.least_seconds + TUNING.seconds_per_choice_cubed * choices**3
+    """A handful of pieces has few plans, and nobody should wait the whole time limit for them."""
+    return TUNING.least_seconds + TUNING.seconds_per_piece_cubed * float(task.order.need.sum()) ** 3
+
+
+def _lacks_a_plan(board: Scoreboard) -> bool:
+    """Whether the best plan breaks a limit, or leaves out ordered parts that the stock may yet hold."""
+    *required, _ = board.rank.short
+    return board.rank.breaks_limits or (any(required) and board.bounds.stock_suffices)
 
 
 def _group_beyond_a_limit(problem: Problem) -> str | None:

@@ -5,6 +5,7 @@ hold at most. Then the order's total weight needs a certain amount of stock. Siz
 `scales.py` all serve as weights.
 """
 
+from itertools import zip_longest
 from math import ceil, floor, gcd, inf
 
 import numpy as np
@@ -28,8 +29,9 @@ class Bounds:
         self.task, order = task, task.order_for_bounds
         self._order, self._total = order, 0.0
         self._total_from: tuple[int, ...] = ()
-        self._price_step = gcd(*task.price_units) or 1
+        self.price_step = gcd(*task.price_units) or 1
         self.stock = self.patterns = self._overall = 0
+        self._stock_by_patterns: list[int] = []
         self.too_much_waste = False  # proven: no complete plan keeps max_waste
         self.stock_suffices = True  # until proven otherwise
         self.value = self.value_by_size() if task.maximising else 0
@@ -46,6 +48,25 @@ class Bounds:
         """Of stock and setups."""
         least_stock = max(self.stock, self.patterns * min(self.task.price_units))
         return max(self._overall, least_stock + self.task.setup_units * self.patterns)
+
+    def stock_in(self, patterns: int) -> int:
+        """Of the stock in a plan of so many patterns."""
+        known = self._stock_by_patterns[patterns] if patterns < len(self._stock_by_patterns) else 0
+        return max(self.stock, known, patterns * min(self.task.price_units))
+
+    def cheapest_patterns(self, fewest: int = 0) -> int:
+        """The number of patterns, within max_patterns and from `fewest` on, that may cost the least."""
+        fewest = max(fewest, self.patterns)
+        most = max(fewest, min(self.task.order.max_patterns, len(self._stock_by_patterns)))
+        return min(range(fewest, most + 1), key=self._cost_in)
+
+    def cost_from(self, patterns: int) -> float:
+        """Of stock and setups, in plans of at least so many patterns. Infinite if max_patterns allows none."""
+        patterns = self.cheapest_patterns(patterns)
+        return self._cost_in(patterns) if patterns <= self.task.order.max_patterns else inf
+
+    def _cost_in(self, patterns: int) -> int:
+        return self.stock_in(patterns) + self.task.setup_units * patterns
 
     @property
     def total(self) -> float:
@@ -72,12 +93,21 @@ class Bounds:
     def prove_patterns(self, least: float) -> None:
         self.patterns = max(self.patterns, _round_up(least))
 
-    def prove_cost(self, least: float) -> None:
-        """From a program that counted stock and setups together, in the order's scaled money."""
-        self._overall = max(self._overall, _round_up((least - 1e-6 * max(1, least)) * self.task.money_scale))
+    def prove_cost(self, least: int) -> None:
+        """Of stock and setups together."""
+        self._overall = max(self._overall, least)
 
-    def prove_value(self, most: float) -> None:
-        self.value = min(self.value, floor(most * (1 + 1e-9) + 1e-6))
+    def prove_stock(self, least: int) -> None:
+        self.stock = max(self.stock, least)
+
+    def prove_stock_by_patterns(self, least: list[float]) -> None:
+        """For plans of no pattern, of one, and so on."""
+        pairs = zip_longest(map(self._whole_steps, least), self._stock_by_patterns, fillvalue=0)
+        self._stock_by_patterns = [max(pair) for pair in pairs]
+        self.prove_cost(self._cost_in(self.cheapest_patterns()))
+
+    def prove_value(self, most: int) -> None:
+        self.value = min(self.value, most)
 
     def weigh(self, weights: Floats, holds: Floats) -> None:
         """`holds` is, for each stock, a proven limit on the weight of any layout."""
@@ -92,7 +122,10 @@ class Bounds:
             taken = left if order.supply[stock] == PLENTY else min(left, order.supply[stock] * holds[stock])
             left, least = left - taken, least + taken * rates[stock]
         self.stock_suffices &= bool(left <= 0)
-        self.stock = max(self.stock, _round_up(least / self._price_step) * self._price_step)
+        self.prove_stock(self._whole_steps(least))
+
+    def _whole_steps(self, stock: float) -> int:
+        return _round_up(stock / self.price_step) * self.price_step
 
     def value_by_size(self) -> int:
         """The parts that would fill the stock if they could be poured, densest first."""

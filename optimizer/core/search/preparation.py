@@ -14,6 +14,8 @@ from .annealing.recut import new_recut, recut
 from .annealing.refine import Taste, refine
 from .annealing.refit import refit
 from .annealing.refit_memory import new_refit
+from .exhaustive.choices import choose
+from .exhaustive.contents import Contents, fill_runs
 from .filling.cover import cover
 from .filling.pricing import price_layouts
 from .filling.wanted import Style, new_wanted
@@ -62,6 +64,7 @@ def _prepare_recut() -> None:
     _compile(cover, (fill, order, draft, offer, wanted, whole, style, whole, real))
     _compile(recut, (fill, order, draft, offer, wanted, memory, style, whole, real))
     _compile(price_layouts, (fill, order, draft, offer, real[::1], real[::1], whole, real, whole, whole))
+    _compile(choose, (whole[::1], whole[::1], real[:, ::1], real[:, ::1], real[::1], whole[:, ::1]))
 
 
 def _prepare_refit() -> None:
@@ -74,7 +77,10 @@ def _prepare_refit() -> None:
 
 
 def _prepare_bars() -> None:
+    whole, table = numba.int64, np.zeros((1, 1), np.int64)
+    contents = numba.typeof(Contents(table, table, table, table[0], 1))
     _compile(fill_bar, GENERATOR)
+    _compile(fill_runs, (contents, whole[:, ::1], whole[::1], whole, whole))
 
 
 def _prepare_sheets() -> None:

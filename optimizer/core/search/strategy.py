@@ -9,6 +9,10 @@ from ..budget import Budget
 from .annealing.cooling import MOST_LAYOUTS_AT_ONCE, anneal_layouts, anneal_parts, improve_best
 from .annealing.refining import lower_saw_cost
 from .building import correct_prices, sweep_setup_costs
+from .exhaustive.jigsaw import fit_jigsaw
+from .exhaustive.kits import plan_kits
+from .exhaustive.pallet import load_pallets
+from .exhaustive.steps import any_step_suits, search_exhaustively, try_few_runs
 from .generators.fillers import ROUTER
 from .linear.columns import MOST_STOCK_PRICED, new_master, relax
 from .linear.every_layout import solve_exactly
@@ -39,6 +43,10 @@ class Shares(NamedTuple):
     integer_master_with_setups: float = 0.1
     integer_master_for_sizes: float = 0.6  # only it finds the best mix of several sizes of stock
     exact_program: float = 0.4
+    pallets: float = 0.3
+    kits: float = 0.4
+    jigsaw: float = 0.5
+    before_exhaustive: float = 0.1  # of annealing, since a good plan leaves those searches less to try
     shedding_patterns: float = 0.2
     sheet_layouts: float = 0.1  # annealing whole layouts; the rest goes to single parts
     sheet_layouts_with_setups: float = 0.3
@@ -79,8 +87,9 @@ def search(thread: SearchThread, budget: Budget) -> None:
     """Everything after the first plan. A router gets a saw's search first, so its plan can only be better."""
     board, task = thread.board, thread.board.task
     parts, free = len(task.order.need), task.problem.cuts == "free"
-    sawing = budget
+    sawing, pallets = budget, GridPlan.of()
     if free:
+        pallets = load_pallets(thread, budget.share(SHARES.pallets))
         few = board.best.count.sum() <= WHEN.few_sheets
         sawing = budget.share(SHARES.saw_on_few_sheets if few else SHARES.saw_before_router)
     many = parts > WHEN.many_parts or len(task.order.supply) > 2 * MOST_STOCK_PRICED
@@ -90,15 +99,29 @@ def search(thread: SearchThread, budget: Budget) -> None:
         with_lp = parts <= WHEN.most_lp_parts
         correct_prices(thread, sawing.share(SHARES.prices_before_lp if with_lp else SHARES.prices_without_lp))
     if parts <= WHEN.most_lp_parts and not sawing.spent:
-        _use_lp(thread, sawing.share(SHARES.lp_under_limits) if _binds_beyond_the_lp(task.order) else sawing)
+        _use_lp(thread, sawing.share(SHARES.lp_under_limits) if _binds_beyond_the_lp(task.order) else sawing, pallets)
+    if thread.number == 0:
+        try_few_runs(thread, sawing)
     if not many and setups_matter(task.order):
         with_surplus = task.grid.sheets and surplus_is_free(task.order)
         correct_prices(thread, sawing.share(SHARES.prices_with_surplus if with_surplus else SHARES.prices_for_setups))
     if thread.number == 0 and not sawing.spent:
-        solve_exactly(thread, sawing.share(SHARES.exact_program))
+        _search_exactly(thread, sawing)
     improve(thread, sawing)
+    if free and thread.number == 0 and not budget.spent:
+        fit_jigsaw(thread, budget.share(SHARES.jigsaw))
     if free:
         improve_best(thread, partial(anneal_layouts, filler=ROUTER), budget)
+
+
+def _search_exactly(thread: SearchThread, budget: Budget) -> None:
+    """Each of these does nothing unless the problem is small in its own way."""
+    plan_kits(thread, budget.share(SHARES.kits), search)
+    if not budget.spent:
+        solve_exactly(thread, budget.share(SHARES.exact_program))
+    if any_step_suits(thread.board, budget):
+        improve(thread, budget.share(SHARES.before_exhaustive))
+        search_exhaustively(thread, budget)
 
 
 def improve(thread: SearchThread, budget: Budget) -> None:
@@ -149,11 +172,11 @@ def _binds_beyond_the_lp(order: GridOrder) -> bool:
     return bool(order.least_fill.any()) or order.rules.open_stacks < len(order.need)
 
 
-def _use_lp(thread: SearchThread, budget: Budget) -> None:
+def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
     board, order = thread.board, thread.board.task.order
     setups = setups_matter(order)
     one_off = board.task.grid.sheets and np.median(order.need) <= WHEN.one_off_quantity
-    master = new_master(thread, order, board.best)
+    master = new_master(thread, order, board.best + seeds)
     enough = 0.0 if board.short else board.bounds.stock / board.task.money_scale * (1 + 1e-9)
     share = SHARES.lp_with_setups if setups else SHARES.lp
     relaxation = relax(thread, master, budget.share(SHARES.lp_for_one_offs if one_off else share), enough)

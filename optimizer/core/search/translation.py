@@ -1,6 +1,8 @@
 """From the search's plans to the public Solution."""
 
+import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import ROUND_DOWN, Decimal
 
 import numpy as np
@@ -19,6 +21,8 @@ from .model.task import Task
 # A bound that is a float is stated to this step, rounded down.
 BOUND_STEP = Decimal("1e-6")
 
+log = logging.getLogger(__name__)
+
 
 @exactly
 def to_solution(task: Task, plan: GridPlan, bounds: Bounds) -> Solution:
@@ -33,7 +37,16 @@ def to_solution(task: Task, plan: GridPlan, bounds: Bounds) -> Solution:
         cost = plan_costs(task.problem, patterns).total
         met = abs(cost - bound) <= Decimal(SAME_COST) * max(cost, task.money_unit * task.money_scale)
         bound = cost if met else bound.quantize(BOUND_STEP, ROUND_DOWN).normalize() + ZERO
-    return solution_of(task.problem, patterns, bound)
+    return _without_a_false_bound(solution_of(task.problem, patterns, bound))
+
+
+def _without_a_false_bound(solution: Solution) -> Solution:
+    """A bound that its own plan disproves is a fault of ours, and must not cost the shop that plan."""
+    bound, cost, value = solution.bound, solution.cost, solution.value
+    if bound is None or cost is None or (bound <= cost if value is None else bound >= value):
+        return solution
+    log.warning("A plan disproves its bound of %s, so it is given without one.", bound)
+    return replace(solution, bound=None)
 
 
 def _spots(task: Task, stock: int, rows: Ints) -> Iterator[Spot]:

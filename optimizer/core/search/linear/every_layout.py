@@ -19,17 +19,18 @@ from ..scoreboard import Scoreboard
 from ..thread import SearchThread
 from .catalogue import catalogue_of
 from .integer_master import UNDER_ONE_UNIT, IntegerMaster
+from .objective import WholeObjective
 
 ATTEMPTS_TO_LAY_OUT = 20
+# Where cuts are priced, money is scaled so that the best plan costs about this, far above HiGHS's tolerances.
+PRICED_OBJECTIVE = 1e6
 MOST_ANSWERS_TRIED = 5
 
 
 def solve_exactly(thread: SearchThread, budget: Budget) -> None:
     """Does nothing unless the problem is small."""
     board, task = thread.board, thread.board.task
-    true_prices = np.array([units / task.money_scale for units in task.price_units])
-    order = task.order._replace(price=true_prices, setup=task.setup_units / task.money_scale)
-    priced = order.tariff.priced
+    order, priced = task.order, task.order.tariff.priced
     if priced and task.grid.sheets:
         return  # the parts on a piece do not settle what it costs to saw
     if (catalogue := catalogue_of(thread, order, budget)) is None:
@@ -41,8 +42,17 @@ def solve_exactly(thread: SearchThread, budget: Budget) -> None:
         return
     if not len(stock):
         return
-    sawing = saw_figures(order, _as_bars(stock, copies)) if priced else None
-    program, proven = IntegerMaster(order, stock, copies, short, sawing), whole
+    pieces = int(order.need.sum())
+    money, values = WholeObjective(_relevant_cost(board), pieces), WholeObjective(task.value_of_everything, pieces)
+    amounts, sawing = [*task.price_units, task.setup_units], None
+    if priced:
+        scale = PRICED_OBJECTIVE / (task.stock_units(board.best) + task.setup_units or task.money_scale)
+        costs = np.array(amounts, float) * scale
+        sawing = saw_figures(order, _as_bars(stock, copies)) * task.money_scale * scale
+    else:
+        costs = money.coefficients(amounts)
+    program = IntegerMaster(order._replace(price=costs[:-1], setup=costs[-1]), stock, copies, short, sawing)
+    proven = whole and values.unit == 1
     goals = []
     if short:
         goals += [
@@ -50,22 +60,22 @@ def solve_exactly(thread: SearchThread, budget: Budget) -> None:
             for precedence in range(order.precedence[-1] + 1)
         ]
     if task.maximising:
-        goals.append(("wanted", order.value))
+        goals.append(("wanted", values.coefficients(task.value_units)))
     for of, weights in goals:
         answer = program.least_short(of, weights, budget)
         if not answer.found:
             return
         proven &= answer.optimal
         if of == "wanted" and whole and np.isfinite(answer.bound):
-            board.bounds.prove_value(task.value_of_everything - (answer.bound - 1e-6) * max(task.value_units))
-    gap = 0.0 if priced else UNDER_ONE_UNIT / task.money_scale
+            board.bounds.prove_value(task.value_of_everything - values.proven(answer.bound))
+    gap = 0.0 if priced else UNDER_ONE_UNIT
     answer = program.cheapest(budget, gap=gap)
     if answer.infeasible and not short:
         _prove_infeasible(board, whole)
     if not answer.found:
         return
     if whole and not short and not priced and np.isfinite(answer.bound):
-        board.bounds.prove_cost(answer.bound)
+        board.bounds.prove_cost(money.proven(answer.bound))
     for _ in range(MOST_ANSWERS_TRIED):
         counts = program.counts
         layouts = {k: _lay_out(thread, int(stock[k]), copies[k]) for k in np.flatnonzero(counts).tolist()}
@@ -89,6 +99,14 @@ def solve_exactly(thread: SearchThread, budget: Budget) -> None:
     one_trim = (order.blanks[:, NEAR_TRIMS] > order.blanks[:, FAR_TRIM]).any()
     if priced and not short and not (one_trim and order.tariff.cut) and not len(order.defects):
         board.bounds.prove_total(task.rank(plan).cost / task.money_scale)
+
+
+def _relevant_cost(board: Scoreboard) -> int:
+    """No plan that the program should give costs more."""
+    task = board.task
+    if board.rank.breaks_limits or board.scarce:
+        return (max(task.price_units) + task.setup_units) * int(task.order.need.sum())
+    return int(board.rank.cost)
 
 
 def _prove_infeasible(board: Scoreboard, whole_catalogue: bool) -> None:

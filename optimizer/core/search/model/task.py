@@ -18,6 +18,7 @@ from . import shop
 from .blocks import PartBlock, blocks_of
 from .order import PLENTY, GridOrder
 from .plan import GridPlan
+from .prices import steering_prices
 from .surplus import within_limits
 
 # Free stock still gets a price by its size, so that the search does not squander it.
@@ -27,6 +28,7 @@ TIE_BREAKING_SETUP = 1e-7
 MAIN_STOCK_ONE_IN = 3
 # The cost of sawing is a float. Rounded to this many places of the dearest stock, equal costs compare as equal.
 COST_PLACES = 9
+BY_PART = ("length", "width", "turns", "required", "need", "most", "precedence", "size", "worth", "value", "blocks")
 
 
 class Rank(NamedTuple):
@@ -62,7 +64,8 @@ class Task:
         self.stock_index = self._useful_stock()
         prices = [problem.stock[stock].price for stock in self.stock_index]
         self.money_unit, (self.setup_units, *self.price_units) = whole_units([problem.setup_cost, *prices])
-        self.money_scale = max(self.price_units, default=0) or self.setup_units or 1
+        self._steering_units = steering_prices(self.price_units, self.setup_units)
+        self.money_scale = max(self._steering_units, default=0) or self.setup_units or 1
         self.parts = self._wanted_parts()
         self.sizes = [part.extents() for part in self.parts]
         # Other parts might lie beside the narrower members of such a group, which the search never tries.
@@ -117,7 +120,7 @@ class Task:
         need = np.array([self._need(part) for part in parts], np.int64)
         most = np.array([part.most for part in parts], np.int64)
         worth = np.array([float(part.size) for part in parts])
-        price = np.array([units / self.money_scale for units in self.price_units])
+        price = np.array([units / self.money_scale for units in self._steering_units])
         # Only max_waste makes it worth putting more on a piece than is needed.
         useful = need if problem.max_waste is None else np.minimum(most, stock_length.max() // length)
         defects, first_defect = shop.defect_tables(grid, stock)
@@ -142,7 +145,7 @@ class Task:
             rules=shop.rules_of(grid, stock, _most_on_one_piece(size, useful, stock_size.max())),
             tariff=shop.tariff_of(grid, WIDE.multiply(self.money_unit, self.money_scale)),
             blocks=shop.block_table(parts),
-            blanks=shop.blank_table(grid, stock, price),
+            blanks=shop.blank_table(grid, stock, np.array([units / self.money_scale for units in self.price_units])),
             least_fill=shop.least_fills(grid, stock),
             first_defect=first_defect,
             defects=defects,
@@ -167,6 +170,14 @@ class Task:
         task.order, task.setup_units = order, self.setup_units if setup_units is None else setup_units
         return task
 
+    def only(self, parts: Ints) -> Task:
+        """The same stock and rules for some of the parts, which are numbered anew."""
+        task = self.varied(self.order._replace(**{name: getattr(self.order, name)[parts] for name in BY_PART}))
+        task.parts = [self.parts[part] for part in parts]
+        task.sizes = [self.sizes[part] for part in parts]
+        task.value_units = [self.value_units[part] for part in parts]
+        return task
+
     @property
     def value_of_everything(self) -> int:
         return sum(units * need for units, need in zip(self.value_units, self.order.need.tolist(), strict=True))
@@ -186,9 +197,12 @@ class Task:
             return plan.only(waste_over_limit(order, plan) == 0)
         return plan
 
-    def cost_units(self, plan: GridPlan) -> int | float:
+    def stock_units(self, plan: GridPlan) -> int:
         used = zip(self.price_units, plan.used(self.order).tolist(), strict=True)
-        cost = sum(price * pieces for price, pieces in used) + self.setup_units * len(plan)
+        return sum(price * pieces for price, pieces in used)
+
+    def cost_units(self, plan: GridPlan) -> int | float:
+        cost = self.stock_units(plan) + self.setup_units * len(plan)
         if not self.order.tariff.priced:
             return cost
         return round(cost / self.money_scale + cost_of_sawing(self.order, plan), COST_PLACES) * self.money_scale
