@@ -25,7 +25,9 @@ from .workshop import Timetable, Workshop
 # How much longer than in the blind plans the work is taken to be. Each is tried only if the one before left lateness.
 CAUTIONS = (1.03, 1.3, 1.7)
 MOST_CAUTION_IN_GIVING_UP = 1.3
-ROLLING_SHARE, MOST_ROLLING_SHARE = 0.25, 0.7
+# Bars go on gaining from brief recuts. Sheets hardly do, and gain from longer searches of whole batches.
+ROLLING_SHARES = {"bars": 0.25, "sheets": 0.6}
+MOST_ROLLING_SHARE = 0.7
 # The first caution is a gamble, which a large shop cannot afford to lose.
 MOST_SHARE_OF_A_GAMBLE = 0.1
 LEAST_STEPS_FOR_A_BATCH, LEAST_STEPS_TO_FILL = 12, 40
@@ -164,6 +166,8 @@ class _TimedSearch:
         """A rolling horizon: first in as few batches as the machines' days allow, and while that is late, in more."""
         claims, tried = self._register.arrays.claims, []
         best_targets = claims[:, at.TARGET].copy()
+        toolings = (tooling for material in self._register.materials for tooling in material.toolings.values())
+        usual_share = max(ROLLING_SHARES[tooling.problem.kind] for tooling in toolings)
         for caution in CAUTIONS:
             if self._is_ideal(best) or budget.spent:
                 break
@@ -176,7 +180,7 @@ class _TimedSearch:
             if caution == CAUTIONS[0] and least_share > MOST_SHARE_OF_A_GAMBLE and len(days) > 2:
                 continue
             tried.append(days)
-            share = budget.share(min(MOST_ROLLING_SHARE, max(ROLLING_SHARE, least_share)))
+            share = budget.share(min(MOST_ROLLING_SHARE, max(usual_share, least_share)))
             trial = self._first(list(self._in_batches(days, share)), budget.share(0.08))
             if trial.rank < best.rank:
                 best, best_targets = trial, claims[:, at.TARGET].copy()
