@@ -19,7 +19,7 @@ from .knives import KnifeSetting, knife_settings
 from .pdf_parts import TICK_BOX, Figure, Lines, page_size, table
 from .pen import Pen
 from .plan import DRAFT, PartPurpose, PrintedPlan
-from .steps import steps
+from .steps import remnants_to_free, steps
 from .summary import summary
 from .typeface import BOLD, REGULAR, font, shortened, text_width
 from .wording import IMPERIAL, counted, duration, one_line, ranges, unit_name
@@ -81,6 +81,8 @@ def _heading(plan: PrintedPlan, index: int, pattern: Pattern, size: float) -> It
     if skus := [remnant.sku for remnant in plan.captions.remnants if remnant.pattern == index]:
         facts.append(f"In stock as {', '.join(skus)}")
     yield Lines(" · ".join(facts), 8, after=0)
+    if advice := remnants_to_free(plan, pattern):
+        yield Lines(advice, 8, bold=True, after=0)
 
 
 def _work(plan: PrintedPlan, index: int, pattern: Pattern) -> Iterator[str]:

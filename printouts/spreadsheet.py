@@ -23,11 +23,14 @@ def patterns_csv(problem: Problem, solution: Solution, captions: Captions | None
     plan, rows = PrintedPlan(problem, solution, captions), []
     for index, pattern in enumerate(solution.patterns):
         stock = problem.stock_by_id[pattern.stock]
-        for placement in pattern.placements:
+        for placement, purpose in zip(pattern.placements, plan.purposes_by_placement(pattern), strict=True):
             part, marked = problem.part_by_id[placement.part], plan.parts[placement.part]
+            length = part.length
+            if purpose and part.width is None:  # the problem's length of a mitred part holds its wider kerf
+                length, _ = plan.cut_size(part.id, purpose)
             row = (
                 *(index + 1, pattern.count, stock.id, stock.length, stock.width),
-                *(marked.mark, part.id, marked.name, part.length, part.width),
+                *(marked.mark, part.id, marked.name, length, part.width),
                 *(placement.x, placement.y, "yes" if placement.rotated else "no", problem.unit),
                 *(plan.material, plan.orders(index, part.id), "draft" if plan.captions.draft else ""),
             )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from optimizer.core import Pattern
+from optimizer.core import Defect, Leftover, Pattern, Problem
 from optimizer.core.exact import ZERO, exactly
 
 from .plan import PrintedPlan
@@ -34,19 +34,14 @@ class Step(NamedTuple):
 @exactly
 def steps(plan: PrintedPlan, pattern: Pattern) -> list[Step]:
     problem, stock = plan.problem, plan.problem.stock_by_id[pattern.stock]
-    pieces: list[Piece] = [(ZERO, ZERO, stock.length, stock.width or ZERO)]
+    pieces = _pieces(problem, pattern)
     outcome, mitred = _outcomes(plan, pattern), _mitred_lengths(plan, pattern)
     cut_again = {cut.piece for cut in pattern.cuts}
     found: list[Step] = []
     for number, cut in enumerate(pattern.cuts, 1):
         x, y, far_x, far_y = pieces[cut.piece]
-        beyond = cut.position + problem.kerf
-        if cut.direction == "cross":
-            near, far, fence = (x, y, cut.position, far_y), (beyond, y, far_x, far_y), cut.position - x
-        else:
-            near, far, fence = (x, y, far_x, cut.position), (x, beyond, far_x, far_y), cut.position - y
-        pieces += [near, far]
-        fence = mitred.get(x, fence)
+        near, far = pieces[2 * number - 1], pieces[2 * number]
+        fence = mitred.get(x, cut.position - (x if cut.direction == "cross" else y))
         if cut.piece == 2 * (number - 1):
             piece = REST if cut.piece else f"whole {plan.noun}"
         else:
@@ -68,6 +63,55 @@ def steps(plan: PrintedPlan, pattern: Pattern) -> list[Step]:
     return found
 
 
+@exactly
+def remnants_to_free(plan: PrintedPlan, pattern: Pattern) -> str:
+    """What to do about remnants that the cuts leave on one piece with a defect. Empty if there are none.
+
+    The ledger stocks each at its clean size. With the defect still on it, a later plan would put a part there.
+    """
+    problem = plan.problem
+    defects = problem.stock_by_id[pattern.stock].defects
+    if not defects or not pattern.cuts:
+        return ""
+    cut_again = {cut.piece for cut in pattern.cuts}
+    flawed = [
+        piece
+        for number, piece in enumerate(_pieces(problem, pattern))
+        if number not in cut_again and any(_lies_on(piece, defect) for defect in defects)
+    ]
+    sizes = [
+        plan.size(leftover.length, leftover.width)
+        for leftover in pattern.leftovers
+        if plan.keeps(leftover) and any(_lies_on(piece, leftover) for piece in flawed)
+    ]
+    if not sizes:
+        return ""
+    return f"The numbered cuts leave a defect on what you keep. Before shelving, saw out as drawn: {', '.join(sizes)}."
+
+
+def _pieces(problem: Problem, pattern: Pattern) -> list[Piece]:
+    """Every piece that there ever is, by its number: cut n makes the pieces 2n - 1 and 2n."""
+    stock = problem.stock_by_id[pattern.stock]
+    pieces: list[Piece] = [(ZERO, ZERO, stock.length, stock.width or ZERO)]
+    for cut in pattern.cuts:
+        x, y, far_x, far_y = pieces[cut.piece]
+        beyond = cut.position + problem.kerf
+        if cut.direction == "cross":
+            pieces += [(x, y, cut.position, far_y), (beyond, y, far_x, far_y)]
+        else:
+            pieces += [(x, y, far_x, cut.position), (x, beyond, far_x, far_y)]
+    return pieces
+
+
+def _lies_on(piece: Piece, area: Leftover | Defect) -> bool:
+    """Whether any of it does."""
+    x, y, far_x, far_y = piece
+    along = area.x < far_x and x < area.x + area.length
+    if area.y is None or area.width is None:
+        return along
+    return along and area.y < far_y and y < area.y + area.width
+
+
 def _same_setting(one: Step, other: Step) -> bool:
     return (one.action, one.fence, one.gives) == (other.action, other.fence, other.gives)
 
@@ -78,12 +122,11 @@ def _outcomes(plan: PrintedPlan, pattern: Pattern) -> Callable[[Piece], str]:
     kept = [leftover for leftover in pattern.leftovers if plan.keeps(leftover)]
 
     def outcome(piece: Piece) -> str:
-        x, y, far_x, far_y = piece
+        x, y, _, _ = piece
         if (x, y) in marks:
             return marks[x, y]
         # A remnant need not begin at its piece's corner, where a defect or a trim may lie.
-        holds_one = any(x <= one.x < far_x and (one.y is None or y <= one.y < far_y) for one in kept)
-        return "keep" if holds_one else ""
+        return "keep" if any(_lies_on(piece, one) for one in kept) else ""
 
     return outcome
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from reportlab.platypus import CondPageBreak, Flowable
 
+from optimizer.core import Stock
+
 from .drawing import WIDTH
 from .figures import plan_figures
 from .pdf_parts import TICK_BOX, Lines, table
@@ -63,9 +65,16 @@ def _to_pick(plan: PrintedPlan, stock_id: str) -> str:
     if len(numbers) > MOST_NUMBERS_TO_PICK:
         numbers[MOST_NUMBERS_TO_PICK:] = [f"and {len(numbers) - MOST_NUMBERS_TO_PICK:,} more"]
     text = ", ".join(numbers)
-    if defects := plan.problem.stock_by_id[stock_id].defects:
-        text += f" (with {counted(len(defects), 'defect')})"
+    stock = plan.problem.stock_by_id[stock_id]
+    if stock.defects:
+        text += f" (with {counted(len(stock.defects), 'defect')})"
+    if sawn := _sawn_edges(stock):
+        text += f" (sawn edges: {', '.join(sawn)})"
     return text
+
+
+def _sawn_edges(stock: Stock) -> list[str]:
+    return [side for side, trim in vars(stock.trims).items() if trim == 0] if stock.trims else []
 
 
 def _rules(plan: PrintedPlan) -> str:
@@ -112,6 +121,8 @@ def _key(plan: PrintedPlan) -> str:
         key.append("A mitred part's length is to its long points, and 90° is square.")
     if any(problem.stock_by_id[stock].defects for stock in plan.solution.stock_used):
         key.append("A dark, crossed box is a defect: lay the piece so that it lies as drawn.")
+    if any(_sawn_edges(problem.stock_by_id[stock]) for stock in plan.solution.stock_used):
+        key.append("Sawn edges get no trim: lay the piece with them on the sides that the pick list names.")
     if problem.kind == "sheets" and problem.cuts == "guillotine":
         key.append("A rip runs from left to right in the drawing, and a cross cut from bottom to top.")
         key.append("Lay the piece's bottom or left edge to the fence. “From 3” is the piece that cut 3 took off.")

@@ -9,6 +9,7 @@ from django.utils.safestring import mark_safe
 
 from printouts.knives import knife_settings
 from printouts.plan import PrintedPlan
+from printouts.steps import remnants_to_free
 from printouts.svg import inline_svgs
 from printouts.wording import counted
 
@@ -48,6 +49,7 @@ def _card(plan: PrintedPlan, index: int, drawing: str) -> dict[str, Any]:
         "parts": {part: plan.parts[part] for part in parts},
         "part_rows": mark_safe("".join(_part_row(plan, index, part, copies[part]) for part in parts)),
         "remnants": [f"{count} of {size}" for size, count in kept.items()],
+        "remnants_to_free": remnants_to_free(plan, pattern),
     }
 
 

@@ -6,11 +6,26 @@ from decimal import Decimal
 from typing import Any
 
 from cutlists import PartRow, in_unit
+from cutlists.details import written_band
+from cutlists.headers import heading
+from cutlists.outline import Outline
+from cutlists.vocabulary import EDGE_ROLES
 from optimizer.core import fields
 from optimizer.core.mitres import mitre_allowance
 from printouts import PartDetails
 
 SQUARE = 90
+BANDS_NOT_DEDUCTED = (
+    "The list has edge bands, which solve does not take off: every part is cut at its listed size. If those are "
+    "finished sizes, give the cut sizes, or set up the bands in the ledger and import the list there."
+)
+
+
+def names_bands(outline: Outline) -> bool:
+    """Whether a column that was not read is an edge's, and has a band in it."""
+    unread = (column for column in outline.columns if column.role is None)
+    edges = (column for column in unread if not EDGE_ROLES.keys().isdisjoint(heading(column.name).ranks))
+    return any(written_band(sample) for column in edges for sample in column.samples)
 
 
 def grain_groups(rows: Mapping[str, PartRow]) -> dict[str, list[str]]:

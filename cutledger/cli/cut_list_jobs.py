@@ -18,7 +18,14 @@ from optimizer.core.exact import ZERO, plain
 from optimizer.core.units import to_mm
 from printouts.wording import unit_to_show
 
-from .cut_list_details import grain_groups, length_on_the_bar, part_details, thickness_in
+from .cut_list_details import (
+    BANDS_NOT_DEDUCTED,
+    grain_groups,
+    length_on_the_bar,
+    names_bands,
+    part_details,
+    thickness_in,
+)
 from .cut_list_flags import read_with
 from .problem_files import SourcedProblem, fault_lines, read_bytes
 from .read import account_of
@@ -64,6 +71,8 @@ def read_jobs(file: str, content: bytes, flags: Namespace) -> list[SourcedProble
         batches[PartFamily(part.material, part.thickness, None if sheets else part.width, sheets)].append(part)
     if any(batch.section for batch in batches):
         note("The stock has no width, so parts are cut to length only, with a plan for each width.")
+    if any(batch.sheets for batch in batches) and names_bands(reading.outline):
+        note(BANDS_NOT_DEDUCTED)
     jobs = {batch: _job(file, batch, parts, stock, flags) for batch, parts in batches.items()}
     kinds = {job.problem.kind for job in jobs.values()}
     for flag in unused_flags(flags, kinds):

@@ -9,6 +9,7 @@ from optimizer.core.outcome import stock_cost
 from printouts.figures import plan_figures
 from printouts.knives import KnifeSetting, knife_settings
 from printouts.plan import PrintedPlan
+from printouts.steps import remnants_to_free
 from printouts.wording import amount, counted, one_line, unit_name
 
 from .tables import table
@@ -102,6 +103,8 @@ def _pattern(plan: PrintedPlan, pattern: Pattern, number: int) -> list[str]:
     lines = [f"Pattern {number}: {', '.join(facts)}", *table(rows, "><<<", "  ")]
     if kept := [plan.size(piece.length, piece.width) for piece in pattern.leftovers if plan.keeps(piece)]:
         lines.append(f"  Keep: {', '.join(kept)}")
+    if advice := remnants_to_free(plan, pattern):
+        lines.append(f"  {advice}")
     if scraps := [plan.size(piece.length, piece.width) for piece in pattern.leftovers if not plan.keeps(piece)]:
         smaller = f" and {len(scraps) - LEFTOVERS_SHOWN} smaller" if len(scraps) > LEFTOVERS_SHOWN else ""
         lines.append(f"  Left over: {', '.join(scraps[:LEFTOVERS_SHOWN])}{smaller}")

@@ -12,15 +12,17 @@ from eventlog.fields import Count, Flag, Moment, Reference
 from eventlog.inputs import Fields, Shape
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
+from optimizer.core.verifier import open_stacks
 from planning.commands.shares import by_order, released
 from planning.events.orders import PartsAllocated, Share
 from planning.events.setups import SetupMoved, SetupSplit
 from planning.models import Machine, Setup
-from planning.queries.plans import pattern_of
+from planning.queries.plans import documents_of, pattern_of
 from planning.schedule import progress, slots
 from planning.schedule.fitting import why_cannot_cut
 from planning.schedule.forecast import Forecast
 from planning.schedule.needs import beyond, contents_of
+from planning.schedule.queues import MachineQueue
 
 MOVE = Shape(
     {
@@ -118,13 +120,33 @@ def _move(log: Log, setup: Setup, event: SetupMoved, *, last: bool) -> None:
     else:
         source.entries.insert(index, entry)
     if slots.in_fixed_order([setup.plan_id]):
-        _check_pattern_order(setup, list(target.times()))
+        _check_pattern_order(setup, target)
+    if source is not target and target.machine.max_open_stacks:
+        _check_open_stacks(setup, target)
     log.append(event, *slots.changes(forecast))
 
 
-def _check_pattern_order(setup: Setup, queue: list[int]) -> None:
+def _patterns_in_turn(setup: Setup, queue: MachineQueue) -> list[int]:
+    """Those of the setup's plan that this machine has still to cut."""
     patterns = dict(slots.pending_setups().filter(plan=setup.plan_id).values_list("pk", "pattern"))
-    in_turn = [patterns[number] for number in queue if number in patterns]
+    return [patterns[number] for number in queue.times() if number in patterns]
+
+
+def _check_open_stacks(setup: Setup, queue: MachineQueue) -> None:
+    """The plan was made for another machine, which may have room for more stacks."""
+    _, solution = documents_of(setup.plan)
+    stacks = open_stacks([solution.patterns[index] for index in _patterns_in_turn(setup, queue)])
+    machine = queue.machine
+    if stacks > machine.max_open_stacks:
+        raise Conflict(
+            "cannot_cut",
+            f"Setup {setup.id} cannot move. Its plan would have {stacks} stacks open on machine {machine.code}, "
+            f"whose max_open_stacks is {machine.max_open_stacks}",
+        )
+
+
+def _check_pattern_order(setup: Setup, queue: MachineQueue) -> None:
+    in_turn = _patterns_in_turn(setup, queue)
     if in_turn != sorted(in_turn):
         raise Conflict(
             "cannot_cut", f"The patterns of plan {setup.plan_id} must keep their order, or too many stacks are open"

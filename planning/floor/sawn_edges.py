@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from optimizer.core import Leftover, Pattern, Problem
 from optimizer.core.exact import ZERO, exactly
+from planning.proposals.problem_parts import mitred_ends
 
 
 class _Edge(NamedTuple):
@@ -34,7 +35,21 @@ def sawn_edges(problem: Problem, pattern: Pattern, leftover: Leftover, inherited
             is_sawn = _is_cut(pattern, edge)
         if is_sawn:
             sawn.add(edge.side)
-    return sawn
+    return sawn - _mitred_edges(problem, pattern, leftover)
+
+
+def _mitred_edges(problem: Problem, pattern: Pattern, leftover: Leftover) -> set[str]:
+    """The cut that gives a part its mitre leaves the same angle on the leftover beside it."""
+    if problem.kind != "bars":
+        return set()
+    mitred = set()
+    for placement in pattern.placements:
+        left_end, right_end = mitred_ends(placement.part)
+        if right_end and placement.x + problem.part_by_id[placement.part].length + problem.kerf == leftover.x:
+            mitred.add("left")
+        if left_end and leftover.x + leftover.length + problem.kerf == placement.x:
+            mitred.add("right")
+    return mitred
 
 
 def _edges(problem: Problem, pattern: Pattern, leftover: Leftover) -> list[_Edge]:

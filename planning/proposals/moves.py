@@ -79,7 +79,9 @@ class _Fitting:
         key = entry.plan, entry.pattern, machine.code
         if key not in self._answers:
             plan, pattern = self._plan(entry.plan), self._patterns(entry.plan)[entry.pattern]
-            refused = self._in_fixed_order(plan.id) or why_cannot_cut(machine, plan.material, plan.problem, pattern)
+            # A limit on stacks binds a whole plan, so it cannot be judged for one setup.
+            limits_stacks = self._in_fixed_order(plan.id) or machine.max_open_stacks
+            refused = limits_stacks or why_cannot_cut(machine, plan.material, plan.problem, pattern)
             self._answers[key] = not refused
         return self._answers[key]
 

@@ -42,6 +42,14 @@ class PartShape(NamedTuple):
         return name if self.order_part is None else f"{name} for {self.order_part}"
 
 
+def mitred_ends(part_id: str) -> tuple[bool, bool]:
+    """Whether the left and the right end of a bar's part are angled, by the id that `PartShape` gave it."""
+    shape, _, _ = part_id.partition(" for ")
+    _, *angles = shape.split("/")
+    left, right = angles or (SQUARE, SQUARE)
+    return Decimal(left) != SQUARE, Decimal(right) != SQUARE
+
+
 class ProblemParts(NamedTuple):
     """`fields` are those of the problem, and `wants` say whom its parts are for."""
 

@@ -116,3 +116,33 @@ def test_defects_must_lie_on_a_piece_that_no_plan_holds(shop):
     commands.cancel_setup(shop.origin, shop.setups()[0].id)
     commands.mark_defects(shop.origin, "R-000001", {"defects": [KNOT]})
     assert "defects" in stale_cause(proposal)
+
+
+@pytest.mark.parametrize(
+    ("angles", "sawn"), [({"angle_left": 45}, ["left"]), ({"angle_right": 45}, []), ({"angle_right": "22.5"}, [])]
+)
+def test_the_end_that_a_mitre_leaves_on_a_remnant_is_trimmed_again(shop, angles, sawn):
+    shop.bars(min_remnant_length=500, kerf=4, trim=10)
+    shop.order("A", {"material": "steel", "length": 1000, "quantity": 1, **angles})
+    shop.cut(shop.approved())
+    assert StockItem.objects.get(remnant=True).sawn_edges == sawn
+
+
+def test_a_setup_moves_only_where_there_is_room_for_its_stacks(shop):
+    shop.bars()
+    shop.order("A", (3000, 1), (2000, 1))
+    (setup,) = shop.setups(shop.approved())
+    shop.machine("small", max_open_stacks=1)
+    with pytest.raises(Conflict, match="2 stacks open on machine small, whose max_open_stacks is 1"):
+        commands.move_setup(shop.origin, setup.id, {"machine": "small"})
+    shop.machine("small", max_open_stacks=2)
+    assert commands.move_setup(shop.origin, setup.id, {"machine": "small"}).machine_id == "small"
+
+
+def test_a_published_method_says_what_to_change(shop):
+    shop.bars(min_remnant_length=500, cut_cost="0.4", credit_remnants=True)
+    commands.mark_defects(shop.origin, "steel-6000", {"defects": [KNOT]})
+    shop.order("A", (1000, 2))
+    error = shop.plan(algorithm="shp").error
+    for advice in ("set the machine's cut_cost to 0", "switch off the machine's credit_remnants", "piece R-000001"):
+        assert advice in error

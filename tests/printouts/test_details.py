@@ -14,7 +14,8 @@ from printouts.dxf import patterns_dxf
 from printouts.knives import knife_settings
 from printouts.labels import labels_pdf
 from printouts.plan import PrintedPlan
-from printouts.steps import steps
+from printouts.spreadsheet import patterns_csv
+from printouts.steps import remnants_to_free, steps
 from printouts.svg import patterns_svg
 from printouts.typeface import wrapped
 from tests.printouts.test_pdf import pages, scanned
@@ -103,6 +104,33 @@ def test_a_mitred_part_is_printed_at_its_long_points_and_never_with_its_kerf(pla
     for text in (*texts, patterns_svg(problem, solution, captions)):
         assert ("1200" in text, "45° / 22.5°" in text, "1202.5" in text) == (True, True, False)
     assert steps(PrintedPlan(problem, solution, captions), solution.patterns[0])[0].fence == "1200"
+    assert '"rail",1200,' in patterns_csv(problem, solution, captions).decode()
+
+
+@pytest.mark.parametrize(("knot_at", "to_saw_out"), [(3500, "2498, 2494"), (5900, "4896"), (1001, None)])
+def test_a_remnant_that_shares_its_piece_with_a_defect_must_be_sawn_out(plan_of, knot_at, to_saw_out):
+    """The knot at 1001 goes with the kerf."""
+    stock = {"id": "tube", "length": 6000, "defects": [{"x": knot_at, "length": 2}]}
+    parts = [{"id": "rail", "length": 1000, "quantity": 1}]
+    data = {"kind": "bars", "kerf": 4, "remnants": {"min_length": 500}, "stock": [stock], "parts": parts}
+    problem, solution = plan_of(data, (1, [("rail", 0, None, False)]))
+    advice = remnants_to_free(PrintedPlan(problem, solution), solution.patterns[0])
+    assert advice.partition("as drawn: ")[2] == (f"{to_saw_out}." if to_saw_out else "")
+    assert ("Before shelving" in pages(cut_sheet_pdf(problem, solution))[0]) == bool(to_saw_out)
+
+
+def test_only_the_remnants_beside_a_sheets_defect_are_named(plan_of):
+    problem, solution = plan_of({**PANELS, "remnants": {"min_length": 300}}, (3, [("shelf", 0, 0, False)]))
+    plan, (pattern,) = PrintedPlan(problem, solution), solution.patterns
+    named = [one for one in pattern.leftovers if plan.size(one.length, one.width) in remnants_to_free(plan, pattern)]
+    assert len(list(filter(plan.keeps, pattern.leftovers))) == 2
+    assert [(one.x, one.y) for one in named] == [(900, 0)]
+
+
+def test_the_pick_list_says_which_way_round_a_remnant_lies(plan_of):
+    stock = [{"id": "R-1", "length": 2000, "width": 1000, "trims": {"left": 0, "bottom": 0}}]
+    problem, solution = plan_of({**PANELS, "trim": 10, "stock": stock}, (3, [("shelf", 0, 0, False)]))
+    assert "sawn edges: left, bottom" in pages(cut_sheet_pdf(problem, solution))[0]
 
 
 def test_a_slitters_printouts_speak_of_rolls_and_knives(plan_of):

@@ -74,3 +74,11 @@ def test_ptx_is_written_with_its_warning_and_only_for_sheets(run, tmp_path):
     assert b"PARTS_REQ,1,1,A-SIDE,1,700.0,500.0,4," in (tmp_path / "saw.ptx").read_bytes()
     status, _, errors = run("solve", "a.csv", None, "--stock", "2800x2070", "--feeder", "saw.csv")
     assert (status, "--feeder is for bars" in errors) == (2, True)
+
+
+@pytest.mark.parametrize("edges", ["L1,W1", "Edge Length 1,Edge Width 1", "Kante vorne,Kante links"])
+@pytest.mark.parametrize(("cells", "warned"), [("ABS2,", True), ("-,", False)])
+def test_it_says_that_no_band_is_taken_off(capsys, edges, cells, warned):
+    (job,) = problems(f"Name,Length,Width,Qty,{edges}\nDoor,600,400,2,{cells}\n", "--stock", "2800x2070")
+    assert (job.problem.parts[0].length, job.problem.parts[0].width) == (600, 400)
+    assert ("cut at its listed size" in capsys.readouterr().err) == warned
