@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from datetime import timedelta
 from statistics import median, quantiles
+from urllib.parse import quote
 
 from django.db.models import Max, Min
 from django.test import Client
@@ -18,7 +19,7 @@ from cutledger import upgrading
 from cutledger.embedded import DATABASE
 from eventlog import replay
 from inventory.models import LIVE_STOCK, Consumption, StockItem, ValueMark
-from planning.models import Order
+from planning.models import Allocation
 
 UPGRADED = "upgraded"
 REQUESTS = 60
@@ -49,7 +50,8 @@ def reports() -> None:
     upgrading.migrate()
     chance = random.Random(1)
     first, last = ValueMark.objects.aggregate(Min("created_at"), Max("created_at")).values()
-    orders = list(Order.objects.filter(status=Order.Status.DONE).values_list("pk", flat=True))
+    # A young ledger has orders with cut parts, but perhaps none that is finished.
+    orders = sorted(set(Allocation.objects.filter(cut__gt=0).values_list("order", flat=True)))
     lots = sorted({lot for own in Consumption.objects.values_list("lots", flat=True) for lot in own if lot})
     skus = list(StockItem.objects.filter(LIVE_STOCK, remnant=False).values_list("pk", flat=True))
 
@@ -61,11 +63,15 @@ def reports() -> None:
         "reports/stock-value/?": period,
         "reports/balance/?": period,
         "reports/figures/?": period,
-        "reports/trace/?order=": lambda: chance.choice(orders),
-        "reports/trace/?lot=": lambda: chance.choice(lots),
+        "reports/trace/?order=": lambda: quote(chance.choice(orders)),
+        "reports/trace/?lot=": lambda: quote(chance.choice(lots)),
         "reports/to-buy/": str,
-        "stock/": lambda: f"{chance.choice(skus)}/lots/",
+        "stock/": lambda: f"{quote(chance.choice(skus))}/lots/",
     }
+    for route, keys in (("reports/trace/?order=", orders), ("reports/trace/?lot=", lots)):
+        if not keys:
+            print(f"{route:26} not measured: this ledger has cut nothing to look up")
+            del routes[route]
     client = Client(headers={"Host": "localhost", "Authorization": f"Bearer {Token.issue('benchmark', 'viewer')}"})
     with growth.simulation():
         for route, rest in routes.items():

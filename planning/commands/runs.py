@@ -1,7 +1,7 @@
 """What an operator reports: a setup is started, cut in whole or in part, or was reported by mistake."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 
 import msgspec
@@ -158,14 +158,15 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         run = setup.runs.filter(undone=False).order_by("-pk").first()
         if run is None:
             raise Conflict("nothing_to_undo", f"Setup {setup.id} has no report to undo")
-        _check_undoable(setup, run)
+        restored = restoring(setup, run)
+        _check_undoable(setup, run, {event.sku for event in restored})
         delivered = msgspec.convert(run.delivered, list[Share])
         log.append(*withdrawing_spares(run))
         hand_back(log, run)
         log.append(
             RunUndone(run.id, setup.id, reason, factory_day(log.now)),
             *([PlanReopened(setup.plan_id)] if setup.plan.status == Plan.Status.DONE else []),
-            *restoring(setup, run),
+            *restored,
             *by_order(PartsUncut, delivered),
             *(RemnantWithdrawn(sku, quantity) for sku, quantity in sorted(run.remnants.items())),
         )
@@ -179,7 +180,8 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         return Setup.objects.get(pk=setup_id)
 
 
-def _check_undoable(setup: Setup, run: Run) -> None:
+def _check_undoable(setup: Setup, run: Run, cut_from: Collection[str]) -> None:
+    """`cut_from` are the SKUs whose pieces would come back: the setup's own, or remnants that stood in for it."""
     if setup.status == Setup.Status.CANCELLED or setup.plan.status == Plan.Status.CANCELLED:
         raise Conflict("wrong_status", f"The rest of setup {setup.id} or its plan is cancelled, so its runs are final")
     for remnant in StockItem.objects.filter(pk__in=run.remnants):
@@ -187,6 +189,9 @@ def _check_undoable(setup: Setup, run: Run) -> None:
             raise Conflict("remnant_used", f"Remnant {remnant.sku} of this run is already planned, cut or scrapped")
     if drafts.was_resized(setup.stock, setup.material, setup.plan.problem):
         raise Conflict("stock_changed", f"The size of stock {setup.stock_id} has changed since this run")
+    for sku, item in records.existing(StockItem, set(cut_from) - {setup.stock_id}).items():
+        if (item.length, item.width) != (setup.stock.length, setup.stock.width):
+            raise Conflict("stock_changed", f"The size of stock {sku} has changed since this run")
 
 
 def _reallocate(log: Log, reopened: list[Share]) -> None:

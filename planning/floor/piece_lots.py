@@ -1,12 +1,14 @@
 """The lot of each piece of a plan, for its labels."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice, repeat
 
+from inventory.events import Draw
 from inventory.layers import draw, oldest_layers, pieces_by_lot
 from inventory.models import Layer
+from inventory.pools import held_for
 from inventory.queries import lots_of
 from planning.models import Plan, Setup
 from planning.queries.trace import runs_with_pieces
@@ -45,17 +47,28 @@ def _lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
     for setup in queued:
         wanted[setup.stock_id] += setup.count_left
     layers = oldest_layers(wanted)
-    shelves = {sku: _planned_lots(sku, layers[sku]) for sku in wanted}
+    shelves = {sku: _planned_lots(layers[sku], is_sure=len(lots_of(sku)) == 1) for sku in wanted}
+    pools = {sku: _lots_of_pool(held) for sku in skus if (held := held_for(plan.id, sku))}
     for setup in queued:
         taken = list(islice(shelves[setup.stock_id], setup.count_left))
         if setup.id in setups:
+            if setup.stock_id in pools:
+                taken = list(islice(pools[setup.stock_id], setup.count_left))
             lots[setup.pattern] += taken
     return lots
 
 
-def _planned_lots(sku: str, layers: Iterable[Layer]) -> Iterator[str]:
+def _lots_of_pool(held: Mapping[str, int]) -> Iterator[str]:
+    """Of the equal remnants that a plan holds, in the order in which its runs take them."""
+    held = {sku: pieces for sku, pieces in held.items() if pieces}
+    layers = oldest_layers(held)
+    draws = [one for sku, pieces in held.items() for one in draw(layers[sku], pieces)]
+    return _planned_lots(draws, is_sure=len({one.lot for sku in held for one in lots_of(sku)}) == 1)
+
+
+def _planned_lots(pieces: Iterable[Layer | Draw], *, is_sure: bool) -> Iterator[str]:
     """Without end: a piece beyond the shelf has no lot yet."""
-    mark = "" if len(lots_of(sku)) == 1 else " (planned)"
-    for layer in layers:
-        yield from repeat(layer.lot + mark if layer.lot else "", layer.quantity)
+    mark = "" if is_sure else " (planned)"
+    for alike in pieces:
+        yield from repeat(alike.lot + mark if alike.lot else "", alike.quantity)
     yield from repeat("")

@@ -41,7 +41,9 @@ _LACKS_STOCK = """
             SELECT coalesce(sum(later.count - later.count_done), 0) FROM planning_setup AS later
             WHERE later.plan_id = held.plan AND later.stock_id = held.item_id
                 AND later.status IN ('scheduled', 'started')
-                AND (later.status <> 'started', later.id) > ({setup}.status <> 'started', {setup}.id)
+                AND (later.status <> 'started', coalesce(later.split_from, later.id), later.pieces_ahead) > (
+                    {setup}.status <> 'started', coalesce({setup}.split_from, {setup}.id), {setup}.pieces_ahead
+                )
         ) FROM inventory_commitment AS held
         WHERE held.item_id = {setup}.stock_id AND held.plan = {setup}.plan_id AND held.awaited > 0
     ), false) OR EXISTS (
@@ -96,6 +98,8 @@ class Setup(Projection):
     stock = reference(StockItem, "setups", db_index=False)
     count = models.PositiveIntegerField()
     count_done = models.PositiveIntegerField(default=0)
+    split_from = models.BigIntegerField(null=True, help_text="The setup that held its pieces at the approval")
+    pieces_ahead = models.PositiveIntegerField(default=0, help_text="The pieces of that setup that come before its own")
     cuts = models.PositiveIntegerField(default=0, help_text="Of its pattern, made once for each book")
     book = models.PositiveIntegerField(default=1, help_text="Pieces that are cut at once")
     piece_cost = ExactDecimalField(help_text="As the plan counted it")

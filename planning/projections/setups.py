@@ -75,9 +75,15 @@ def split(event: events.SetupSplit, tables: Tables) -> None:
     setup = tables.edit(Setup, event.setup)
     same = {column.attname: getattr(setup, column.attname) for column in Setup._meta.concrete_fields}
     del same["id"], same["created_at"]
-    tables.add(Setup, event.into, **(same | _FRESH | {"count": event.count, "setup_cost": event.setup_cost}))
-    tables.edit(Plan, setup.plan_id).cost += event.setup_cost
     setup.count -= event.count
+    own = {
+        "count": event.count,
+        "setup_cost": event.setup_cost,
+        "split_from": setup.split_from or setup.id,
+        "pieces_ahead": setup.pieces_ahead + setup.count,
+    }
+    tables.add(Setup, event.into, **(same | _FRESH | own))
+    tables.edit(Plan, setup.plan_id).cost += event.setup_cost
     if setup.count == setup.count_done:
         setup.status, setup.finished_at = Setup.Status.DONE, tables.at.recorded_at
 

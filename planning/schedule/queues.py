@@ -63,8 +63,10 @@ class Queued:
 
     @property
     def earliest(self) -> datetime | None:
-        waits = [moment for moment in (self.ready_at, self.not_before) if moment is not None]
-        return max(waits) if waits and not self.started else None
+        """A start overrules the planner's word, but brings no stock."""
+        if self.started:
+            return self.ready_at
+        return max((moment for moment in (self.ready_at, self.not_before) if moment is not None), default=None)
 
 
 @dataclass
@@ -158,6 +160,8 @@ class MachineQueue:
         """
         held = first.held
         if held is None or held.starts_at < (self.busy_until or held.starts_at):
+            return None
+        if first.ready_at is not None and first.ready_at > self.now:
             return None
         # What is started while the machine is closed is under way from the moment that it opens.
         if held.starts_at > (self.calendar.next_open(self.now) if first.started else self.now):

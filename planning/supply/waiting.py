@@ -1,7 +1,8 @@
 """Which of a plan's setups wait for which pieces.
 
 A plan's pieces go to its started setups first, and then to the others by number: those on the shelf, then those that
-are on time, and last those in doubt. `Setup.lacks_stock` follows the same rule.
+are on time, and last those in doubt. Pieces that are split off keep their place, whatever number they get.
+`Setup.lacks_stock` follows the same rule.
 """
 
 from collections import deque
@@ -19,7 +20,9 @@ from inventory.supply import factory_day, in_turn
 
 _WAITING = """
     SELECT committed, waits, (
-        SELECT jsonb_agg(ARRAY[id, count - count_done] ORDER BY status <> 'started', id) FROM planning_setup
+        SELECT jsonb_agg(
+            ARRAY[id, count - count_done] ORDER BY status <> 'started', coalesce(split_from, id), pieces_ahead
+        ) FROM planning_setup
         WHERE plan_id = plan AND stock_id = item_id AND status IN ('scheduled', 'started')
     ) FROM inventory_commitment WHERE awaited > 0 AND {which}
 """

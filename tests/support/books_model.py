@@ -160,7 +160,8 @@ class Books:
                     assert wait.expected == self.deliveries[wait.delivery].expected
                     assert wait.expected >= today or wait.state == "late"
                     arrives = timezone.make_aware(datetime.combine(wait.expected, time()))
-                    assert setup.status == "started" or setup.starts_at >= arrives, "a setup does not wait"
+                    has_begun = setup.status == "started" and wait.expected <= today
+                    assert has_begun or setup.starts_at >= arrives, "a setup does not wait"
         assert from_delivery == dict(Delivery.objects.filter(awaited__gt=0).values_list("pk", "awaited"))
         assert all(pieces <= self.deliveries[key].outstanding for key, pieces in from_delivery.items())
         listed = {row.sku: row.for_approved for row in to_buy()}
