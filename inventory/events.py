@@ -27,7 +27,7 @@ class Portion:
     value: Decimal
 
 
-class MarkedDefect(Sparse, kw_only=True):
+class MarkedDefect(Sparse, frozen=True, kw_only=True):
     """A rectangle on a remnant that no part may cover. On a bar it has no `y` and no `width`."""
 
     x: Decimal

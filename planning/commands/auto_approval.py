@@ -52,7 +52,7 @@ def _has_near_shortage(plan: Plan, policy: Policy, now: datetime) -> bool:
     def earliest_due(shares: list[dict[str, str]]) -> date:
         return Order.objects.filter(pk__in={share["order"] for share in shares}).aggregate(due=Min("due"))["due"]
 
-    return earliest_due(plan.shortages) <= max(policy.near_until(now), earliest_due(plan.chosen.allocations))
+    return earliest_due(plan.shortages) <= max(policy.near_until(now), earliest_due(plan.offer.allocations))
 
 
 def _adds_lateness(plan: Plan, step: ReplanStep, policy: Policy, now: datetime) -> bool:

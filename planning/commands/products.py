@@ -1,6 +1,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from graphlib import CycleError
+from typing import Any
 
 from eventlog import records
 from eventlog.errors import Fault, Invalid
@@ -75,7 +76,7 @@ def _read(
     for entry in fields.each("parts"):
         material, length, width = read_piece(entry, materials, used_materials.__contains__)
         name = entry.get("name") or name_by_size(length or Decimal(0), width)
-        part = {"name": name, "material": material, "length": length, "width": width}
+        part: dict[str, Any] = {"name": name, "material": material, "length": length, "width": width}
         part |= read_details(entry, part, materials.get(material), bands, used_bands)
         parts.append((entry, part | entry.rest()))
     check_grain_groups(parts)
@@ -119,7 +120,7 @@ def _checked_structure(events: Mapping[str, ProductSaved]) -> Structure:
     except CycleError as error:
         circle = error.args[1][:0:-1]
         start = next(index for index, code in enumerate(circle) if code in events)
-        first, *others = [*circle[start:], *circle[: start + 1]]
+        first, others = circle[start], circle[start + 1 :] + circle[: start + 1]
         cause = f"would go round in a circle: {first} holds {', which holds '.join(others)}"
         raise Invalid([Fault((first, "products"), cause)]) from None
     stored = records.existing(Product, [code for code in order if code not in events])

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date
 from functools import partial
+from typing import TypeVar
 
 from eventlog.events import DomainEvent
 from eventlog.log import Log
@@ -12,6 +13,8 @@ from planning.events.orders import PartsAllocated, PartsReleased, Share
 from planning.models import Allocation, OrderPart, Setup
 from planning.queries.plans import pattern_of
 from planning.schedule.needs import order_of
+
+SomeShare = TypeVar("SomeShare", bound=Share)
 
 _PENDING_AND_OPEN = """
     (SELECT status FROM planning_setup WHERE id = setup_id) IN ('scheduled', 'started')
@@ -23,7 +26,7 @@ def share_of(allocation: Allocation, quantity: int) -> Share:
     return Share(allocation.setup_id, allocation.order_part_id, allocation.part, quantity)
 
 
-def by_order(event: Callable[[str, list[Share]], DomainEvent], shares: Iterable[Share]) -> list[DomainEvent]:
+def by_order(event: Callable[[str, list[SomeShare]], DomainEvent], shares: Iterable[SomeShare]) -> list[DomainEvent]:
     """One event for each order, so that an order's stream tells its whole story."""
     grouped = defaultdict(list)
     for share in shares:

@@ -54,7 +54,7 @@ def explode(
     for row in before:
         if row.wanted:
             by_line[row.line, row.product].append(row)
-    parts = []
+    parts: list[LinePart] = []
     for line in lines:
         parts += _parts_of(order, line, by_line[line["id"], line.get("product")], masters)
     _number_grain_groups(parts)

@@ -55,7 +55,7 @@ class MachineRetired(DomainEvent):
     code: str
 
 
-class ProductPart(PartDetails):
+class ProductPart(PartDetails, frozen=True):
     """`rotate` is null where the material's grain decides."""
 
     name: str

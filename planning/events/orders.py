@@ -9,7 +9,7 @@ from eventlog.events import DomainEvent, Sparse, event
 from printouts.details import NO_DETAILS, PartDetails
 
 
-class LinePart(Sparse, kw_only=True):
+class LinePart(Sparse, frozen=True, kw_only=True):
     """One kind of part that an order line needs. Its `id` stays the same while the order changes around it."""
 
     id: str

@@ -10,7 +10,7 @@ from eventlog.events import DomainEvent, Sparse, event
 from printouts.details import NO_DETAILS, PartDetails
 
 
-class Destination(Sparse, kw_only=True):
+class Destination(Sparse, frozen=True, kw_only=True):
     """The order part that some parts of a plan are for, as their labels say it. `part` is its id in the problem."""
 
     order_part: str
@@ -25,7 +25,7 @@ class Destination(Sparse, kw_only=True):
         return {name: getattr(self, name) for name in Destination.__struct_fields__}
 
 
-class Want(Destination, kw_only=True):
+class Want(Destination, frozen=True, kw_only=True):
     """What one order part still needed when a plan was asked for."""
 
     due: date
@@ -63,7 +63,7 @@ class PlanRequested(DomainEvent):
     borrows: list[Loan] = field(default_factory=list)
 
 
-class Assignment(Destination, kw_only=True):
+class Assignment(Destination, frozen=True, kw_only=True):
     """So many of a pattern's parts go to one order part."""
 
     pattern: int
@@ -79,7 +79,7 @@ class PlannedShare(NamedTuple):
     spare: int
 
 
-class PlannedSetup(Sparse, kw_only=True):
+class PlannedSetup(Sparse, frozen=True, kw_only=True):
     """`count` pieces of a pattern, as approval will queue them. `per_piece` counts the pattern's parts.
 
     `turn` orders the setups of a batch on one machine. `after` and `before` are the approved setups that it was planned
@@ -99,7 +99,7 @@ class PlannedSetup(Sparse, kw_only=True):
     before: int | None = None
 
 
-class Offer(Sparse, kw_only=True):
+class Offer(Sparse, frozen=True, kw_only=True):
     """One way to cut a plan. `stock_size` and `parts_size` are lengths or areas in the problem's unit."""
 
     solution: dict[str, Any]
@@ -118,7 +118,7 @@ class Offer(Sparse, kw_only=True):
         return self.stock_cost + self.setup_cost + self.cut_cost - self.credit
 
 
-class LineShortage(Destination, kw_only=True):
+class LineShortage(Destination, frozen=True, kw_only=True):
     """So many of an order part that the plan cannot cut, and why."""
 
     quantity: int

@@ -6,7 +6,7 @@ from decimal import Decimal
 from eventlog.events import Sparse
 
 
-class SideTrims(Sparse, kw_only=True):
+class SideTrims(Sparse, frozen=True, kw_only=True):
     """A side that is left out has the machine's `trim`. Left and right are the two ends of the stock's length."""
 
     left: Decimal | None = None

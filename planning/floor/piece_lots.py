@@ -35,7 +35,7 @@ def _lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
     A piece that is not yet cut gets the lot that its run will take by default, marked unless the shelf has no other.
     """
     setups = {setup.id: setup for setup in Setup._base_manager.filter(plan=plan)}
-    lots = defaultdict(list)
+    lots: dict[int, list[str]] = defaultdict(list)
     for run, pieces in runs_with_pieces(setups):
         for source, count in pieces.items():
             lots[setups[run.setup_id].pattern] += [source.lot] * count

@@ -113,6 +113,13 @@ class Plan(Projection):
             return next((one for one in self.alternatives.all() if one.number == self.alternative), None)
         return None if self.alternative is None else self.alternatives.get(number=self.alternative)
 
+    @property
+    def offer(self) -> "Alternative":
+        """`chosen`, of a plan that is known to have been proposed."""
+        if (chosen := self.chosen) is None:
+            raise LookupError(f"Plan {self.id} was never proposed")
+        return chosen
+
 
 class PlanBasis(Projection):
     """What a plan was made from."""

@@ -71,7 +71,7 @@ class _Fitting:
 
     def __init__(self) -> None:
         self._plan = cache(lambda number: records.get(Plan, number))
-        self._patterns = cache(lambda number: Solution.from_dict(self._plan(number).chosen.solution).patterns)
+        self._patterns = cache(lambda number: Solution.from_dict(self._plan(number).offer.solution).patterns)
         self._in_fixed_order = cache(lambda number: bool(slots.in_fixed_order([number])))
         self._answers: dict[tuple[int | None, int, str], bool] = {}
 
@@ -96,7 +96,8 @@ def stale_moves(moves: Moves, now: datetime) -> str | None:
 
 
 def why_out_of_date(plans: Sequence[PlanToApprove], steps: Sequence[MoveStep], now: datetime) -> str | None:
-    forecast, numbers = Forecast.load(now), {}
+    forecast = Forecast.load(now)
+    numbers: dict[int, int] = {}
     for wanted in plans:
         plan = records.get(Plan, wanted.plan)
         if plan.status == Plan.Status.PROPOSED:

@@ -87,7 +87,7 @@ def problem_parts(
     urgency = priorities(want.due for want in wants)
     entries = []
     for shape, key in ids.items():
-        entry = {
+        entry: dict[str, Any] = {
             "id": key,
             "name": _joined(want.name for want in merged[key]),
             **sizes(shape.length, shape.width, material.unit, unit),

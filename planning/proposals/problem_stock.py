@@ -1,6 +1,7 @@
 """Stock items as the stock of a problem."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from inventory.models import Material, StockItem
@@ -26,7 +27,8 @@ def problem_stock(
         entry: dict[str, Any] = {"id": item.sku, **sizes(item.length, item.width, material.unit, unit)}
         entry["cost"] = item.cost
         if any(one.cost != item.cost for one in pool):
-            entry["cost"] = scaled(sum(one.cost * available[one.sku].pieces for one in pool), 1, pieces)
+            total = sum((one.cost * available[one.sku].pieces for one in pool), Decimal(0))
+            entry["cost"] = scaled(total, 1, pieces)
         if not item.buy_as_needed:
             entry["quantity"] = pieces
         if item.defects:

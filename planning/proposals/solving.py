@@ -112,8 +112,8 @@ def _with_least_material(solve: Solve, problem: Problem, **options: Any) -> Solu
 
     def free(plan: Solution) -> Solution:
         if problem.cut_cost and plan.patterns:
-            status = "partial" if plan.shortages else "feasible"
-            return replace(plan, status=status, cost=plan_costs(problem, plan.patterns).total, bound=None)
+            cost = plan_costs(problem, plan.patterns).total
+            return replace(plan, status="partial" if plan.shortages else "feasible", cost=cost, bound=None)
         return replace(plan, cost=plan.cost and ZERO, bound=plan.bound and ZERO)
 
     by_size = replace(problem, cut_cost=ZERO, stock=tuple(replace(stock, cost=None) for stock in problem.stock))

@@ -70,7 +70,7 @@ def share_waits(
 
 def read_waiting(found: Iterable[tuple[Any, ...]], now: datetime | None = None) -> dict[int, SetupWaits]:
     """The result of one of this module's statements, by setup."""
-    waiting = {}
+    waiting: dict[int, SetupWaits] = {}
     for committed, waits, setups in found:
         records = msgspec.convert(exactjson.loads_stored(waits), list[Wait])
         waiting |= share_waits(committed, records, exactjson.loads_stored(setups or "[]"), factory_day(now))

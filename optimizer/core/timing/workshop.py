@@ -105,7 +105,7 @@ class TimedSetup(NamedTuple):
     """
 
     pattern: int
-    count: int
+    count: int  # type: ignore[assignment]  # the name that patterns and setups use, though a tuple has one too
     machine: str
     turn: int
     before: int | None
