@@ -146,3 +146,11 @@ def test_a_published_method_says_what_to_change(shop):
     error = shop.plan(algorithm="shp").error
     for advice in ("set the machine's cut_cost to 0", "switch off the machine's credit_remnants", "piece R-000001"):
         assert advice in error
+
+
+def test_under_a_limit_on_stacks_a_plans_setups_keep_their_order(shop):
+    shop.bars(max_open_stacks=1)
+    shop.order("A", (3000, 1), (2000, 1))
+    first, second = sorted(shop.setups(shop.approved()), key=lambda setup: setup.pattern)
+    with pytest.raises(Conflict, match="must keep their order"):
+        commands.move_setup(shop.origin, second.id, {"before": first.id})
