@@ -15,6 +15,7 @@ from .model.order import PLENTY
 from .model.task import Task
 from .saw_bound import least_total
 from .scales import all_weights
+from .whole_pieces import MOST_SIZES, Holder, cheapest_pieces
 
 # Sums of floats may be a little too high; a bound is lowered by this share before it is rounded up.
 SAFETY = 1e-11
@@ -116,13 +117,18 @@ class Bounds:
         prices = np.array(self.task.price_units, float)
         rates = np.divide(prices, holds, out=np.full(len(holds), inf), where=holds > 0)
         left, least = load * (1 - SAFETY), 0.0
-        for stock in rates.argsort(kind="stable").tolist():
+        cheapest_first = rates.argsort(kind="stable").tolist()
+        for stock in cheapest_first:
             if left <= 0 or holds[stock] <= 0:
                 break
             taken = left if order.supply[stock] == PLENTY else min(left, order.supply[stock] * holds[stock])
             left, least = left - taken, least + taken * rates[stock]
         self.stock_suffices &= bool(left <= 0)
         self.prove_stock(self._whole_steps(least))
+        if 1 < len(holds) <= MOST_SIZES and load > 0:
+            useful = [stock for stock in cheapest_first if holds[stock] > 0]
+            holders = [Holder(self.task.price_units[k], float(holds[k]), int(order.supply[k])) for k in useful]
+            self.prove_stock(cheapest_pieces(load * (1 - SAFETY), holders))
 
     def _whole_steps(self, stock: float) -> int:
         return _round_up(stock / self.price_step) * self.price_step

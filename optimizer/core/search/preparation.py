@@ -15,7 +15,7 @@ from .annealing.refine import Taste, refine
 from .annealing.refit import refit
 from .annealing.refit_memory import new_refit
 from .exhaustive.choices import choose
-from .exhaustive.contents import Contents, fill_runs
+from .exhaustive.contents import BarContents, fill_runs
 from .filling.cover import cover
 from .filling.pricing import price_layouts
 from .filling.wanted import Style, new_wanted
@@ -78,7 +78,7 @@ def _prepare_refit() -> None:
 
 def _prepare_bars() -> None:
     whole, table = numba.int64, np.zeros((1, 1), np.int64)
-    contents = numba.typeof(Contents(table, table, table, table[0], 1))
+    contents = numba.typeof(BarContents(table, table, table, table[0], 1))
     _compile(fill_bar, GENERATOR)
     _compile(fill_runs, (contents, whole[:, ::1], whole[::1], whole, whole))
 

@@ -15,7 +15,7 @@ from ...kernels import Floats, Ints
 from ..model.arrange import first_levels, rows_from
 from ..model.task import Task
 from .ceiling import Ceiling, Shapes
-from .tally import Tally
+from .tally import CopyTally
 
 # Of a block. FIRST and SECOND are the blocks that it joins along AXIS; for a single part they are the part and
 # whether it is turned. STAGES is two rows: the stages that it takes if the first cuts advance along x, or along y.
@@ -54,7 +54,7 @@ class Assembly:
         self._room = int(order.stock_length[stock]), int(order.stock_width[stock])
         shapes = shapes_on(task, stock)
         self.ceiling = Ceiling(shapes, values, order.need, *self._room)
-        self._tally = Tally(order.need, order.rules.knives)
+        self._tally = CopyTally(order.need, order.rules.knives)
         self._blocks = np.zeros((BLOCK_ROWS, 0), np.int64)
         self._tallies = np.zeros((self._tally.words, 0), np.int64)
         self._gains = np.zeros((len(self.ceiling.capped), 0))

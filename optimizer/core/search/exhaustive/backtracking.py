@@ -13,7 +13,7 @@ import numpy as np
 from ...budget import Budget
 from ...kernels import Floats, Ints
 from ..linear.master import OPTIONS
-from ..model.order import PLENTY
+from ..model.order import PLENTY, setups_matter
 from ..model.plan import GridPlan
 from ..scoreboard import Scoreboard
 from ..thread import SearchThread
@@ -45,7 +45,7 @@ def may_save_a_bar(board: Scoreboard) -> bool:
     task, order = board.task, board.task.order
     if task.grid.sheets or board.scarce or order.rules.awkward or order.least_fill.any() or len(order.supply) > 1:
         return False
-    if order.rules.most_parts < PLENTY or task.stock_units(board.best) <= board.bounds.stock:
+    if order.rules.most_parts < PLENTY or setups_matter(order) or task.stock_units(board.best) <= board.bounds.stock:
         return False
     small = len(order.need) <= TUNING.most_parts and order.rules.knives <= TUNING.most_on_a_bar
     return bool(small and board.best.count.sum() <= TUNING.most_bars)

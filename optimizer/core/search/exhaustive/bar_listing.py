@@ -7,7 +7,7 @@ from ...kernels import Floats, Ints
 from ...layout import COLUMNS, LEVEL, PART
 from ..model.order import GridOrder
 
-# The table has no more cells than this. A longer bar is scaled down, with parts rounding down.
+# Filling the table visits no more cells than this. A longer bar is scaled down, with parts rounding down.
 MOST_CELLS = 3_000_000
 MOST_CELLS_ALONG = 20_000
 HEAVIEST = 2**36
@@ -30,7 +30,8 @@ class HeavyBars:
         self._order, self._weights, self._room = order, weights, int(order.stock_length[stock])
         self._parts = np.argsort(-order.length, kind="stable").tolist()
         self._fitting = np.minimum(np.minimum(order.need, self._room // order.length), order.rules.knives)
-        self._scale = -(-self._room // min(MOST_CELLS_ALONG, MOST_CELLS // len(weights)))
+        passes = max(len(weights), int(self._fitting.sum()))
+        self._scale = -(-self._room // min(MOST_CELLS_ALONG, MOST_CELLS // passes))
         # By place in `_parts` and by room: the most that the parts from there on can weigh.
         self._to_come = np.zeros((len(weights) + 1, self._room // self._scale + 1), np.int64)
         for place, part in reversed(list(enumerate(self._parts))):

@@ -19,7 +19,7 @@ STOCK_LENGTH, ROOM, KNIVES, COPIES, REACH, PATTERN_ROWS = range(6)
 SURPLUS = -1
 
 
-class Contents(NamedTuple):
+class BarContents(NamedTuple):
     by_part: Ints
     by_pattern: Ints
     ways: Ints
@@ -31,18 +31,18 @@ class Contents(NamedTuple):
         return self.ways[self.by_part[WAY_TAKEN, :-1], :SURPLUS].T
 
 
-def new_contents(order: GridOrder, stock: list[int]) -> Contents:
+def new_contents(order: GridOrder, stock: list[int]) -> BarContents:
     """For patterns on these stocks."""
     by_part = np.zeros((PART_ROWS, len(order.need) + 1), np.int64)
     by_part[: MOST + 1, :-1] = order.length, order.need, order.most
     by_pattern = np.zeros((PATTERN_ROWS, len(stock)), np.int64)
     by_pattern[STOCK_LENGTH] = order.stock_length[stock]
     ways = np.empty((MOST_WAYS, len(stock) + 1), np.int64)
-    return Contents(by_part, by_pattern, ways, np.zeros(1, np.int64), order.rules.knives)
+    return BarContents(by_part, by_pattern, ways, np.zeros(1, np.int64), order.rules.knives)
 
 
 @kernel
-def fill_runs(contents: Contents, runs: Ints, verdicts: Ints, effort: int, steps: int) -> int:
+def fill_runs(contents: BarContents, runs: Ints, verdicts: Ints, effort: int, steps: int) -> int:
     """Judge rows of runs, with `effort` steps for each, until one is FILLED or `steps` are spent. Gives how many."""
     by_part, by_pattern, ways, left, knives = contents
     for row in range(len(runs)):

@@ -19,19 +19,21 @@ from .mixes import Mix, Mixes, run_lengths
 WITHIN_64_BITS = 2**62
 
 
-class RunTuning(NamedTuple):
+class FewPatternTuning(NamedTuple):
     """Where there are too many runs to try, and how long one choice of them may hold up the others."""
 
     most_patterns: int = 10
     most_parts: int = 60
     most_stock: int = 6
+    least_mixes: int = 40
+    mixes_per_second: int = 30_000
     choices_per_second: int = 600_000  # of run lengths
     steps_per_iteration: int = 150_000
     efforts: tuple[int, ...] = (30_000, 600_000, 5_000_000)  # steps for one choice, in one pass after another
     most_undecided: int = 200_000
 
 
-TUNING = RunTuning()
+TUNING = FewPatternTuning()
 
 
 def has_few_patterns(board: Scoreboard) -> bool:
@@ -49,10 +51,11 @@ def search_runs(thread: SearchThread, budget: Budget) -> None:
     board, bounds, task = thread.board, thread.board.bounds, thread.board.task
     most = min(task.order.max_patterns, TUNING.most_patterns)
     below = _cost_to_beat(board)
-    mixes = Mixes(task, range(max(1, bounds.patterns), most + 1), bounds.stock_in, below)
+    tries = TUNING.least_mixes + int(TUNING.mixes_per_second * seconds_in(budget))
+    mixes = Mixes(task, range(max(1, bounds.patterns), most + 1), bounds.stock_in, below, tries)
     untried = min(mixes.unlisted, bounds.cost_from(most + 1))
     longest = int(task.order.need.max())
-    waiting: Iterable[tuple[Mix, Iterable[Ints]]] = ((mix, run_lengths(mix.lots, longest)) for mix in mixes)
+    waiting: Iterable[tuple[Mix, Iterable[Ints]]] = ((mix, run_lengths(mix.shares, longest)) for mix in mixes)
     for effort in TUNING.efforts:
         undecided: list[tuple[Mix, Iterable[Ints]]] = []
         for mix, choices in waiting:

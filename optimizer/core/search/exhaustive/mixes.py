@@ -16,7 +16,7 @@ MOST_MIXES = 5000
 ROWS_AT_ONCE = 20_000
 
 
-class Lot(NamedTuple):
+class StockShare(NamedTuple):
     """So many pieces of one stock, in so many patterns."""
 
     stock: int
@@ -26,32 +26,34 @@ class Lot(NamedTuple):
 
 class Mix(NamedTuple):
     cost: int  # of stock and setups, in the task's units
-    lots: tuple[Lot, ...]
+    shares: tuple[StockShare, ...]
 
     @property
     def stocks(self) -> list[int]:
         """By pattern."""
-        return [lot.stock for lot in self.lots for _ in range(lot.patterns)]
+        return [share.stock for share in self.shares for _ in range(share.patterns)]
 
     @property
     def run_choices(self) -> int:
         """About how many rows `run_lengths` gives."""
-        spread = [(lot.pieces - 1 + comb(lot.patterns, 2) // 2, lot.patterns) for lot in self.lots]
+        spread = [(share.pieces - 1 + comb(share.patterns, 2) // 2, share.patterns) for share in self.shares]
         return prod(max(1, comb(pieces, runs - 1) // factorial(runs)) for pieces, runs in spread)
 
 
 class Mixes:
     """All mixes that are long enough for the order and cost less than `below`, the cheapest first.
 
-    `least_stock` gives what the stock of a plan of so many patterns is proven to cost. Mixes are left out where they
-    are too many, and `unlisted` is the least that one of those can cost.
+    `least_stock` gives what the stock of a plan of so many patterns is proven to cost. Mixes are left out after so many
+    `tries`, and `unlisted` is the least that one of those can cost.
     """
 
-    def __init__(self, task: Task, patterns: range, least_stock: Callable[[int], int], below: float) -> None:
+    def __init__(
+        self, task: Task, patterns: range, least_stock: Callable[[int], int], below: float, tries: int
+    ) -> None:
         self._task, self._below, self._longest = task, below, int(task.order.need.max())
         self._load = sum(map(int.__mul__, task.order.length.tolist(), task.order.need.tolist()))
         self._heap: list[Mix] = []
-        self.unlisted, untried = inf, MOST_MIXES
+        self.unlisted, untried = inf, min(tries, MOST_MIXES)
         for count in patterns:
             least = least_stock(count)
             if least + task.setup_units * count >= below:
@@ -67,12 +69,12 @@ class Mixes:
         while self._heap:
             mix = heappop(self._heap)
             yield mix
-            *others, last = mix.lots
+            *others, last = mix.shares
             if following := self._mix([*others, last._replace(pieces=self._next_pieces(mix))]):
                 heappush(self._heap, following)
 
     def _next_pieces(self, mix: Mix) -> int:
-        pieces = mix.lots[-1].pieces + 1
+        pieces = mix.shares[-1].pieces + 1
         if len(mix.stocks) > 1:
             return pieces
         # A single run is worth lengthening only to where some part needs one copy less.
@@ -83,12 +85,12 @@ class Mixes:
     def _most_pieces(self, stock: int, patterns: int) -> int:
         return min(int(self._task.order.supply[stock]), patterns * self._longest)
 
-    def _mix(self, lots: list[Lot]) -> Mix | None:
-        task, last = self._task, lots[-1]
-        cost = sum(task.price_units[lot.stock] * lot.pieces + task.setup_units * lot.patterns for lot in lots)
+    def _mix(self, shares: list[StockShare]) -> Mix | None:
+        task, last = self._task, shares[-1]
+        cost = sum(task.price_units[share.stock] * share.pieces + task.setup_units * share.patterns for share in shares)
         if cost >= self._below or last.pieces > self._most_pieces(last.stock, last.patterns):
             return None
-        return Mix(cost, tuple(lots))
+        return Mix(cost, tuple(shares))
 
     def _leanest(self, patterns: int, least: int) -> Iterator[Mix | None]:
         """For all amounts of the other stocks, the least of the last one. None stands for each try that fails."""
@@ -103,19 +105,21 @@ class Mixes:
                     most = min(most, int(self._below) // prices[stock])
                 amounts.append(range(count, min(most, count + MOST_MIXES) + 1))
             for pieces in product(*amounts):
-                lots = [Lot(stock, count, amount) for (stock, count), amount in zip(others, pieces, strict=True)]
-                uncut = self._load - sum(lengths[lot.stock] * lot.pieces for lot in lots)
-                unpaid = least - sum(prices[lot.stock] * lot.pieces for lot in lots)
+                shares = [
+                    StockShare(stock, count, amount) for (stock, count), amount in zip(others, pieces, strict=True)
+                ]
+                uncut = self._load - sum(lengths[share.stock] * share.pieces for share in shares)
+                unpaid = least - sum(prices[share.stock] * share.pieces for share in shares)
                 amount = max(runs, -(-uncut // lengths[last]), -(-unpaid // prices[last]) if prices[last] else 0)
-                yield self._mix([*lots, Lot(last, runs, amount)])
+                yield self._mix([*shares, StockShare(last, runs, amount)])
 
 
-def run_lengths(lots: tuple[Lot, ...], longest: int) -> Iterator[Ints]:
-    """Every way to share each lot's pieces among its patterns, as rows of runs, some thousands at a time."""
-    if not lots:
+def run_lengths(shares: tuple[StockShare, ...], longest: int) -> Iterator[Ints]:
+    """Every way to share each share's pieces among its patterns, as rows of runs, some thousands at a time."""
+    if not shares:
         yield np.zeros((1, 0), np.int64)
         return
-    *others, last = lots
+    *others, last = shares
     for before in run_lengths(tuple(others), longest):
         yield from _shared(before, np.full(len(before), last.pieces), np.full(len(before), longest), last.patterns)
 

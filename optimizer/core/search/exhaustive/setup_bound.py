@@ -15,7 +15,7 @@ from ...kernels import Floats, Ints
 from ..linear.master import OPTIONS
 from ..model.order import GridOrder, setups_matter
 from ..scoreboard import Scoreboard
-from ..thread import SearchThread
+from ..thread import ITERATIONS_PER_SECOND, SearchThread, seconds_in
 from .choices import Choices
 
 # Far more than sums of floats can be off by.
@@ -27,6 +27,7 @@ class SetupTuning(NamedTuple):
 
     most_parts: int = 60
     most_stock: int = 4
+    most_sheet_pieces: int = 400  # sheets count only by area here, which says little of a large order
     most_choices: int = 3000
     most_cells: int = 2500
     most_runs: int = 250  # beyond so many, runs of nearly one length count as one
@@ -34,6 +35,7 @@ class SetupTuning(NamedTuple):
     columns_per_round: int = 40
     smoothing: float = 0.6  # the weight of the best prices so far against the LP's
     cells_per_iteration: int = 3_000_000
+    least_rounds: int = 15  # fewer prove too little to be worth starting
     slopes: Floats = np.concatenate((np.linspace(0.9, 1.1, 21), np.geomspace(0.01, 10, 20)))
 
 
@@ -44,6 +46,8 @@ def setups_weigh(board: Scoreboard) -> bool:
     task, order = board.task, board.task.order
     if board.scarce or task.uneven_groups or not setups_matter(order) or not any(task.price_units):
         return False
+    if task.grid.sheets and order.need.sum() > TUNING.most_sheet_pieces:
+        return False
     choices = np.minimum(_most_copies(order), order.stock_size.max() // order.size).sum()
     small = len(order.need) <= TUNING.most_parts and len(order.supply) <= TUNING.most_stock
     return bool(small and choices <= TUNING.most_choices)
@@ -53,9 +57,27 @@ def _most_copies(order: GridOrder) -> Ints:
     return np.minimum(order.need, order.rules.knives)
 
 
+def _band_ends(order: GridOrder) -> Ints:
+    """The shortest run of each band, and then one more than the longest that is of use."""
+    most = int(order.need.max())
+    if most <= TUNING.most_runs:
+        return np.arange(1, most + 2)
+    return np.unique(np.rint(np.geomspace(1, most + 1, TUNING.most_runs)).astype(np.int64))
+
+
+def _iterations_per_round(order: GridOrder) -> int:
+    room = order.stock_size.max()
+    useful = np.minimum(np.ceil(order.need / _band_ends(order)[:-1, None]), room // order.size)
+    cells = np.minimum(useful, order.rules.knives).sum() * min(room, TUNING.most_cells) * len(order.supply)
+    return 1 + int(cells) // TUNING.cells_per_iteration
+
+
 def bound_setups(thread: SearchThread, budget: Budget) -> None:
     """Work on the number of patterns whose bound is the weakest, until no column helps there."""
     board, bounds, task = thread.board, thread.board.bounds, thread.board.task
+    iterations = _iterations_per_round(task.order)
+    if iterations * TUNING.least_rounds > seconds_in(budget) * ITERATIONS_PER_SECOND:
+        return
     runs, program = _Runs(board), _RunProgram(board)
     best = board.best
     program.add(
@@ -66,7 +88,8 @@ def bound_setups(thread: SearchThread, budget: Budget) -> None:
         prices, pattern_price, cost = answer
         added = 0
         for trial in (prices,) if centre is None else (centre + (prices - centre) * (1 - TUNING.smoothing), prices):
-            worth, covered = runs.best_columns(trial, budget)
+            worth, covered = runs.best_columns(trial)
+            budget.tick(iterations)
             least = runs.least_stock(trial.sum(), worth, len(best) + len(task.order.need))
             bounds.prove_patterns(trial.sum() / max(worth.max(), MARGIN) * (1 - MARGIN))
             bounds.prove_stock_by_patterns((least * runs.unit).tolist())
@@ -100,9 +123,7 @@ class _Runs:
         task, order = board.task, board.task.order
         self.unit = next(units for units in task.price_units if units)
         self.price = np.array([units / self.unit for units in task.price_units])
-        self._order, most = order, int(order.need.max())
-        ends = np.arange(1, most + 2) if most <= TUNING.most_runs else np.geomspace(1, most + 1, TUNING.most_runs)
-        ends = np.unique(np.rint(ends).astype(np.int64))
+        self._order, ends = order, _band_ends(order)
         shortest, self._longest = ends[:-1], ends[1:] - 1
         self.cost = np.outer(self.price, shortest).ravel()
         sizes = [length * width for length, width in task.sizes]
@@ -114,14 +135,13 @@ class _Runs:
             shape = len(shortest), 1 + len(TUNING.roundings), len(choices.part)
             self._stocks.append((choices, covered.reshape(shape) * allowed[:, None]))
 
-    def best_columns(self, prices: Floats, budget: Budget) -> tuple[Floats, Floats]:
+    def best_columns(self, prices: Floats) -> tuple[Floats, Floats]:
         """By stock and run, the most that a column is worth at these prices, and what that column covers."""
         worth, covered, by_part = [], [], prices.reshape(-1, len(self._order.need))
         for choices, coverage in self._stocks:
             totals, copies = choices.best(np.einsum("rkc,kc->rc", coverage, by_part[:, choices.part]))
             worth.append(totals)
             covered.append(_covered(copies * self._longest[:, None], self._order.need))
-        budget.tick(1 + len(self.cost) * len(self._order.need) * TUNING.most_cells // TUNING.cells_per_iteration)
         return np.concatenate(worth), np.concatenate(covered)
 
     def least_stock(self, load: float, worth: Floats, most_patterns: int) -> Floats:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...budget import Budget
-from ..model.order import setups_matter
 from ..scoreboard import Scoreboard
 from ..thread import SearchThread, seconds_in
 from .backtracking import may_save_a_bar, save_bars
@@ -14,27 +13,23 @@ from .setup_bound import bound_setups, setups_weigh
 from .tight_fit import fit_tighter, may_fit_tighter
 
 
-class Step(NamedTuple):
+class ExhaustiveStep(NamedTuple):
     suits: Callable[[Scoreboard], bool]
     work: Callable[[SearchThread, Budget], None]
     share: float
     least_seconds: float  # with less time than this it would only take from the annealing
 
 
-def _only_stock_counts(suits: Callable[[Scoreboard], bool]) -> Callable[[Scoreboard], bool]:
-    return lambda board: not setups_matter(board.task.order) and suits(board)
-
-
 STEPS = (
-    Step(is_one_small_sheet, most_valuable_sheet, share=0.8, least_seconds=0.05),
-    Step(may_fit_tighter, fit_tighter, share=0.25, least_seconds=0.05),
-    Step(_only_stock_counts(may_save_a_bar), save_bars, share=0.8, least_seconds=0.2),
-    Step(setups_weigh, bound_setups, share=0.35, least_seconds=0.6),
-    Step(has_few_patterns, search_runs, share=0.5, least_seconds=0.02),
+    ExhaustiveStep(is_one_small_sheet, most_valuable_sheet, share=0.8, least_seconds=0.05),
+    ExhaustiveStep(may_save_a_bar, save_bars, share=0.7, least_seconds=0.2),
+    ExhaustiveStep(may_fit_tighter, fit_tighter, share=0.4, least_seconds=0.05),
+    ExhaustiveStep(setups_weigh, bound_setups, share=0.35, least_seconds=0.1),
+    ExhaustiveStep(has_few_patterns, search_runs, share=0.4, least_seconds=0.02),
 )
 
 # Under a tight max_patterns or dear setups this often settles the order before anything else has to be tried.
-FIRST_STEP = Step(has_few_patterns, search_runs, share=0.03, least_seconds=0.02)
+FIRST_STEP = ExhaustiveStep(has_few_patterns, search_runs, share=0.03, least_seconds=0.02)
 
 
 def try_few_runs(thread: SearchThread, budget: Budget) -> None:
@@ -52,5 +47,5 @@ def search_exhaustively(thread: SearchThread, budget: Budget) -> None:
             step.work(thread, budget.share(step.share))
 
 
-def _is_due(step: Step, board: Scoreboard, budget: Budget) -> bool:
+def _is_due(step: ExhaustiveStep, board: Scoreboard, budget: Budget) -> bool:
     return not budget.spent and seconds_in(budget) >= step.least_seconds and step.suits(board)

@@ -7,7 +7,7 @@ from ...kernels import Ints
 WORD_BITS = 62
 
 
-class Tally:
+class CopyTally:
     """Each count has a field with a guard bit above it. The last field counts all parts, against the knives."""
 
     def __init__(self, need: Ints, knives: int) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...budget import Budget
 from ...kernels import Ints
+from ..model.order import setups_matter
 from ..model.plan import GridPlan
 from ..model.task import Task
 from ..scoreboard import Scoreboard
@@ -58,7 +59,7 @@ def may_fit_tighter(board: Scoreboard) -> bool:
         return False
     if not task.grid.sheets:
         small = len(order.need) <= TUNING.most_bar_parts and order.rules.knives <= TUNING.most_on_a_bar
-        return small and board.best.count.sum() <= TUNING.most_bars
+        return bool(small and not setups_matter(order) and board.best.count.sum() <= TUNING.most_bars)
     pieces = order.need.sum()
     if pieces > TUNING.most_sheet_pieces or order.stock_size.max() * TUNING.most_sheet_pieces >= EXACT_FLOATS:
         return False

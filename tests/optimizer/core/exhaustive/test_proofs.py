@@ -2,6 +2,7 @@
 
 import random
 from decimal import Decimal
+from itertools import product
 from math import inf
 
 import pytest
@@ -22,6 +23,7 @@ from optimizer.core.search.model.task import Task
 from optimizer.core.search.scoreboard import Scoreboard
 from optimizer.core.search.thread import SearchThread
 from optimizer.core.search.translation import to_solution
+from optimizer.core.search.whole_pieces import Holder, cheapest_pieces
 from optimizer.core.verifier import verify
 from tests.support.problems import bars, every_outcome, sheets, solved
 
@@ -200,6 +202,18 @@ def test_the_price_of_stock_that_is_not_needed_changes_nothing(last_resort):
     without = solved(bars(stock, parts, setup_cost=3))
     solution = solved(bars([*stock, (150, last_resort)], parts, setup_cost=3))
     assert solution.bound == solution.cost == without.cost
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_cheapest_whole_pieces_are_those_of_brute_force(seed):
+    chance = random.Random(seed)
+    prices = [chance.randint(0, 99) * chance.choice((1, 1, 10**15)) for _ in range(3)]
+    holders = [Holder(price, chance.randint(3, 20), chance.randint(1, 6)) for price in prices]
+    holders.sort(key=lambda holder: holder.price / holder.holds)
+    load = chance.randint(1, sum(holder.holds * holder.supply for holder in holders))
+    mixes = [list(zip(holders, mix, strict=True)) for mix in product(*(range(one.supply + 1) for one in holders))]
+    enough = [mix for mix in mixes if sum(holder.holds * pieces for holder, pieces in mix) >= load]
+    assert cheapest_pieces(load, holders) == min(sum(holder.price * pieces for holder, pieces in mix) for mix in enough)
 
 
 def test_a_plan_outlives_a_false_bound(caplog):

@@ -84,7 +84,7 @@ def test_bars_without_waste_are_found():
 
 def test_a_search_that_stops_early_without_a_proof_says_why(monkeypatch):
     monkeypatch.setattr(auto, "_seconds_worth_spending", lambda task: 0.0)
-    solution = solve(bars([(100, 1)], [(70, 3), (45, 1), (35, 5)], setup_cost=2), time_limit=60)
+    solution = solve(bars([(100, 1)], [(70, 3), (45, 1), (35, 5)], setup_cost=2), time_limit=10)
     assert solution.status == "feasible"
     assert "stopped before the time limit" in solution.reason
 
@@ -92,5 +92,5 @@ def test_a_search_that_stops_early_without_a_proof_says_why(monkeypatch):
 def test_a_search_with_no_plan_does_not_stop_early(monkeypatch):
     monkeypatch.setattr(auto, "_seconds_worth_spending", lambda task: 0.0)
     problem = bars([(6000, 1)], [(1310, 40), (970, 63), (290, 71)], kerf=3, max_patterns=2)
-    solution = solve(problem, time_limit=60)
+    solution = solve(problem, time_limit=10)
     assert (solution.status, solution.reason) == ("optimal", None)
