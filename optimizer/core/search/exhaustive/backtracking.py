@@ -35,7 +35,7 @@ class DiveTuning(NamedTuple):
     layouts_per_round: int = 5
     price_noise: float = 0.02  # for all of those but the first
     ignored: float = 0.15  # and the share of the parts that they leave out
-    columns_per_part: int = 12  # then the LP forgets those that cannot be cut
+    columns_per_part: int = 12  # then the LP forgets the dearer half
 
 
 TUNING = DiveTuning()
@@ -118,8 +118,9 @@ class _BarProgram:
         """The LP's bars, its layouts and their counts. None if it takes more than `bars`, or the budget ends."""
         highs, parts = self._highs, len(left)
         self._close_beyond(left)
-        highs.changeRowsBounds(parts, np.arange(parts), left.astype(float), np.full(parts, np.inf))
-        least = max(least, self._order.size @ left / self._room)
+        demands = np.arange(parts), left.astype(float), np.full(parts, np.inf)
+        highs.changeRowsBounds(parts, *demands)  # type: ignore[attr-defined]  # missing from highspy's stub
+        least = max(least, float(self._order.size @ left) / self._room)
         while least <= bars + SLIGHT and not self._budget.spent:
             highs.setOptionValue("time_limit", highs.getRunTime() + self._budget.seconds_left)
             highs.run()
@@ -130,22 +131,23 @@ class _BarProgram:
             if cost > least + SLIGHT:
                 prices = np.maximum(0, solution.row_dual) * (left > 0)
                 heaviest, layouts = self._best_layouts(prices, left)
-                least = max(least, prices @ left / max(1.0, heaviest))
+                least = max(least, float(prices @ left) / max(1.0, heaviest))
                 if left is self._order.need:
                     self._board.bounds.weigh(prices, np.array([heaviest * (1 + 1e-9)]))
                     self._board.prices = prices * self._order.price[0]
                 if self._add(layouts):
                     continue
             counts = np.array(solution.col_value)
-            return None if cost > bars + SLIGHT else (cost, self._layouts[counts > SLIGHT], counts[counts > SLIGHT])
+            if cost > bars + SLIGHT:
+                return None
+            return cost, self._layouts[counts > SLIGHT].astype(np.int64), counts[counts > SLIGHT]
         return None
 
     def _close_beyond(self, left: Ints) -> None:
-        usable = (self._layouts <= left.astype(np.int16)).all(axis=1)
-        usable[: len(left)] = True  # single parts keep the LP feasible
-        if len(usable) > TUNING.columns_per_part * len(left):
+        if len(self._layouts) > TUNING.columns_per_part * len(left):
             self._forget_dearest()
-            return self._close_beyond(left)
+        usable = np.asarray((self._layouts <= left.astype(np.int16)).all(axis=1))
+        usable[: len(left)] = True  # single parts keep the LP feasible
         columns = len(usable)
         self._highs.changeColsBounds(columns, np.arange(columns), np.zeros(columns), np.where(usable, np.inf, 0))
 

@@ -47,7 +47,7 @@ class HeavyBars:
         room, weight, knives = np.array([self._room]), np.zeros(1, np.int64), np.array([order.rules.knives])
         for place, part in enumerate(self._parts):
             if budget.spent:
-                return np.zeros((0, len(self._parts)), np.int16), False
+                return np.zeros((0, len(self._parts)), np.int64), False
             choices = 1 + np.minimum(np.minimum(room // order.length[part], knives), self._fitting[part])
             parent = np.arange(len(room)).repeat(choices)
             taken = np.arange(len(parent)) - (choices.cumsum() - choices)[parent]
@@ -60,7 +60,7 @@ class HeavyBars:
             room, weight, knives = room[kept], weight[kept], knives[parent] - taken
             steps.append((part, parent.astype(np.int32), taken.astype(np.int16)))
         budget.tick()
-        copies, layouts = np.zeros((len(self._parts), len(room)), np.int16), np.arange(len(room))
+        copies, layouts = np.zeros((len(self._parts), len(room)), np.int64), np.arange(len(room))
         for part, parent, taken in reversed(steps):
             copies[part], layouts = taken[layouts], parent[layouts]
         return copies.T, whole

@@ -134,7 +134,7 @@ class _Jigsaw:
 
     def _fitting(self, left: tuple[int, ...], room: int, y: int, wall: int) -> Iterator[tuple[int, int, int, int]]:
         """First the parts that come nearest to filling the valley or to reaching its wall, if they come near."""
-        found = []
+        found: list[tuple[float, int, tuple[int, int, int, int]]] = []
         for part in self._large_first:
             for turned, (length, height) in enumerate(self._ways[part] if left[part] else ()):
                 if length <= room and y + height <= self._width:

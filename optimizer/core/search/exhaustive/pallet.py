@@ -48,7 +48,7 @@ def load_pallets(thread: SearchThread, budget: Budget) -> GridPlan:
             wanted = min(int(order.need[part]), order.rules.knives)
             if not order.turns[part] or not 0 < by_grid < min(by_area, wanted) or by_area > TUNING.most_copies:
                 continue
-            rows = _Pallet(*board.task.sizes[part], *room).rows(part, budget)[:wanted]
+            rows = _Pallet(board.task.sizes[part], room).rows(part, budget)[:wanted]
             layouts.append((stock, 1, rows))
             rest = plan.leaves(order)
             if len(rows):
@@ -65,9 +65,9 @@ def _both_ways(length: int, width: int) -> tuple[tuple[int, int], tuple[int, int
 
 
 class _Pallet:
-    def __init__(self, length: int, width: int, room_x: int, room_y: int) -> None:
-        self._part = length, width
-        self._xs, self._ys = self._fillable(room_x), self._fillable(room_y)
+    def __init__(self, part: tuple[int, int], room: tuple[int, int]) -> None:
+        self._part = part
+        self._xs, self._ys = self._fillable(room[0]), self._fillable(room[1])
         self._pieces: dict[tuple[int, int], list[Box]] = {}  # of the rectangles that are no plain grid
 
     def _fillable(self, room: int) -> Ints:
@@ -134,8 +134,8 @@ class _Pallet:
         if sums.max() <= copies[i, j]:
             return
         across, up = np.unravel_index(sums.argmax(), sums.shape)
-        x1, x2, length = self._xs[[left[across, 0], right[across, 0], i]].tolist()
-        y1, y2, width = self._ys[[low[up], high[up], j]].tolist()
+        x1, x2, length = int(self._xs[left[across, 0]]), int(self._xs[right[across, 0]]), int(self._xs[i])
+        y1, y2, width = int(self._ys[low[up]]), int(self._ys[high[up]]), int(self._ys[j])
         copies[i, j] = sums.max()
         self._pieces[i, j] = [
             (0, 0, x2, y1),

@@ -81,7 +81,8 @@ def bound_setups(thread: SearchThread, budget: Budget) -> None:
     runs, program = _Runs(board), _RunProgram(board)
     best = board.best
     program.add(
-        runs.price[best.stock] * best.count, _covered(best.count[:, None] * best.matrix(task.order), task.order.need)
+        runs.price[best.stock] * best.count.astype(float),
+        _covered(best.count[:, None] * best.matrix(task.order), task.order.need),
     )
     patterns, centre, highest = None, None, -np.inf
     while (answer := program.solve(patterns, budget)) is not None:
@@ -122,7 +123,7 @@ class _Runs:
     def __init__(self, board: Scoreboard) -> None:
         task, order = board.task, board.task.order
         self.unit = next(units for units in task.price_units if units)
-        self.price = np.array([units / self.unit for units in task.price_units])
+        self.price: Floats = np.array([units / self.unit for units in task.price_units])
         self._order, ends = order, _band_ends(order)
         shortest, self._longest = ends[:-1], ends[1:] - 1
         self.cost = np.outer(self.price, shortest).ravel()
