@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from html import escape
 from typing import Any
 
 from django.utils.safestring import mark_safe
 
+from planning.models import Setup
 from printouts.knives import knife_settings
 from printouts.plan import PrintedPlan
 from printouts.steps import remnants_to_free
@@ -28,6 +30,24 @@ def pattern_cards(plan: PrintedPlan, indexes: Iterable[int]) -> list[dict[str, A
             card["knives"] = [(plan.measure(position), position in moved) for position in positions]
             card["knives_moved"] = len(moved)
     return cards
+
+
+def setup_card(plan: PrintedPlan, setup: Setup) -> dict[str, Any]:
+    """A pattern may be cut in several setups, and each shows only its own pieces and orders."""
+    patterns = list(plan.solution.patterns)
+    if setup.count != patterns[setup.pattern].count:
+        patterns[setup.pattern] = replace(patterns[setup.pattern], count=setup.count)
+        shares: Counter[tuple[str, str]] = Counter()
+        for share in setup.allocations.all():
+            shares[share.order_id, share.part] += share.planned + share.cut
+        allocations = [
+            replace(one, quantity=quantity)
+            for one in plan.captions.allocations
+            if one.pattern == setup.pattern and (quantity := shares.pop((one.order, one.part), 0))
+        ]
+        solution = replace(plan.solution, patterns=tuple(patterns))
+        plan = PrintedPlan(plan.problem, solution, replace(plan.captions, allocations=allocations))
+    return pattern_cards(plan, [setup.pattern])[0]
 
 
 def _card(plan: PrintedPlan, index: int, drawing: str) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from django.db.models import Count, Min, Q
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from backoffice.display.drawings import pattern_cards
+from backoffice.display.drawings import setup_card
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import paged
 from eventlog import records
@@ -39,7 +39,7 @@ def queue(request: HttpRequest, key: str) -> HttpResponse:
         key,
         machine=machine,
         setup=current,
-        card=current and pattern_cards(printed_plan(current.plan), [current.pattern])[0],
+        card=current and setup_card(printed_plan(current.plan), current),
         later=paged(request, pending.exclude(pk=current and current.pk), size=20),
         runs=[(run, last_of_setup[run.setup_id] is run) for run in runs],
     )

@@ -7,7 +7,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 
 from backoffice.access.roles import APPROVE, REPORT
-from backoffice.display.drawings import pattern_cards
+from backoffice.display.drawings import setup_card
 from backoffice.kit.asking import CommandForm, ReasonForm, Unchanged, act_at_once, ask, ending, sentence
 from backoffice.kit.form_fields import form_field
 from backoffice.kit.pages import FORM, POST, page, show
@@ -42,7 +42,7 @@ def setup(request: HttpRequest, number: int) -> HttpResponse:
         str(row),
         setup=row,
         awaits=awaited_by([row.plan_id]).get(number),
-        card=pattern_cards(printout, [row.pattern])[0],
+        card=setup_card(printout, row),
         steps=steps(printout, printout.solution.patterns[row.pattern]),
         runs=[(run, named(run.spoiled), named(run.surplus), lots.get(run.id)) for run in row.runs.order_by("-pk")],
         allocations=row.allocations.exclude(planned=0, cut=0).select_related("order", "order_part").order_by("pk"),
@@ -103,7 +103,7 @@ class RunForm(CommandForm):
 @page(REPORT, FORM)
 def report(request: HttpRequest, number: int) -> HttpResponse:
     row = records.get(Setup, number)
-    card = pattern_cards(printed_plan(row.plan), [row.pattern])[0]
+    card = setup_card(printed_plan(row.plan), row)
     return ask(
         request,
         f"Report on setup {number}",
