@@ -28,6 +28,7 @@ from planning.proposals.lending import needed_loans, possible_loans
 from planning.proposals.staleness import stale_cause
 from planning.proposals.trials import Question, TrialAnswer
 from planning.proposals.worth import Merit, Scales, saving_of
+from planning.queries.trouble import stranded_setups
 from planning.schedule import slots
 from planning.schedule.forecast import Forecast
 from planning.supply.trouble import let_down_setups
@@ -36,12 +37,13 @@ PURPOSE = "trial"
 
 
 def replaceable_setups(policy: Policy, now: datetime, let_down: Collection[int] = ()) -> dict[str, list[Setup]]:
-    """By material: those that are not frozen or about to be, and those that wait on a retired machine or in vain."""
+    """By material: those that are not frozen or about to be, those that wait in vain, and the stranded ones."""
     soon = policy.frozen_until(now) + timedelta(hours=float(policy.decision_hours))
-    untouched = slots.pending_setups().filter(status=Setup.Status.SCHEDULED)
     free = Q(starts_at__gt=soon, pinned=False) & ~Q(not_before__gt=now)
+    untouched = Q(status=Setup.Status.SCHEDULED) & (free | Q(pk__in=let_down))
+    stranded = Q(machine__retired=True) | Q(pk__in=stranded_setups(now), pinned=False)
     by_material = defaultdict(list)
-    for setup in untouched.filter(free | Q(machine__retired=True) | Q(pk__in=let_down)).order_by("pk"):
+    for setup in slots.pending_setups().filter(untouched | stranded).order_by("pk"):
         by_material[setup.material_id].append(setup)
     return by_material
 

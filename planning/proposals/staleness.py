@@ -18,6 +18,7 @@ from planning.proposals.freed import Freed
 from planning.proposals.problem_parts import may_rotate, was_regrouped
 from planning.proposals.problem_rules import changed_rules
 from planning.proposals.problem_stock import was_remarked
+from planning.queries.trouble import stranded_setups
 from planning.schedule.fitting import why_cannot_cut
 from planning.supply.availability import Supply
 from planning.supply.trouble import let_down_setups
@@ -98,13 +99,13 @@ class _Present:
             self.allocations[allocation.setup_id].append(allocation)
         self.let_down = let_down_setups(now) if replaced else set()
         self.frozen_until = Policy.current().frozen_until(now)
+        any_frozen = any(self.setups[key].is_frozen(self.frozen_until) for key in replaced)
+        self.stranded = set(stranded_setups(now)) if any_frozen else set()
 
     def causes(self, plan: Plan) -> Iterator[str]:
         replaced = [self.setups[key] for key in plan.replaces]
         for setup in replaced:
-            stuck = self.machines[setup.machine_id].retired or setup.id in self.let_down
-            stranded = stuck and setup.status == Setup.Status.SCHEDULED
-            if setup.is_frozen(self.frozen_until) and not stranded:
+            if setup.is_frozen(self.frozen_until) and not self._is_stuck(setup):
                 state = "frozen" if setup.status == Setup.Status.SCHEDULED else setup.status
                 yield f"Setup {setup.id}, which this plan replaces, is now {state}"
         freed = Freed.by(replaced, [one for setup in replaced for one in self.allocations[setup.id]])
@@ -118,6 +119,12 @@ class _Present:
         yield from self._stock_causes(plan, material, freed)
         if plan.id in self.wants:
             yield from self._demand_causes(plan, material, freed)
+
+    def _is_stuck(self, setup: Setup) -> bool:
+        """Whether it cannot be cut as planned, so that being frozen does not protect it."""
+        if setup.id in self.stranded and (not setup.pinned or self.machines[setup.machine_id].retired):
+            return True
+        return setup.id in self.let_down and setup.status == Setup.Status.SCHEDULED
 
     def _machine_causes(self, machine: Machine, material: Material, problem: Mapping) -> Iterator[str]:
         if cause := drafts.why_not(machine, material):

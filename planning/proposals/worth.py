@@ -66,7 +66,7 @@ class Scales:
         if makes_later(after, before) or makes_later(late(self._together_with(plan)), late(self._together)):
             return None
         if plan.borrows:
-            served = {one["order"] for one in plan.chosen.allocations}
+            served = {one["order"] for one in plan.offer.allocations}
             return Merit(sorted(served & was_short), (False, lateness(after), plan.cost))
         cures, upheaval = sorted({*makes_later(before, after), *rescued}), _upheaval(plan)
         if not cures and plan.saving <= max(self._policy.min_saving, upheaval):
@@ -99,7 +99,7 @@ def _upheaval(plan: Plan) -> Decimal:
     if len(plan.replaces) <= FEW_SETUPS:
         return Decimal(0)
     setups = Setup._base_manager.filter(pk__in=plan.replaces)
-    return LEAST_SHARE_SAVED * sum(setup.piece_cost * setup.count + setup.setup_cost for setup in setups)
+    return LEAST_SHARE_SAVED * sum(setup.piece_cost * setup.count_left + setup.setup_cost for setup in setups)
 
 
 def saving_of(answer: TrialAnswer, rival: Plan | None) -> Decimal:
@@ -118,6 +118,6 @@ def saving_of(answer: TrialAnswer, rival: Plan | None) -> Decimal:
     if rival is not None:
         as_it_stands += (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase]))
     for setup in standing:
-        as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count + setup.machine.setup_cost
+        as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count_left + setup.machine.setup_cost
     offer = outcome.alternatives[outcome.recommended]
     return as_it_stands - offer.cost - purchase_cost(outcome.to_buy)

@@ -110,6 +110,6 @@ def cuts_less_credit(setups: Iterable[Setup]) -> Decimal:
         problem, solution = documents_of(plan)
         today = machine_fields(machine, plan.material, problem.unit)
         priced = replace(problem, cut_cost=machine.cut_cost, book=today["book"] or 1, remnants=today["remnants"])
-        costs = plan_costs(priced, [replace(solution.patterns[one.pattern], count=one.count) for one in alike])
+        costs = plan_costs(priced, [replace(solution.patterns[one.pattern], count=one.count_left) for one in alike])
         total += costs.cuts - costs.credit
     return total
