@@ -5,13 +5,16 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import NamedTuple
 
+from django.utils import timezone
+
 from eventlog import rows
 from eventlog.log import Log
 from inventory.models import Material
-from planning.commands.shares import reclaim_surplus
-from planning.events.orders import PartsHandedOver, PartsTakenOver, Share
+from planning.commands.shares import by_order, reclaim_surplus, released, share_of
+from planning.events.orders import PartsAllocated, PartsHandedOver, PartsTakenOver, Share
 from planning.models import Allocation, OrderPart, Run
 from planning.proposals.problem_parts import may_rotate
+from planning.queries.orders import late_orders
 from planning.queries.trace import Batch, holdings, moved, take_last
 from planning.schedule import slots
 from planning.schedule.needs import order_of
@@ -32,6 +35,23 @@ _UNFINISHED = "giver.status IN ('open', 'planned')"
 _FROM_ANY_ORDER = _MATCHES.format(givers=_UNFINISHED)
 # An order that only this run has finished was not done when its parts came off the machine.
 _FROM_A_RUN = _MATCHES.format(givers=f"share.id = ANY(%s) AND ({_UNFINISHED} OR giver.finished_at = %s)")
+# A share that comes too late for its order, and cut parts of an order for which it would come in time.
+_EXCHANGES = f"""
+    SELECT share.id, waiting.id FROM planning_order AS taker
+    JOIN planning_allocation AS waiting ON waiting.order_id = taker.key AND waiting.planned > 0
+    JOIN planning_setup AS setup ON setup.id = waiting.setup_id
+    JOIN planning_machine AS machine ON machine.code = setup.machine_id AND NOT machine.retired
+    JOIN planning_orderpart AS taking ON taking.id = waiting.order_part_id
+    JOIN planning_orderpart AS giving ON giving.material_id = taking.material_id AND giving.cut > 0 AND giving.wanted
+        AND greatest(taking.length, taking.width) = greatest(giving.length, giving.width)
+        AND least(taking.length, taking.width) = least(giving.length, giving.width)
+    JOIN planning_order AS giver ON giver.key = giving.order_id AND {_UNFINISHED}
+    JOIN planning_allocation AS share ON share.order_id = giver.key AND share.order_part_id = giving.id
+    WHERE taker.key = ANY(%s) AND share.cut > 0
+        AND setup.ends_at > (taker.due + 1)::timestamp AT TIME ZONE %s
+        AND setup.ends_at <= (giver.due + 1)::timestamp AT TIME ZONE %s
+    ORDER BY taker.due, setup.ends_at DESC, waiting.id, giver.due DESC, share.id
+"""
 # These say where a part goes, and nothing of how it is cut.
 _LABELS = ("note", "assembly")
 
@@ -76,6 +96,36 @@ def _hand_over(log: Log, matches: list[tuple[str, str, date]]) -> None:
             dues[giver.order_id] = due
     _append(log, handovers)
     slots.follow_dues(log, reclaim_surplus(log, dues))
+
+
+def exchange_late_shares(log: Log) -> None:
+    """A late order takes the cut parts of a later one, and leaves it the share of the setup that it waited for."""
+    late, zone = [one["order"] for one in late_orders(log.now)], timezone.get_default_timezone_name()
+    matches = rows.fetch(_EXCHANGES, late, zone, zone) if late else []
+    if not matches:
+        return
+    allocations = rows.load(Allocation, {key for match in matches for key in match})
+    parts = rows.load(OrderPart, {one.order_part_id for one in allocations.values()})
+    materials = rows.load(Material, {part.material_id for part in parts.values()})
+    held = holdings({allocations[share].setup_id for share, _ in matches})
+    uncut = {key: part.uncut for key, part in parts.items()}
+    handovers, given_up, taken_on = [], [], []
+    for share, waiting in matches:
+        giver, taker = allocations[share], allocations[waiting]
+        giving, taking = parts[giver.order_part_id], parts[taker.order_part_id]
+        material, quantity = materials[taking.material_id], min(giver.cut, taker.planned, uncut[taking.id])
+        if quantity and _serves_as(giving, taking, material) and _serves_as(taking, giving, material):
+            giver.cut -= quantity
+            taker.planned -= quantity
+            uncut[taking.id] -= quantity
+            for batch, taken in take_last(held[giving.id], quantity, giver.setup_id):
+                handovers.append(_Handover(giving.id, taking.id, batch, taken))
+            given_up.append(share_of(taker, quantity))
+            taken_on.append(Share(taker.setup_id, giving.id, taker.part, quantity))
+    log.append(*released(given_up, "served from cut parts"))
+    _append(log, handovers)
+    log.append(*by_order(PartsAllocated, taken_on))
+    slots.follow_dues(log, {share.setup for share in given_up})
 
 
 def _serves_as(cut: OrderPart, wanted: OrderPart, material: Material) -> bool:

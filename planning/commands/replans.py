@@ -17,7 +17,7 @@ from optimizer.models import Job
 from planning.commands import replacements
 from planning.commands.auto_approval import approve_by_rule
 from planning.commands.clock import follow_the_clock
-from planning.commands.handover import hand_over_cut_parts
+from planning.commands.handover import exchange_late_shares, hand_over_cut_parts
 from planning.commands.moves import propose_moves
 from planning.commands.plans import by_material, open_plans
 from planning.commands.remnants import reprice_remnants
@@ -43,6 +43,7 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
         review_waits(log)
         serve_from_spares(log)
         hand_over_cut_parts(log)
+        exchange_late_shares(log)
         causes = stale_causes(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"), now=log.now)
         stale = [PlanSuperseded(plan, cause) for plan, cause in causes.items() if cause]
         log.append(*stale)
