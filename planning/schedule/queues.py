@@ -135,11 +135,11 @@ class MachineQueue:
         waiting: list[tuple[int, Times]] = []
         for entry in entries:
             times = self._from(entry, max(free, entry.earliest or free))
-            passed = 0
-            while passed < len(waiting) and times.ends_at > waiting[passed][1].starts_at:
+            passed, own_ahead = 0, self._must_follow(entry, waiting)
+            while passed < len(waiting) and (passed < own_ahead or times.ends_at > waiting[passed][1].starts_at):
                 times = self._from(entry, max(times.starts_at, waiting[passed][1].ends_at))
                 passed += 1
-            if entry.earliest is not None and entry.earliest > free:
+            if own_ahead or (entry.earliest is not None and entry.earliest > free):
                 waiting.insert(passed, (entry.setup, times))
                 continue
             found.update(waiting[:passed])
@@ -147,6 +147,13 @@ class MachineQueue:
             found[entry.setup], free = times, times.ends_at
         found.update(waiting)
         return found
+
+    def _must_follow(self, entry: Queued, waiting: list[tuple[int, Times]]) -> int:
+        """How many of the waiting setups it may not pass. Where stacks are limited, a plan keeps its order."""
+        if not waiting or not self.machine.max_open_stacks:
+            return 0
+        own = {other.setup for other in self.entries if other.plan == entry.plan}
+        return max((place for place, (setup, _) in enumerate(waiting, 1) if setup in own), default=0)
 
     def _from(self, entry: Queued, moment: datetime) -> Times:
         starts_at = self.calendar.next_open(moment)
