@@ -18,7 +18,8 @@ from eventlog import records
 from inventory.events import StockCommitted
 from inventory.models import StockItem, StockMovement
 from planning.floor.printing import printed_plan
-from planning.models import Alternative, Order, Plan, Setup
+from planning.models import Alternative, Moves, Order, Plan, Setup
+from planning.proposals.freed import Freed
 from planning.proposals.staleness import stale_cause
 from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.figures import Selection, material_balance
@@ -73,6 +74,7 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
         "cheaper": cheaper,
         "cheaper_is_later": cheaper and late and _lateness(late[cheaper.number]) > _lateness(late[shown.number]),
         "outlook": outlook,
+        "has_moves": bool(outlook.get("late")) and _has_moves(plan),
         "setup_count": len(setups) or setups_of(shown),
         "pieces": counted(sum(shown.stock_used.values()), printout.noun),
         "parts_cut": solution.parts_cut.total(),
@@ -91,6 +93,10 @@ def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
         "pages": pages,
         "cards": _with_setups(pattern_cards(printout, pages), setups, shown),
     }
+
+
+def _has_moves(plan: Plan) -> bool:
+    return Moves.objects.filter(status=Moves.Status.PROPOSED, plans__contains=[{"plan": plan.id}]).exists()
 
 
 def _lateness(late: list[LateOrder]) -> tuple[int, int]:
@@ -114,10 +120,9 @@ def _stock(
     items = StockItem.objects.in_bulk([*shown.stock_used, *(sku for pool in pools.values() for sku in pool)])
     before: dict[str, int] = {}
     if plan.status == Plan.Status.PROPOSED:
-        before = {sku: item.on_hand for sku, item in items.items()}
-        for setup in replaced:
-            if setup.stock_id in before:
-                before[setup.stock_id] += setup.count_left
+        lenders = Setup.objects.in_bulk([loan.setup for loan in plan.loans])
+        freed = Freed.by(replaced, ()).stock + Freed.lent(plan.loans, lenders)
+        before = {sku: item.on_hand + freed[sku] for sku, item in items.items()}
     elif plan.approved_at and shown.number == plan.alternative:
         # The ledgers have an index by item and time, and none by plan.
         at_approval = StockMovement.objects.filter(item__in=list(items), created_at=plan.approved_at)
@@ -151,8 +156,8 @@ def _replacement(plan: Plan, shown: Alternative, replaced: list[Setup]) -> dict[
     return {
         "setups": [setup.id for setup in replaced],
         "plans": sorted({setup.plan_id for setup in replaced}),
-        "pieces": sum(setup.count for setup in replaced),
-        "cost": sum(setup.piece_cost * setup.count + setup.setup_cost for setup in replaced),
+        "pieces": sum(setup.count - setup.count_done for setup in replaced),
+        "cost": sum(setup.piece_cost * (setup.count - setup.count_done) + setup.setup_cost for setup in replaced),
         "new_pieces": sum(shown.stock_used.values()),
         "saving": saving,
         # The saving also counts the stock that this plan leaves to buy, which its cost does not.
