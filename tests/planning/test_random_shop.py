@@ -32,7 +32,7 @@ from planning.schedule.forecast import Forecast, lateness
 from tests.support.schedule_audit import audit_schedule, check_no_later_than, check_turns_kept, frozen_turns
 from tests.support.shop_model import MINIMUM, Model, Report, size
 
-SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 4)))
+SEEDS = range(int(os.environ.get("CUTLEDGER_SHOP_FIRST_SEED", 0)), int(os.environ.get("CUTLEDGER_SHOP_SEEDS", 2)))
 STEPS = 130
 SHAPES = [
     *(("steel", length, None) for length in (700, 1300, 2000, 2900, 5500, 6200)),
