@@ -156,7 +156,7 @@ PLANNING = {
             "cut_cost": NUMBER,
             "credit": about(NUMBER, "For the remnants that it leaves; taken off its cost"),
             "total_cost": about(NUMBER, "The plan's `cost` with this alternative: it counts every setup"),
-            "setups": about(array(ref("PlannedSetup")), "In the order in which they start"),
+            "setups": about(array(ref("ProposedSetup")), "In the order in which they start"),
             "late": WOULD_BE_LATE,
             "unused": about(
                 NUMBER, "Stock less parts, remnants included, as a length or an area in the problem's unit"
@@ -164,7 +164,7 @@ PLANNING = {
         },
         SOLUTION_OPTIONS,
     ),
-    "PlannedSetup": record(
+    "ProposedSetup": record(
         {
             "pattern": INTEGER,
             "count": INTEGER,
