@@ -24,6 +24,8 @@ class KitTuning(NamedTuple):
     most_pieces: int = 60
     most_kits: int = 6
     most_splits: int = 3
+    most_one_offs: float = 0.25  # the share of the order's size that may belong to no kit
+    least_fill: float = 0.85  # of its stock, below which a kit is taken to be a coincidence
 
 
 TUNING = KitTuning()
@@ -72,11 +74,21 @@ def _may_be_better(board: Scoreboard, kits: list[Kit]) -> bool:
         bounds = Bounds(_task_of(task, kit, task.order.supply))
         if not bounds.stock_suffices:
             return False
+        if not (board.rank.breaks_limits or _is_likely(kit, bounds, task)):
+            return False
         cost, patterns = cost + bounds.stock * kit.times, patterns + bounds.patterns
     if patterns > task.order.max_patterns:
         return False
     hoped = cost + task.setup_units * patterns, patterns
     return board.rank.breaks_limits or hoped < (board.rank.cost, board.rank.patterns)
+
+
+def _is_likely(kit: Kit, bounds: Bounds, task: Task) -> bool:
+    """Many orders have a few equal quantities, and a search for their kits would only take time from the others."""
+    order, size = task.order, float(bounds.task.order.size @ bounds.task.order.need)
+    if kit.times == 1:
+        return size <= TUNING.most_one_offs * float(order.size @ order.need)
+    return size * task.price_units[0] / float(order.stock_size[0]) >= TUNING.least_fill * bounds.stock
 
 
 def _task_of(task: Task, kit: Kit, supply: Ints) -> Task:
