@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -21,11 +21,21 @@ SOONER_IS_WORTH = Decimal("1.02")
 
 @dataclass
 class Remainder:
-    """What is still to be cut and what is left to cut it from. `spare` is the tolerance, by part."""
+    """What is still to be cut and what is left to cut it from. `spare` is the tolerance, by part.
+
+    `too_late` gives, for the first batches, the pieces of `stock` that arrive only after them.
+    """
 
     batches: list[Counter[str]]
     spare: Counter[str]
     stock: dict[str, int | None]
+    too_late: list[Counter[str]] = field(default_factory=list)
+
+    @property
+    def stock_in_time(self) -> dict[str, int | None]:
+        """For the first batch."""
+        late = self.too_late[0] if self.too_late else Counter()
+        return {stock: left and max(0, left - late[stock]) for stock, left in self.stock.items()}
 
     def finish_parts_once_begun(self) -> None:
         """Moves all of each part into the first batch that has any. No stack then stays open between two batches."""
@@ -61,7 +71,7 @@ class BatchCutter:
             if batch:
                 share = budget.share(self._size(batch) / self._size(batch + later) if not budget.spent else 1)
                 filling = fill and bool(later)
-                problem = self._narrowed(batch, batch + later + left.spare, left.stock)
+                problem = self._narrowed(batch, batch + later + left.spare, left.stock_in_time)
                 solution = problem and self._solved(problem, share.share(1 - FILLING_SHARE * filling), options)
                 if not solution or not solution.complete:
                     return None
@@ -69,7 +79,7 @@ class BatchCutter:
                     solution = self._filled(solution, left, later, share, seed)
                 patterns += solution.patterns
                 left.take(solution.patterns)
-            del left.batches[0]
+            del left.batches[0], left.too_late[:1]
         return patterns
 
     def _filled(self, solution: Solution, left: Remainder, later: Counter[str], budget: Budget, seed: int) -> Solution:

@@ -12,6 +12,7 @@ from ..kernels import Ints
 from ..solution import Solution
 from ..solving import solve as public_solve
 from . import arrays as at
+from .arrivals import ways_around_arrivals
 from .batches import BatchCutter, Solver
 from .capacity import RoughLoad
 from .queueing import Lot, in_sequence, lots_of, needs_of, queued
@@ -87,6 +88,7 @@ class _TimedSearch:
         best = self._with_best_rules(best, budget.share(0.1))
         if self._is_ideal(best):
             return best
+        best = self._with_stock_in_time(best, budget.share(0.2))
         if not self._load.fits():
             self._register.arrays.claims[:, at.TARGET] = self._load.best_targets(1.0)
             rival = self._first(self._blind, budget.share(0.05))
@@ -160,6 +162,25 @@ class _TimedSearch:
             trial = self._annealed(self._instead(best, material, counts), budget.share(1 / (len(choices) - tried)))
             if trial.rank < best.rank:
                 best, self._blind[material] = trial, counts
+        return best
+
+    def _with_stock_in_time(self, best: Lineup, budget: Budget) -> Lineup:
+        """The blind plans take the cheapest stock whenever it comes. Dearer stock may be there before the due dates."""
+        register = self._register
+        waiting = [one for one in self._materials if register.materials[one].incoming and register.materials[one].recut]
+        for done, material in enumerate(waiting):
+            share = budget.share(1 / (len(waiting) - done))
+            rules = register.cuttings[next(iter(self._blind[material]))].rules
+            problem = register.problem(material, rules)
+            for left in ways_around_arrivals(register, material, rules):
+                if best.lateness <= tuple(self._ideal[: at.COST]):
+                    return best
+                patterns = BatchCutter(problem, self._solve).cut(left, (), share.share(0.4), self._seed, fill=False)
+                counts = register.counts_of(material, rules, patterns or ())
+                if counts and len(counts) <= (problem.max_patterns or len(counts)):
+                    trial = self._annealed(self._instead(best, material, counts), share.share(0.3))
+                    best = min(best, trial, key=lambda lineup: lineup.rank)
+                    break
         return best
 
     def _rolled(self, best: Lineup, budget: Budget) -> Lineup:
