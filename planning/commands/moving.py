@@ -23,6 +23,7 @@ from planning.schedule.fitting import why_cannot_cut
 from planning.schedule.forecast import Forecast
 from planning.schedule.needs import beyond, contents_of
 from planning.schedule.queues import MachineQueue
+from planning.supply.following import follow_waits
 
 MOVE = Shape(
     {
@@ -77,6 +78,8 @@ def move_setup(origin: Origin, setup_id: int, body: Body | None = None) -> Setup
             book=machine.book_of(setup.material) if leaves else setup.book,
         )
         _move(log, setup, event, last="before" in named and before is None)
+        if stops and setup.stock.awaited:  # it no longer gets its plan's pieces first
+            follow_waits(log, [setup.plan_id])
         return Setup.objects.get(pk=setup.id)
 
 
@@ -178,7 +181,10 @@ def split_off(log: Log, setup: Setup, count: int, *, to_be_cut: bool = True) -> 
     )
     if count == setup.count_left:
         progress.follow_finish(log, setup, log.now)
-    slots.reschedule(log, [setup.machine_id])
+    if setup.status == Setup.Status.STARTED and setup.stock.awaited:  # the pieces no longer get their stock first
+        follow_waits(log, [setup.plan_id])
+    else:
+        slots.reschedule(log, [setup.machine_id])
     return into
 
 
