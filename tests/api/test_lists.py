@@ -1,14 +1,20 @@
+from decimal import Decimal
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from api.bodies import PLAN_DOCUMENTS
 from api.routes import OPERATIONS
+from eventlog import records
+from eventlog.log import writing
 from optimizer import running
 from planning import commands
+from planning.events.moves import MovesProposed, MoveStep
+from planning.models import Moves, Plan
 
 PROBLEM = {"kind": "bars", "stock": [{"id": "s", "length": 10}], "parts": [{"id": "p", "length": 5, "quantity": 4}]}
-# One of them finds the token.
+# One of them finds the token. The plans are counted with one proposal waiting, since each takes more for its `late`.
 QUERIES = {
     "materials/": 2,
     "stock/": 2,
@@ -16,18 +22,26 @@ QUERIES = {
     "stock/{sku}/receipts/": 3,
     "stock/{sku}/counts/": 3,
     "stock/{sku}/scrap/": 3,
+    "stock/{sku}/withdrawals/": 3,
+    "stock/{sku}/lots/": 3,
+    "deliveries/": 2,
     "remnants/": 2,
+    "spare-parts/": 2,
+    "bands/": 2,
     "machines/": 2,
     "products/": 2,
-    "orders/": 3,
-    "plans/": 8,
+    "orders/": 4,
+    "plans/": 18,
     "replans/": 2,
+    "moves/": 2,
     "jobs/": 2,
-    "setups/": 2,
+    "setups/": 3,
     "setups/{id}/runs/": 3,
     "events/": 4,
     "webhooks/": 2,
 }
+# These come whole, and take no `limit`.
+UNPAGED = {"stock/{sku}/lots/"}
 
 
 def add_one_of_everything(api, shop, name):
@@ -37,14 +51,39 @@ def add_one_of_everything(api, shop, name):
     shop.order(name, (3000, 12), material=name)
     shop.approved(orders=[name])
     commands.complete_setup(shop.origin, 1, {"count": 1})
+    add_a_spare_part(api, shop, name)
     shop.order(f"{name} later", (2000, 1), material=name)
-    shop.replan()
+    add_rejected_moves(shop, shop.replan())
     api.ok("POST", "plans/", {"materials": [name], "time_limit": 1})
     api.ok("POST", "jobs/", {"problem": PROBLEM})
     api.ok("POST", "remnants/", {"material": name, "length": 10})
-    for route, body in (("counts", {"counted": 20}), ("receipts", {"quantity": 1}), ("scrap", {"quantity": 1})):
+    bookings = {
+        "counts": {"counted": 20},
+        "receipts": {"quantity": 1, "lot": name},
+        "scrap": {"quantity": 1},
+        "withdrawals": {"quantity": 1},
+    }
+    for route, body in bookings.items():
         api.ok("POST", f"stock/m0-6000/{route}/", body)
+    api.ok("PUT", f"deliveries/{name}/", {"sku": f"{name}-6000", "quantity": 1, "expected": "2030-01-10"})
+    api.ok("PUT", f"bands/{name}/", {"unit": "mm", "thickness": 2})
     api.ok("PUT", f"webhooks/{name}/", {"url": "http://127.0.0.1:9000/"})
+
+
+def add_a_spare_part(api, shop, material):
+    api.ok("PUT", f"materials/{material}/", {"kind": "bars", "unit": "mm", "keep_surplus": True})
+    key = f"{material} cancelled"
+    shop.order(key, (2500, 1), material=material)
+    shop.cut(shop.approved(orders=[key]))
+    commands.cancel_order(shop.origin, key)
+
+
+def add_rejected_moves(shop, replan):
+    """Only a proposal that still waits costs queries of its own, and there is never more than one."""
+    number = records.next_number(Moves)
+    with writing(shop.origin) as log:
+        log.append(MovesProposed(number, replan.id, [], [MoveStep("move", 1, machine="m0")], ["m0"], Decimal(0)))
+    commands.reject_moves(shop.origin, number)
 
 
 def test_every_list_takes_a_fixed_number_of_queries_and_pages_through_every_row(api, shop):
@@ -58,11 +97,15 @@ def test_every_list_takes_a_fixed_number_of_queries_and_pages_through_every_row(
                 api.get(route)
             counts[path] = sum("SAVEPOINT" not in query["sql"] for query in queries)
         assert counts == QUERIES
+        for plan in Plan.objects.filter(status__in=["solving", "proposed"]):
+            commands.cancel_plan(shop.origin, plan.id)
+        commands.cancel_order(shop.origin, f"{name} later")
     running.run_waiting()
-    for route in routes.values():
+    for path, route in routes.items():
         whole = api.list(route)
         assert len(whole) > 2
-        assert api.list(f"{route}?limit=2") == whole
+        if path not in UNPAGED:
+            assert api.list(f"{route}?limit=2") == whole
 
 
 def test_a_page_does_not_shift_when_rows_are_added_before_it(api):
