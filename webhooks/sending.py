@@ -70,8 +70,6 @@ def send(hook: Webhook, event: Event) -> None:
         raise NotDelivered(f"No TLS connection with {place}: {error.reason or _cause(error)}") from None
     except (OSError, UnicodeError, http.client.HTTPException) as error:
         raise NotDelivered(f"No answer from {place}: {_cause(error)}") from None
-    if 300 <= status < 400:
-        raise NotDelivered(f"The receiver answered {status}, and redirects are not followed")
     if not 200 <= status < 300:
         message = f"The receiver answered {status}"
         if 300 <= status < 400:
