@@ -54,7 +54,8 @@ def _secret(name: str) -> str:
         try:
             secret = Path(file).read_text("utf-8-sig")
         except (OSError, UnicodeError):
-            raise SetupError(f"Cannot read {file}, which {name}_FILE names") from None
+            # Its name is not repeated, since the secret itself may have been put there by mistake.
+            raise SetupError(f"Cannot read the file that {name}_FILE names") from None
     if not (secret := secret.strip("\r\n")):
         raise SetupError(f"Set {name}, or {name}_FILE to a file that holds it")
     return secret

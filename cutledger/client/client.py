@@ -57,7 +57,7 @@ class Client:
         """Every page of a list. `row` is a msgspec Struct, a dataclass or dict. A filter may be a list of values."""
         query = urlencode(filters, doseq=True)
         while True:
-            page = msgspec.convert(self.request("GET", f"{route}?{query}"), PageReply[Any])
+            page = msgspec.convert(self._object(f"{route}?{query}"), PageReply[Any])
             yield from (msgspec.convert(entry, row) for entry in page.results)
             if not page.next:
                 return
@@ -69,7 +69,7 @@ class Client:
 
     def last_position(self) -> int:
         """Where to start following the feed, for a program that has no use for the past."""
-        return int(self.request("GET", "events/?limit=1")["end"])
+        return int(self._object("events/?limit=1")["end"])
 
     def save_material(self, code: str, body: Body) -> None:
         self.request("PUT", _path("materials", code), body)
@@ -124,9 +124,16 @@ class Client:
     def trace(self, order: str) -> list[Trace]:
         return list(self.rows("reports/trace/", Trace, order=order))
 
+    def _object(self, route: str) -> dict[str, Any]:
+        """A wrong address may lead to a web page, which answers 200 to anything."""
+        reply = self.request("GET", route)
+        if not isinstance(reply, dict):
+            raise RefusedError(HTTPStatus.OK, "", "The server answered 200, and not as Cutledger does")
+        return reply
+
     def _find(self, route: str, row: type[Row]) -> Row | None:
         try:
-            return msgspec.convert(self.request("GET", route), row)
+            return msgspec.convert(self._object(route), row)
         except RefusedError as refusal:
             if refusal.code == "not_found":
                 return None

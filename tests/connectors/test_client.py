@@ -44,6 +44,11 @@ def test_a_server_error_is_tried_again_under_one_key_and_a_redirect_is_not_follo
     assert len(server.got) == 4
 
 
+def test_another_server_at_the_address_is_named_as_such():
+    with receiver(lambda request: 200) as server, pytest.raises(RefusedError, match="not as Cutledger does"):
+        Client(server.url, "token").last_position()
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

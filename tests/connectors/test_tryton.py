@@ -3,8 +3,10 @@
 import os
 import random
 import re
+import sqlite3
 import subprocess
 from collections import Counter
+from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
@@ -13,8 +15,11 @@ from django.utils import timezone
 
 from api.models import Token
 from benchmarks.rig.site import MANAGE
+from cutledger.cli import connect
 from cutledger.client import Client
+from cutledger.connectors.tryton.rpc import Tryton, TrytonRefusedError
 from eventlog.models import Event
+from optimizer import running
 from tests.connectors import tryton_server
 from tests.connectors.tryton_clerk import PASSWORD, USER, Clerk
 from tests.support.processes import serving, wait_for
@@ -49,6 +54,10 @@ class Factory:
         assert PASSWORD not in done + left_out
         return done.splitlines(), left_out.splitlines()
 
+    def edit(self, old, new):
+        file = self.folder / "tryton.toml"
+        file.write_text(file.read_text().replace(old, new))
+
     def day(self, days):
         return self.today + timedelta(days)
 
@@ -56,10 +65,10 @@ class Factory:
         """The saw opens the day after tomorrow."""
         saw = {"materials": ["tube-40", "flat-30"], "unit": "mm", "kerf": 3, "cycle_minutes": 5, "shifts": ALWAYS}
         self.planner.request("PUT", "machines/saw/", {**saw, "closed": [self.day(0), self.day(1)]})
-        for plan in self.planner.request("POST", "plans/", {"time_limit": 1})["results"]:
-            route = f"plans/{plan['id']}/"
-            wait_for(lambda route=route: self.planner.request("GET", route)["status"] != "solving")
-            self.planner.request("POST", f"{route}approve/")
+        plans = self.planner.request("POST", "plans/", {"time_limit": 1})["results"]
+        running.run_waiting()
+        for plan in plans:
+            self.planner.request("POST", f"plans/{plan['id']}/approve/")
         return [setup["id"] for setup in self.planner.rows("setups/", dict, status="scheduled")]
 
     def shelf(self, sku):
@@ -69,27 +78,55 @@ class Factory:
         return self.planner.order(f"MO-{self.clerk.production(production)['number']}")
 
 
-@pytest.fixture
-def clerk(tmp_path):
+@pytest.fixture(scope="module")
+def erp(tmp_path_factory):
+    """Gives the clerk of a Tryton that has only its products, and the file of its database."""
+    folder = tmp_path_factory.mktemp("tryton")
     try:
         tryton_server.install()
     except subprocess.CalledProcessError as error:
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up(f"{tryton_server.HOW_TO_INSTALL}\n{error.stderr[-500:]}")
-    with tryton_server.serving_tryton(tmp_path, wait_for) as port:
+    with tryton_server.serving_tryton(folder, wait_for) as port:
         clerk = Clerk(port)
         clerk.product(TUBE)
         clerk.product(FLAT, "Meter")
         clerk.product("HINGE")
         for made in ("GATE", "SHELF", "KIT-1"):
             clerk.product(made, producible=True)
+        yield clerk, folder / f"{tryton_server.DATABASE}.sqlite"
+
+
+@pytest.fixture
+def clerk(erp):
+    """Tryton is slow to start, so the tests share one, and each puts its database back."""
+    clerk, file = erp
+    with closing(sqlite3.connect(file)) as database, closing(sqlite3.connect(":memory:")) as before:
+        database.backup(before)
         yield clerk
+        before.backup(database)
+    clerk.lots.clear()
 
 
 @pytest.fixture
 def factory(clerk, database_env, tmp_path):
-    with serving(env=database_env, stdout=subprocess.DEVNULL) as server:
+    with serving("web", env=database_env, stdout=subprocess.DEVNULL) as server:
         yield Factory(clerk, server, tmp_path)
+
+
+@pytest.fixture
+def one_round(factory, monkeypatch, capsys):
+    """The command, run in this process. Gives the lines of its output and of its errors."""
+    for name in ("CUTLEDGER_TOKEN", "TRYTON_PASSWORD"):
+        monkeypatch.setenv(name, factory.env[name])
+
+    def run(status=0):
+        returned = connect.main(["tryton", str(factory.folder / "tryton.toml")])
+        done, left_out = capsys.readouterr()
+        assert returned == status, done + left_out
+        return done.splitlines(), left_out.splitlines()
+
+    return run
 
 
 def test_a_production_goes_from_waiting_to_finished(factory, clerk):
@@ -170,8 +207,77 @@ def test_a_production_goes_from_waiting_to_finished(factory, clerk):
     assert errors == [f"error: Cannot sign in to Tryton as {USER}: the user or the password is wrong"]
 
 
+def test_corrections_in_tryton_neither_make_nor_lose_stock(factory, clerk, one_round):
+    factory.edit(", per_piece = 6", "")
+    clerk.deliver(TUBE, 3, 60, "heat A")
+    clerk.deliver(FLAT, 30, 2)
+    one_round()
+
+    # The forgotten per_piece is added.
+    factory.point_at(factory.url, clerk.url)
+    mistake, without_lot = clerk.deliver(TUBE, 2, 70), clerk.deliver(TUBE, 1, 70)
+    deleted = clerk.deliver(TUBE, 4, 80, "heat C")
+    clerk.deliver(TUBE, 10, 90, "heat B")
+    one_round()
+    assert (clerk.stock(FLAT), sum(factory.shelf(FLAT).values())) == ({"": 30}, 5)
+
+    # What came without a lot leaves without one, and a move that is deleted leaves too.
+    clerk.step(mistake, "cancel", model="stock.move")
+    clerk.step(deleted, "cancel", "delete", model="stock.move")
+    clerk.lose(TUBE, 1)
+    assert factory.shelf(TUBE)[f"Tryton move {without_lot}"] == 1
+    done, _ = one_round()
+    assert [line.split()[:2] for line in done] == [["Cutledger:", "withdraw"]] * 3
+    assert clerk.stock(TUBE) == factory.shelf(TUBE) == {"heat A": 3, "heat B": 10}
+
+    # Both sides take the same lot between two rounds.
+    factory.planner.request("POST", f"stock/{TUBE}/scrap/", {"quantity": 3})
+    clerk.lose(TUBE, 2, "heat A")
+    one_round()
+    assert clerk.stock(TUBE) == factory.shelf(TUBE) == {"heat B": 8}
+
+    # A production whose order was refused is made without Cutledger, so its inputs are gone.
+    factory.edit("[products.GATE]", "[products.SHELF]\nparts = []\n[products.GATE]")
+    by_hand = clerk.produce("SHELF", 1, factory.day(9), {TUBE: 2})
+    assert "Production 2: Cutledger refused" in one_round(status=1)[1][-1]
+    clerk.step(by_hand, "assign_try", "run", "do")
+    one_round(status=1)
+    assert clerk.stock(TUBE) == factory.shelf(TUBE) == {"heat B": 6}
+
+
+def test_a_production_that_changes_under_the_connector_is_left_right(factory, clerk, one_round, monkeypatch):
+    clerk.deliver(TUBE, 10, 60)
+    clerk.deliver(FLAT, 60, 2)
+    gates, unwanted = (clerk.produce("GATE", 1, factory.day(9)) for _ in range(2))
+    one_round()
+    setups = factory.plan_and_approve()
+    order_dates, call = Client.order_dates, Tryton.call
+
+    def cancelling_meanwhile(self):
+        clerk.step(unwanted, "cancel")
+        return order_dates(self)
+
+    def refusing_dates(self, model, method, *arguments):
+        if (model, method) == ("production", "write"):
+            raise TrytonRefusedError("not today")
+        return call(self, model, method, *arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Client, "order_dates", cancelling_meanwhile)
+        patch.setattr(Tryton, "call", refusing_dates)
+        assert one_round(status=1)[1] == ["left out: Production 1: Tryton refused: not today"]
+    assert [clerk.production(one)["state"] for one in (gates, unwanted)] == ["waiting", "cancelled"]
+
+    # Its quantity rises, but without a date the change cannot reach its order.
+    for setup in setups:
+        factory.planner.request("POST", f"setups/{setup}/complete/")
+    clerk.change(gates, quantity=5, planned_date=None)
+    assert "is for 5 of [GATE] Gate, but its order MO-1 was for 1" in one_round(status=1)[1][-1]
+    assert clerk.production(gates)["state"] == "waiting"
+
+
 def test_both_ledgers_end_alike_though_it_is_killed_and_replies_are_lost(factory, clerk):
-    chance, faults, running = random.Random(3), Counter(), []
+    chance, faults, started = random.Random(3), Counter(), []
     write = re.compile(
         rb'^(PUT|POST) /api/|"method": "model\.[a-z.]+\.(create|write|delete|draft|wait|assign_\w+|run|do)"'
     )
@@ -181,7 +287,7 @@ def test_both_ledgers_end_alike_though_it_is_killed_and_replies_are_lost(factory
         roll, writes = chance.random(), bool(write.search(request))
         if roll < (0.25 if writes else 0.005):
             faults["kills"] += 1
-            running[-1].kill()
+            started[-1].kill()
             return b""
         if roll < (0.5 if writes else 0.05):
             faults["lost"] += 1
@@ -190,10 +296,10 @@ def test_both_ledgers_end_alike_though_it_is_killed_and_replies_are_lost(factory
 
     def connect_until_in_step():
         for _ in range(100):
-            running.append(factory.start())
-            _, left_out = running[-1].communicate(timeout=200)
+            started.append(factory.start())
+            _, left_out = started[-1].communicate(timeout=200)
             assert left_out == ""
-            if running[-1].returncode == 0:
+            if started[-1].returncode == 0:
                 return
         pytest.fail("the connector never got through")
 

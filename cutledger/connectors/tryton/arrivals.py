@@ -6,8 +6,10 @@ from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
+from cutledger.client import RefusedError
+
 from .catalogue import piece_price
-from .memory import PendingBooking
+from .memory import KnownMove, PendingBooking
 from .productions import CONSUMPTION_MARK
 from .rpc import Record
 from .sides import CHECK_SHELF, RawMaterial, Sides, UnmappableError
@@ -15,6 +17,7 @@ from .sides import CHECK_SHELF, RawMaterial, Sides, UnmappableError
 # Tryton stamps a change when its transaction starts, so a slow one turns up behind changes that we have seen.
 LOOK_BACK = timedelta(hours=1)
 OPENING = "Tryton: opening stock"
+CANCELLED = ", cancelled"
 
 _FIELDS = (
     "state internal_quantity from_location to_location write_date unit_price_company cost_price shipment.rec_name "
@@ -33,25 +36,27 @@ class StockMove(NamedTuple):
     changed_at: datetime
     books_cutting: bool
 
+    def as_known(self) -> KnownMove:
+        return KnownMove(self.id, self.lot, self.amount, self.books_cutting)
+
 
 def note_moves(sides: Sides, raw: RawMaterial) -> None:
     """Each new or cancelled move, its booking and the cursor are stored together. Nothing is sent yet."""
-    memory, cursor = sides.memory, f"moves of {raw.sku}"
-    seen_until = memory.note(cursor)
+    memory, cursor, basis = sides.memory, f"moves of {raw.sku}", f"basis of {raw.sku}"
+    # On another basis the two sides differ though nothing was cut, so the stock is opened anew.
+    counted_as = f"{raw.per_piece.normalize():f} of product {raw.product} in warehouse {sides.warehouse.id}"
+    seen_until = memory.note(cursor) if memory.note(basis) == counted_as else None
     moves = _moves(sides, raw, datetime.fromisoformat(seen_until) - LOOK_BACK if seen_until else None)
-    changed = [move for move in moves if move.amount != memory.moved(move.id)]
-    all_known = True
     with memory.together():
         if seen_until is None:
-            _open(sides, raw, changed)
+            _open(sides, raw, [move for move in moves if move.amount])
+            memory.set_note(basis, counted_as)
         else:
-            for move in changed:
+            for move in moves:
                 with sides.record(f"Move {move.id} of {raw.sku}"):
                     _note(sides, raw, move)
-                all_known = all_known and move.amount == memory.moved(move.id)
-        if changed or seen_until is None:
-            memory.add_todo(CHECK_SHELF, raw.sku)
-        if all_known:
+            _note_deleted(sides, raw)
+        if all(memory.move(move.id) for move in moves if move.amount):
             times = [move.changed_at.isoformat() for move in moves]
             memory.set_note(cursor, max([seen_until or "", *times]))
 
@@ -68,29 +73,74 @@ def send_bookings(sides: Sides, raw: RawMaterial) -> None:
 
 
 def _send(sides: Sides, booking: PendingBooking) -> None:
-    same: dict[str, Any] = {"lot": booking.lot or None, "idempotency_key": booking.key}
+    sku, key, reference = booking.sku, booking.key, booking.reference
     if booking.pieces > 0:
-        sides.cutledger.receive(
-            booking.sku, booking.pieces, reference=booking.reference, unit_cost=booking.unit_cost, **same
-        )
-    else:
-        sides.cutledger.withdraw(booking.sku, -booking.pieces, reason=booking.reference, **same)
+        lot, cost = booking.lot or None, booking.unit_cost
+        sides.cutledger.receive(sku, booking.pieces, reference=reference, lot=lot, unit_cost=cost, idempotency_key=key)
+        return
+    try:
+        lot = _lot_to_withdraw(sides, booking)
+        sides.cutledger.withdraw(sku, -booking.pieces, reason=reference, lot=lot, idempotency_key=key)
+    except RefusedError as error:
+        if error.code != "idempotency_key_reused":  # which says that it was done before, from another lot
+            raise
+
+
+def _lot_to_withdraw(sides: Sides, booking: PendingBooking) -> str | None:
+    """None is the oldest. It also stands in for a lot that was cut meanwhile: the pieces have left all the same."""
+    shelf = sides.cutledger.lots(booking.sku)
+    enough = [one.lot for one in shelf if one.quantity >= -booking.pieces]
+    # A receipt without a lot is called after its reference there.
+    named = booking.lot or booking.reference.removesuffix(CANCELLED)
+    if named in enough:
+        return named
+    trytons_lots = sides.memory.stock(booking.sku).keys() - {""}
+    if not booking.lot and any(one.lot in trytons_lots for one in shelf):
+        return next((lot for lot in enough if lot not in trytons_lots), None)
+    return None
 
 
 def _note(sides: Sides, raw: RawMaterial, move: StockMove) -> None:
+    """Tryton lets nobody change the quantity of a move that is done, so a move is either new or cancelled."""
+    memory = sides.memory
+    known = memory.move(move.id)
+    cost = None if move.unit_price is None else piece_price(raw, move.unit_price)
+    if known and not move.amount:
+        _reverse(sides, raw, known, cost, move.reference)
+    elif move.amount and not known:
+        if not move.books_cutting:
+            memory.add_booking(raw.sku, move.lot, raw.pieces(move.amount), cost, move.reference)
+        memory.add_move(raw.sku, move.as_known())
+        memory.add_todo(CHECK_SHELF, raw.sku)
+
+
+def _note_deleted(sides: Sides, raw: RawMaterial) -> None:
+    """A move that is cancelled and deleted between two rounds leaves no trace but a lower count."""
+    known = sides.memory.moves(raw.sku)
+    standing = [*_crossing(sides, raw), ["internal_quantity", ">", 0], ["state", "=", "done"]]
+    if sides.tryton.ask("stock.move", "search_count", standing, 0, None) == len(known):
+        return
+    either = [["product", "=", raw.product], ["state", "in", ["done", "cancelled"]]]
+    existing = {record["id"] for record in sides.tryton.find("stock.move", either, ["id"])}
+    for deleted in sorted(known - existing):
+        if move := sides.memory.move(deleted):
+            _reverse(sides, raw, move, None, f"Tryton move {deleted}")
+
+
+def _reverse(sides: Sides, raw: RawMaterial, move: KnownMove, cost: Decimal | None, reference: str) -> None:
     if not move.books_cutting:
-        pieces = raw.pieces(move.amount - sides.memory.moved(move.id))
-        cost = None if move.unit_price is None else piece_price(raw, move.unit_price)
-        reference = move.reference if move.amount else f"{move.reference}, cancelled"
-        sides.memory.add_booking(raw.sku, move.lot, pieces, cost, reference)
-    sides.memory.set_moved(move.id, raw.sku, move.lot, move.amount)
+        sides.memory.add_booking(raw.sku, move.lot, raw.pieces(-move.amount), cost, reference + CANCELLED)
+    sides.memory.remove_move(raw.sku, move)
+    sides.memory.add_todo(CHECK_SHELF, raw.sku)
 
 
 def _open(sides: Sides, raw: RawMaterial, moves: list[StockMove]) -> None:
     """The first time, Cutledger's shelf is made equal to Tryton's, lot by lot. The history stays in Tryton."""
+    sides.memory.forget_stock(raw.sku, [move.id for move in moves])
+    sides.memory.add_todo(CHECK_SHELF, raw.sku)
     bought = defaultdict(list)
     for move in moves:
-        sides.memory.set_moved(move.id, raw.sku, move.lot, move.amount)
+        sides.memory.add_move(raw.sku, move.as_known())
         if move.lot and move.amount > 0 and move.unit_price and not move.books_cutting:
             bought[move.lot].append(move.unit_price)
     held = {lot: raw.pieces(amount) for lot, amount in sides.memory.stock(raw.sku).items()}
@@ -114,17 +164,17 @@ def _open(sides: Sides, raw: RawMaterial, moves: list[StockMove]) -> None:
             sides.memory.add_booking(raw.sku, lot, -pieces, None, OPENING)
 
 
-def _moves(sides: Sides, raw: RawMaterial, since: datetime | None) -> list[StockMove]:
-    """Those that cross the warehouse's edge, in the order in which they were done."""
+def _crossing(sides: Sides, raw: RawMaterial) -> list[Any]:
+    """The domain of the moves that cross the warehouse's edge."""
     inside = list(sides.warehouse.locations)
     incoming = [["from_location", "not in", inside], ["to_location", "in", inside]]
     outgoing = [["from_location", "in", inside], ["to_location", "not in", inside]]
-    domain = [
-        ["product", "=", raw.product],
-        ["company", "=", sides.warehouse.company],
-        ["state", "in", ["done", "cancelled"]],
-        ["OR", incoming, outgoing],
-    ]
+    return [["product", "=", raw.product], ["company", "=", sides.warehouse.company], ["OR", incoming, outgoing]]
+
+
+def _moves(sides: Sides, raw: RawMaterial, since: datetime | None) -> list[StockMove]:
+    """In the order in which they were done."""
+    domain = [*_crossing(sides, raw), ["state", "in", ["done", "cancelled"]]]
     if since:
         domain.append(["write_date", ">=", since])
     fields = _FIELDS.split()

@@ -3,7 +3,7 @@
 import sqlite3
 import uuid
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from decimal import Decimal
 from pathlib import Path
@@ -14,7 +14,11 @@ from .mapping import SetupError
 FORMAT = 1
 _TABLES = f"""
     CREATE TABLE note (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-    CREATE TABLE move (id INTEGER PRIMARY KEY, sku TEXT NOT NULL, lot TEXT NOT NULL, amount TEXT NOT NULL);
+    CREATE TABLE move (
+        id INTEGER PRIMARY KEY, sku TEXT NOT NULL, lot TEXT NOT NULL, amount TEXT NOT NULL,
+        books_cutting INTEGER NOT NULL
+    );
+    CREATE INDEX move_of_sku ON move (sku);
     CREATE TABLE stock (sku TEXT, lot TEXT, amount TEXT NOT NULL, PRIMARY KEY (sku, lot));
     CREATE TABLE booking (
         key TEXT PRIMARY KEY, sku TEXT NOT NULL, lot TEXT NOT NULL, pieces INTEGER NOT NULL, unit_cost TEXT,
@@ -24,6 +28,15 @@ _TABLES = f"""
     CREATE TABLE todo (kind TEXT, key TEXT, PRIMARY KEY (kind, key));
     PRAGMA user_version = {FORMAT};
 """
+
+
+class KnownMove(NamedTuple):
+    """`amount` is what it added to the warehouse, in the product's unit. One that `books_cutting` was not sent."""
+
+    id: int
+    lot: str
+    amount: Decimal
+    books_cutting: bool
 
 
 class PendingBooking(NamedTuple):
@@ -69,16 +82,33 @@ class Memory:
     def tick_off(self, kind: str, key: str) -> None:
         self._sql("DELETE FROM todo WHERE kind = ? AND key = ?", [kind, key])
 
-    def moved(self, move: int) -> Decimal:
-        """What this move is known to have added to the warehouse, in the product's unit."""
-        row = self._sql("SELECT amount FROM move WHERE id = ?", [move]).fetchone()
-        return Decimal(row[0] if row else 0)
+    def move(self, move: int) -> KnownMove | None:
+        row = self._sql("SELECT lot, amount, books_cutting FROM move WHERE id = ?", [move]).fetchone()
+        return KnownMove(move, row[0], Decimal(row[1]), bool(row[2])) if row else None
 
-    def set_moved(self, move: int, sku: str, lot: str, amount: Decimal) -> None:
+    def moves(self, sku: str) -> set[int]:
+        return {move for (move,) in self._sql("SELECT id FROM move WHERE sku = ?", [sku])}
+
+    def add_move(self, sku: str, move: KnownMove) -> None:
+        self._add_stock(sku, move.lot, move.amount)
+        row = [move.id, sku, move.lot, str(move.amount), move.books_cutting]
+        self._sql("INSERT INTO move VALUES (?, ?, ?, ?, ?)", row)
+
+    def remove_move(self, sku: str, move: KnownMove) -> None:
+        self._add_stock(sku, move.lot, -move.amount)
+        self._sql("DELETE FROM move WHERE id = ?", [move.id])
+
+    def _add_stock(self, sku: str, lot: str, amount: Decimal) -> None:
         row = self._sql("SELECT amount FROM stock WHERE sku = ? AND lot = ?", [sku, lot]).fetchone()
-        held = Decimal(row[0] if row else 0) + amount - self.moved(move)
-        self._sql("REPLACE INTO stock VALUES (?, ?, ?)", [sku, lot, str(held)])
-        self._sql("REPLACE INTO move VALUES (?, ?, ?, ?)", [move, sku, lot, str(amount)])
+        self._sql("REPLACE INTO stock VALUES (?, ?, ?)", [sku, lot, str(Decimal(row[0] if row else 0) + amount)])
+
+    def forget_stock(self, sku: str, moves: Iterable[int]) -> None:
+        """Also these `moves`, which may be known under a code that their product had before."""
+        self._sql("DELETE FROM move WHERE sku = ?", [sku])
+        self._sql("DELETE FROM stock WHERE sku = ?", [sku])
+        self._sql("DELETE FROM booking WHERE sku = ?", [sku])
+        for move in moves:
+            self._sql("DELETE FROM move WHERE id = ?", [move])
 
     def stock(self, sku: str) -> dict[str, Decimal]:
         """What the known moves leave in Tryton's warehouse, by lot. A lot that is used up stays listed."""
@@ -116,6 +146,9 @@ class Memory:
     def link(self, production: int, key: str) -> None:
         self._sql("REPLACE INTO link VALUES (?, ?, 0)", [production, key])
 
+    def unlink(self, production: int) -> None:
+        self._sql("DELETE FROM link WHERE production = ?", [production])
+
     def end_link(self, production: int) -> None:
         self._sql("UPDATE link SET ended = 1 WHERE production = ?", [production])
 
@@ -132,7 +165,10 @@ def remembering(path: Path, *, dry_run: bool) -> Iterator[Memory]:
             _take(stored, path)
             if dry_run:
                 stored.backup(copy)
-            yield Memory(copy if dry_run else stored)
+            try:
+                yield Memory(copy if dry_run else stored)
+            except sqlite3.Error as error:  # such as a full disk
+                raise SetupError(f"Cannot use {path}: {error}") from None
 
 
 def _take(database: sqlite3.Connection, path: Path) -> None:

@@ -3,6 +3,8 @@
 from functools import partial
 from itertools import count
 
+from cutledger.client import RefusedError
+
 from .catalogue import save_if_changed
 from .mapping import Body
 from .productions import UNDER_WAY, Production, find_productions, here
@@ -13,7 +15,8 @@ PRODUCTION_ID = "tryton_production"  # in an order's metadata
 
 def send_orders(sides: Sides) -> dict[str, Production]:
     """Gives the productions that are under way, by their orders' keys."""
-    _set_waiting_again(sides)
+    for held in sides.memory.todo(SET_WAITING):
+        set_waiting_again(sides, int(held))
     links = sides.memory.links()
     under_way = [*here(sides), ["state", "in", UNDER_WAY], ["product", "!=", None]]
     found = {one.id: one for one in find_productions(sides, ["OR", under_way, ["id", "in", list(links)]])}
@@ -34,14 +37,16 @@ def send_orders(sides: Sides) -> dict[str, Production]:
     }
 
 
-def _set_waiting_again(sides: Sides) -> None:
-    """Mends a round that was broken off while it had a production in draft, to write its date."""
-    for production in sides.memory.todo(SET_WAITING):
-        for one in find_productions(sides, [["id", "=", int(production)], ["state", "=", "draft"]]):
-            with sides.record(one.name):
-                wait = partial(sides.tryton.call, "production", "wait", [one.id])
-                sides.do(f"Tryton: set production {one.number} waiting again", wait)
-        sides.memory.tick_off(SET_WAITING, production)
+def set_waiting_again(sides: Sides, production: int) -> None:
+    """For one that we may have left in draft, when writing its date was refused or broken off."""
+    drafts = find_productions(sides, [["id", "=", production], ["state", "=", "draft"]])
+    if not drafts:
+        sides.memory.tick_off(SET_WAITING, str(production))
+        return
+    with sides.record(drafts[0].name):
+        wait = partial(sides.tryton.call, "production", "wait", [production])
+        sides.do(f"Tryton: set production {drafts[0].number} waiting again", wait)
+        sides.memory.tick_off(SET_WAITING, str(production))
 
 
 def _end(sides: Sides, production: int, key: str, state: str) -> None:
@@ -70,7 +75,12 @@ def _send(sides: Sides, production: Production, key: str | None) -> None:
     line: Body = {"id": "1", "product": production.code, "quantity": int(production.quantity)}
     metadata = {PRODUCTION_ID: production.id, "reference": production.reference}
     save = partial(sides.cutledger.save_order, key, production.due, [line], metadata)
-    save_if_changed(sides, f"order {key}", {"due": production.due, **line, **metadata}, save)
+    try:
+        save_if_changed(sides, f"order {key}", {"due": production.due, **line, **metadata}, save)
+    except RefusedError:
+        if sides.cutledger.order(key) is None:
+            sides.memory.unlink(production.id)  # nothing is cut for it here, so its inputs are no mere estimate
+        raise
 
 
 def _free_key(sides: Sides, production: Production) -> str:

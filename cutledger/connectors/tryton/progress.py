@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 
-from cutledger.client import OrderDates
+from cutledger.client import OrderDates, OrderReply
 
 from .consumption import lot_id
+from .orders import set_waiting_again
 from .productions import Production, take_to_done
+from .rpc import TrytonRefusedError
 from .sides import CHECK_ORDER, SET_WAITING, RawMaterial, Sides, UnmappableError
 
 
@@ -23,10 +25,21 @@ def finish_productions(sides: Sides, productions: Mapping[str, Production], stoc
                 if order and order.status == "cancelled":
                     raise UnmappableError(f"its order {key} was cancelled in Cutledger. Cancel it in Tryton too")
                 if order and order.status == "done":
+                    _check_all_is_cut(production, order)
                     finish = partial(_finish, sides, production, key, stock)
                     sides.do(f"Tryton: finish production {production.number}", finish)
                     sides.memory.end_link(production.id)
                 sides.memory.tick_off(CHECK_ORDER, key)
+
+
+def _check_all_is_cut(production: Production, order: OrderReply) -> None:
+    """The production may have changed in a way that did not reach its order."""
+    cut = sum(line["quantity"] for line in order.lines if line.get("product") == production.code)
+    if cut < production.quantity:
+        raise UnmappableError(
+            f"it is for {production.quantity.normalize():f} of {production.product_name}, "
+            f"but its order {order.key} was for {cut}, so it is not finished"
+        )
 
 
 def _finish(sides: Sides, production: Production, key: str, stock: Sequence[RawMaterial]) -> None:
@@ -65,6 +78,10 @@ def _send_dates(sides: Sides, production: Production, dates: OrderDates) -> None
     outputs = production.outputs
     start = dates.starts_on
     if start and start != production.start and production.state == "waiting":
+        # Someone may have cancelled it since it was read, and the step to draft would bring it back.
+        still_waiting = [["id", "=", production.id], ["state", "=", "waiting"]]
+        if not sides.tryton.ask("production", "search_count", still_waiting, 0, None):
+            return
         write_start = partial(_write_start, sides, production, start)
         sides.do(f"Tryton: production {production.number} starts on {start}", write_start)
         outputs = dict.fromkeys(outputs, production.due)  # as Tryton sets them with each change of the production
@@ -78,6 +95,10 @@ def _write_start(sides: Sides, production: Production, start: date) -> None:
     """Tryton takes the date only in draft."""
     sides.memory.add_todo(SET_WAITING, str(production.id))
     sides.tryton.call("production", "draft", [production.id])
-    sides.tryton.call("production", "write", [production.id], {"planned_start_date": start})
+    try:
+        sides.tryton.call("production", "write", [production.id], {"planned_start_date": start})
+    except TrytonRefusedError:
+        set_waiting_again(sides, production.id)
+        raise
     sides.tryton.call("production", "wait", [production.id])
     sides.memory.tick_off(SET_WAITING, str(production.id))
