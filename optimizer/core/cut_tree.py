@@ -23,7 +23,8 @@ SCRAP_PER_CENT = 5
 EFFORT = 2_000
 MANY_PARTS = 1_500
 COPIES_THAT_COUNT = 20
-# With more bands than this, strips are made no wider than min_strip asks, since each choice is a search of its own.
+# With more bands than this, strips are at first made no wider than min_strip asks, since each choice is a search of
+# its own. Wider ones are tried only if that finds no tree.
 MANY_STRIPS = 30
 # A router's layout can be a staircase of hundreds of stages, which is deeper than Python's stack.
 DEEPEST_FOR_A_ROUTER = 100
@@ -73,8 +74,12 @@ A_PART = _Choice(NOTHING, NOTHING)
 
 def best_sawing(problem: Problem, stock: Stock, count: int, region: Box, boxes: list[Box]) -> tuple[int, Sawing]:
     """The axis of stage 1, and the tree. A layout that breaks the rules gets one too, for the verifier to refuse."""
-    for max_stages, min_strip in ((problem.max_stages, problem.min_strip), (problem.max_stages, None), (None, None)):
-        search = _TreeSearch(problem, stock, count, region, max_stages, min_strip)
+    attempts = [(problem.max_stages, problem.min_strip, MANY_STRIPS)]
+    if problem.min_strip and len(boxes) > MANY_STRIPS:
+        attempts.append((problem.max_stages, problem.min_strip, len(boxes)))
+    attempts += [(problem.max_stages, None, 0), (None, None, 0)]
+    for max_stages, min_strip, many_strips in attempts:
+        search = _TreeSearch(problem, stock, count, region, max_stages, min_strip, many_strips)
         ways = []
         for axis in search.first_axes:
             if choice := search.saw(region, boxes, axis, 1):
@@ -94,16 +99,23 @@ class _TreeSearch:
     """Dynamic programming over the pieces that cuts can make."""
 
     def __init__(
-        self, problem: Problem, stock: Stock, count: int, sheet: Box, max_stages: int | None, min_strip: Decimal | None
+        self,
+        problem: Problem,
+        stock: Stock,
+        count: int,
+        sheet: Box,
+        max_stages: int | None,
+        min_strip: Decimal | None,
+        many_strips: int,
     ) -> None:
         self._finder, self._sheet = LeftoverFinder(problem, stock), sheet
         self._area, self._kerf, self._router = stock.size, problem.kerf, problem.cuts == "free"
         self._cut_price = ZERO if self._router else problem.cut_cost * problem.books(count) * stock.size
         self._credit = problem.remnants.credit * stock.price * count if problem.remnants else ZERO
-        self._max_stages = max_stages
+        self._max_stages, self._many_strips = max_stages, many_strips
         self._min_strip = min_strip + problem.kerf if min_strip else ZERO
         # The stages past the limit that may take waste off a single part. A strip that was left wide needs one more.
-        self._recuts = 2 if self._min_strip and self._max_stages == 1 else 1
+        self._recuts = 2 if self._min_strip else 1
         self.first_axes = {"cross": [X_AXIS], "rip": [Y_AXIS], None: [Y_AXIS, X_AXIS]}[problem.first_cut]
         self._effort = 0 if _has_many_patterns(problem) else EFFORT
         self._known: dict[tuple[Box, int, int], _Choice | None] = {}
@@ -219,7 +231,7 @@ class _TreeSearch:
         for further in range(last + 1, len(bands)):
             if bands[further].end - bands[last].end >= self._min_strip:
                 return
-            if len(bands) <= MANY_STRIPS or further == len(bands) - 1:
+            if len(bands) <= self._many_strips or further == len(bands) - 1:
                 yield further
 
     def _cut_off_waste(self, ways: dict[Decimal, _Choice], region: Box, axis: int, far: Decimal) -> None:

@@ -44,9 +44,34 @@ def _reason(problem: Problem, part: Part, used: Counter[str]) -> str:
         return f"fits no stock: wherever it lies on {large[0].id}, it covers a defect"
     spare = [stock for stock in fitting if stock.quantity is None or used[stock.id] < stock.quantity]
     if spare:
-        return _held_back(problem, spare[0])
+        return _group_beyond_the_stages(problem, part) or _held_back(problem, spare[0])
     named = ", ".join(f"{stock.id} ({stock.quantity} available)" for stock in fitting[:STOCK_NAMED])
     return f"stock ran out: it needs more of {named}" + (" or others" if len(fitting) > STOCK_NAMED else "")
+
+
+def _group_beyond_the_stages(problem: Problem, part: Part) -> str | None:
+    """Why the saw cannot cut between the members of the part's group, if it runs out of stages first."""
+    group = problem.group_by_part.get(part.id)
+    if group is None or problem.max_stages is None:
+        return None
+    members = [problem.part_by_id[member] for member in group.parts]
+    if group.along == "length":
+        direction, shortest = "cross", min(member.length for member in members)
+    else:
+        direction, shortest = "rip", min(member.width or ZERO for member in members)
+    if problem.first_cut not in (None, direction):
+        stage, cause = 2, f"first_cut is {problem.first_cut}"
+    elif problem.min_strip and shortest < problem.min_strip:
+        stage = 3 if problem.first_cut else 2
+        cause = f"one of them is narrower than min_strip of {sides_with_unit([problem.min_strip], problem.unit)}"
+    else:
+        return None
+    if stage <= problem.max_stages:
+        return None
+    return (
+        f"the {direction} cuts between the parts of its group fall in stage {stage}, because {cause}, "
+        f"and max_stages is {problem.max_stages}"
+    )
 
 
 def _held_back(problem: Problem, spare: Stock) -> str:

@@ -112,6 +112,9 @@ def tiny_problem(seed, kind):
     else:
         rules["max_waste"] = chance.randint(3, 9)
     problem = {name: rule for name, rule in rules.items() if chance.random() < 0.45}
+    if "min_strip" in problem and "remnants" in problem:
+        # Otherwise a shaving off one edge could pass for stage 1. The thinner the better, so there would be no optimum.
+        problem["first_cut"] = rules["first_cut"]
     if "remnants" not in problem and chance.random() < 0.6:
         defect = {"x": chance.randrange(4), "length": 1}
         chance.choice(stock)["defects"] = [defect | {"y": chance.randrange(4), "width": 1} if sheets else defect]

@@ -5,7 +5,9 @@ from math import inf
 
 import pytest
 
-from optimizer.core import Problem, verify
+from optimizer.core import Placement, Problem, verify
+from optimizer.core.cuts import make_pattern
+from optimizer.core.replay import sawing_fault
 from tests.support.brute_force import least_cost
 from tests.support.mixed_problems import mixed_problem, tiny_problem
 from tests.support.problems import bars, sheets, shortages, solved
@@ -30,16 +32,54 @@ def test_every_plan_keeps_all_the_rules_and_a_warm_start_loses_nothing(kind, see
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [*range(17), 20, 33, 60, 70])
 def test_a_tiny_problem_gets_the_brute_force_optimum_and_a_true_bound(kind, seed):
     problem = Problem.from_dict(tiny_problem(seed, kind))
     best, solution = least_cost(problem), solved(problem, iterations=60)
     assert solution.complete == (best < inf)
     if solution.complete:
-        assert float(solution.bound) - 1e-9 <= best <= float(solution.cost) + 1e-9
-        # docs/algorithms.md lists the layouts that the search does not try under these two rules.
-        if not (problem.min_strip or any(stock.defects for stock in problem.stock)):
-            assert float(solution.cost) == pytest.approx(float(best))
+        assert float(solution.bound) - 1e-9 <= best
+        assert float(solution.cost) == pytest.approx(float(best))
+
+
+def test_a_few_parts_lie_at_the_end_that_needs_no_trim_where_that_saves_a_cut():
+    solution = solved(bars([(6000, 20)], [(1450, 2), (820, 1)], kerf=3, trims={"left": 15}, cut_cost=1), iterations=20)
+    assert (solution.cut_count, solution.cost) == (3, 23)
+
+
+def test_the_last_strip_may_be_narrow_if_the_far_trim_makes_it_wide_enough():
+    parts = [(2000, 900, 1, {"rotate": False}), (2000, 80, 1, {"rotate": False})]
+    problem = sheets([(2000, 1004, 30)], parts, kerf=4, trims={"top": 20}, min_strip=100, max_stages=1)
+    assert solved(problem, iterations=20).stock_used == {"s0": 1}
+
+
+@pytest.mark.parametrize(
+    ("rules", "stage", "cause"),
+    [
+        ({"first_cut": "rip", "max_stages": 1}, 2, "first_cut is rip"),
+        (
+            {"first_cut": "cross", "max_stages": 2, "min_strip": 250},
+            3,
+            "one of them is narrower than min_strip of 250 mm",
+        ),
+    ],
+)
+def test_a_group_that_no_stage_can_part_names_the_rules_in_its_way(rules, stage, cause):
+    problem = sheets([(2000, 1000, 1)], [(200, 400, 1)] * 3, groups=[{"parts": ["p0", "p1", "p2"]}], **rules)
+    assert {shortage.reason for shortage in solved(problem, iterations=5).shortages} == {
+        f"the cross cuts between the parts of its group fall in stage {stage}, because {cause}, "
+        f"and max_stages is {rules['max_stages']}"
+    }
+
+
+def test_among_many_strips_a_narrow_one_still_joins_the_neighbour_that_the_stages_allow():
+    fixed = {"rotate": False}
+    parts = [(1000, 100, 40, fixed), (1000, 20, 1, fixed), (500, 100, 2, fixed)]
+    problem = sheets([(1000, 4000, 1)], parts, first_cut="rip", max_stages=3, min_strip=100)
+    spots = [("p0", 0, 0), ("p1", 0, 100), ("p2", 0, 120), ("p2", 500, 120)]
+    spots += [("p0", 0, 220 + 100 * strip) for strip in range(35)]
+    pattern = make_pattern(problem, problem.stock[0], 1, tuple(Placement(part=p, x=x, y=y) for p, x, y in spots))
+    assert sawing_fault(problem, pattern) is None
 
 
 def test_parts_slide_past_a_defect_in_both_directions():
