@@ -17,6 +17,7 @@ from ..solution import Solution
 from . import strategy
 from .bounds import Bounds
 from .building import first_plan
+from .few_parts.choosing import search_and_list
 from .front import explore_front
 from .model.plan import GridPlan
 from .model.task import Task
@@ -57,7 +58,7 @@ TUNING = TimeTuning()
 def run(problem: Problem, request: Request) -> Solution:
     if request.options:
         raise ProblemError([("options", f"auto has no options, but got {', '.join(request.options)}")])
-    found = _search(problem, request)
+    found = search_and_list(problem, request, _search)
     return found if request.warm_start is None else as_it_stands(problem, request.warm_start, found)
 
 
