@@ -23,6 +23,7 @@ from .listing import Copies, DissectionLister
 # The work grows with the sets of parts that an order has: 7 different parts make 128, and 4 + 4 + 4 make 125.
 MOST_SETS = 128
 MOST_STOCK = 6
+MOST_PARTS_ON_SHEETS = 6
 # Cuts and runs that are tried before the listing gives up, and after how many it looks at the clock.
 EFFORT = 40_000
 STEPS_BETWEEN_LOOKS = 200
@@ -66,6 +67,8 @@ def is_worth_listing(problem: Problem) -> bool:
     if problem.objective == "max_value" or problem.cuts == "free" or problem.groups or len(problem.stock) > MOST_STOCK:
         return False
     if len(problem.parts) > MOST_SETS or prod(part.quantity + 1 for part in problem.parts) > MOST_SETS:
+        return False
+    if problem.kind == "sheets" and sum(part.quantity for part in problem.parts) > MOST_PARTS_ON_SHEETS:
         return False
     if problem.min_strip or any(stock.defects for stock in problem.stock):
         return True

@@ -5,7 +5,7 @@ A cut falls where parts end, counted from an edge or from a defect, or where a s
 
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from itertools import product
+from itertools import islice, product
 from math import inf
 from typing import NamedTuple
 
@@ -70,11 +70,18 @@ class DissectionLister:
     def dissections(self, copies: Copies) -> list[Dissection]:
         """Those with exactly these parts that no other beats on both cuts and remnants."""
         found = []
-        for x, y in product(sorted({ZERO, self._usable[0]}), sorted({ZERO, self._usable[1]})):
+        for x, y in product(self._near_edges(X_AXIS), self._near_edges(Y_AXIS)):
             trims = (x > 0) + (y > 0)
             for way in self._saw((x, y, *self._blank[2:]), copies, self._first_turns()):
                 found.append(Dissection(way.cuts + trims, way.kept, ((way, x, y),)))
         return _unbeaten(found)
+
+    def _near_edges(self, axis: int) -> list[Decimal]:
+        """The trimmed edge; and the raw one, if that may save a cut because the parts lie elsewhere anyway."""
+        trim, trimmed_far = self._usable[axis], self._usable[axis + 2] < self._blank[axis + 2]
+        if trim and self._problem.cut_cost and (self._defects or not trimmed_far):
+            return [trim, ZERO]
+        return [trim]
 
     def _first_turns(self) -> tuple[_Turn, ...]:
         if not self._sheets:
@@ -111,14 +118,16 @@ class DissectionLister:
         key = shape, copies, turn
         if key not in self._known:
             ways = self._every_cut(box, copies, turn, flawed) if self._may_hold(box, copies) else ()
-            self._known[key] = _unbeaten(list(ways))
+            # Where neither cuts nor remnants have a price, one way is as good as another.
+            priced = self._problem.cut_cost or self._remnant_sides
+            self._known[key] = _unbeaten(list(ways if priced else islice(ways, 1)))
         return self._known[key]
 
     def _every_cut(self, box: Box, copies: Copies, turn: _Turn, flawed: bool) -> Iterator[Dissection]:
         axis, after = turn.axis, self._turns_after(turn)
         start, end = box[axis], box[axis + 2]
         least = self._min_strip if turn.stage == 1 else ZERO
-        for these in product(*(range(count + 1) for count in copies)):
+        for these in product(*(range(count, -1, -1) for count in copies)):
             # Waste may as well come last, unless it is there to take a defect or a trim away.
             if not (flawed or any(these)):
                 continue
@@ -141,13 +150,15 @@ class DissectionLister:
         start, end = box[axis], box[axis + 2]
         just_enough = self._remnant_sides | ({self._min_strip} if turn.stage == 1 else set())
         near_spans = self._spans(these, axis)
-        places = {start + span for span in near_spans | just_enough}
+        places = {start + span for span in near_spans | just_enough} if any(these) else set()
         if flawed:
             defects = [defect for defect in self._defects if meet(defect, box)]
             starts = [self._usable[axis], *(defect[axis + 2] for defect in defects)]
             ends = [end, self._usable[axis + 2], *(defect[axis] for defect in defects)]
-            places |= {edge + span for edge in starts for span in near_spans | just_enough}
-            places |= {edge - span for edge in ends for span in self._spans(those, axis) | just_enough}
+            places |= {edge + span for edge in starts for span in near_spans}
+            places |= {edge - span for edge in ends for span in self._spans(those, axis) if span}
+            if turn.stage == 1:
+                places.add(end - self._min_strip)
         # A cut at the near trim itself belongs to no stage, and `dissections` makes it.
         first = max(start, self._usable[axis])
         lowest = first + self._widest(these, axis)

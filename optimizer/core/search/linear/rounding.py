@@ -30,8 +30,10 @@ class RoundingTuning(NamedTuple):
     rounds_per_step: int = 12  # of column generation
     layouts_per_part: int = 3  # carried over to the next step
     overrun_seconds: float = 0.05  # so that a dive that is cut short still gives a plan
-    pieces_annealed: int = 3  # a short dive leaves this many pieces to annealing,
-    annealing_seconds: float = 0.5  # which gets this long
+    parts_annealed: int = 40  # a short dive leaves the pieces of about this many parts to annealing,
+    least_annealed: int = 2  # but no fewer pieces than this
+    most_annealed: int = 3  # and no more
+    annealing_seconds: float = 0.15  # annealing succeeds early or not at all, so many short dives beat a few long ones
     least_pick: float = 0.3  # it takes each fraction at between this share and all of it, so that its picks vary
     integer_layouts: int = 500
     integer_gap: float = 0.99  # in units of money
@@ -92,7 +94,9 @@ def dive_and_anneal(thread: SearchThread, master: Master, relaxation: Relaxation
     """
     board, order, fixed = thread.board, master.order, GridPlan.of()
     rest = order
-    for _ in range(ceil(relaxation.counts.sum()) - TUNING.pieces_annealed):
+    pieces = ceil(relaxation.counts.sum())
+    annealed = round(TUNING.parts_annealed * pieces / int(order.need.sum()))
+    for _ in range(pieces - min(max(annealed, TUNING.least_annealed), TUNING.most_annealed)):
         keenness = relaxation.counts * thread.random.uniform(TUNING.least_pick, 1, len(relaxation.counts))
         fixed += master.pool.cut((np.arange(len(keenness)) == keenness.argmax()).astype(np.int64))
         rest = fixed.leaves(order)
