@@ -26,6 +26,8 @@ COPIES_THAT_COUNT = 20
 # With more bands than this, strips are at first made no wider than min_strip asks, since each choice is a search of
 # its own. Wider ones are tried only if that finds no tree.
 MANY_STRIPS = 30
+# A piece with no more parts than this may also be turned with all of them still on it, whatever their reach.
+FEW_PARTS = 6
 # A router's layout can be a staircase of hundreds of stages, which is deeper than Python's stack.
 DEEPEST_FOR_A_ROUTER = 100
 
@@ -189,6 +191,8 @@ class _TreeSearch:
         runs: dict[int, set[int]] = {}
         if len(bands) == 1 or (self._max_stages and stage + 2 > self._max_stages):
             return runs
+        if self._effort > 0 and sum(len(band.boxes) for band in bands) <= FEW_PARTS:
+            runs[0] = {len(bands) - 1}
         first = 0
         for index, band in enumerate(bands):
             if band.reach != bands[first].reach:
