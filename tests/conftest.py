@@ -10,6 +10,16 @@ from cutledger.home import move_to
 from cutledger.main import YOUNG_OBJECTS
 
 WITHOUT_DJANGO = ("optimizer/core", "cutlists", "printouts", "cutledger/cli")
+# These start real servers and take long. At the end of a run, one of them would keep a single core busy alone.
+FIRST = ("connectors", "resilience", "backoffice", "cutledger", "compatibility", "api")
+
+
+def pytest_collection_modifyitems(items):
+    def turn(item):
+        folder = item.path.relative_to(Path(__file__).parent).parts[0]
+        return FIRST.index(folder) if folder in FIRST else len(FIRST)
+
+    items.sort(key=turn)
 
 
 def pytest_collection_finish():

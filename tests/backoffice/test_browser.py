@@ -60,7 +60,7 @@ def test_from_an_empty_installation_to_a_finished_order(fresh_env, browsing):
         fill(page, key="saw", kerf=3, setup_cost=5, setup_minutes=10, cycle_minutes=2)
         page.get_by_label("steel").check()
         press(page, "Add a shift")
-        shift = page.locator(".entry").last
+        shift = page.locator("#shifts-rows .entry").last
         shift.get_by_label("Mon").check()
         shift.get_by_label("Start").fill("6:00")
         shift.get_by_label("End").fill("14:00")
@@ -82,7 +82,7 @@ def test_from_an_empty_installation_to_a_finished_order(fresh_env, browsing):
         fill(page, order="G/1", due="2099-01-31")
         page.select_option("[name=material]", "steel")
         press(page, "Preview")
-        expect(page.get_by_role("cell", name="Türpfosten")).to_be_visible()
+        expect(page.get_by_role("cell", name="Türpfosten", exact=True)).to_be_visible()
         press(page, "Import 2 rows")
 
         press(page, "Plan now")
