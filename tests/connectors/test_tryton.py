@@ -16,7 +16,7 @@ from django.utils import timezone
 from api.models import Token
 from benchmarks.rig.site import MANAGE
 from cutledger.cli import connect
-from cutledger.client import Client
+from cutledger.client import Client, NoAnswerError
 from cutledger.connectors.tryton.rpc import Tryton, TrytonRefusedError
 from eventlog.models import Event
 from optimizer import running
@@ -207,7 +207,7 @@ def test_a_production_goes_from_waiting_to_finished(factory, clerk):
     assert errors == [f"error: Cannot sign in to Tryton as {USER}: the user or the password is wrong"]
 
 
-def test_corrections_in_tryton_neither_make_nor_lose_stock(factory, clerk, one_round):
+def test_corrections_in_tryton_neither_make_nor_lose_stock(factory, clerk, one_round, monkeypatch):
     factory.edit(", per_piece = 6", "")
     clerk.deliver(TUBE, 3, 60, "heat A")
     clerk.deliver(FLAT, 30, 2)
@@ -226,6 +226,15 @@ def test_corrections_in_tryton_neither_make_nor_lose_stock(factory, clerk, one_r
     clerk.step(deleted, "cancel", "delete", model="stock.move")
     clerk.lose(TUBE, 1)
     assert factory.shelf(TUBE)[f"Tryton move {without_lot}"] == 1
+    withdraw = Client.withdraw
+
+    def losing_the_reply(*arguments, **options):
+        withdraw(*arguments, **options)
+        raise NoAnswerError("lost")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Client, "withdraw", losing_the_reply)
+        one_round(status=1)
     done, _ = one_round()
     assert [line.split()[:2] for line in done] == [["Cutledger:", "withdraw"]] * 3
     assert clerk.stock(TUBE) == factory.shelf(TUBE) == {"heat A": 3, "heat B": 10}
