@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from optimizer.core.notation.reading import INCHES_IN_A_FOOT
 
 from .cells import Cell, Row, column_letter, folded, shown, text_of
+from .clues import speaks_of_allowance
 from .contents import Contents
 from .errors import CutListError, Fault
 from .headers import CUT, FINAL, heading, phrase_of, stage_rank, unit_in
@@ -111,6 +112,10 @@ def match_headings(
     for at, text in enumerate(texts):
         for role in heading(text).ranks:
             candidates[role].append(at)
+    taken |= _allowances(texts, candidates["length"], body) | _allowances(texts, candidates["width"], body)
+    if candidates["length"] or candidates["width"] or len(candidates["size"]) > 1:
+        # "Oversize" reads as a size as cut, which it is only over values such as 730 x 570.
+        taken |= {at for at in candidates["size"] if speaks_of_allowance(texts[at]) and not Contents(body, at).sections}
     for role in roles:
         if role in columns.index or (role == "size" and "length" in columns.index):
             continue
@@ -186,6 +191,14 @@ def _chance_words(texts: list[str]) -> set[int]:
     if len(later) == 1 and texts[later[0]].isascii() and len(phrase_of(texts[later[0]])) <= _ABBREVIATION:
         return set(later)
     return set()
+
+
+def _allowances(texts: list[str], rivals: list[int], body: list[Row]) -> set[int]:
+    """An "Oversize length" of 10 beside a length of 720 is what to add, not what to cut."""
+    if len(rivals) < 2:
+        return set()
+    typical = {at: Contents(body, at).typical for at in rivals}
+    return {at for at in rivals if speaks_of_allowance(texts[at]) and 2 * typical[at] < max(typical.values())}
 
 
 def _rank(role: str, text: str, group: str) -> tuple[int, int, bool]:

@@ -147,6 +147,12 @@ class Contents:
         return bool(steps) and min(steps) > 0 and 3 * even >= 2 * len(steps)
 
     @property
+    def numbers_batches(self) -> bool:
+        """Such as 1, 1, 2, 3 and 41, 42, 42."""
+        steps = {later - earlier for earlier, later in pairwise(self.counts)}
+        return steps == {0, 1} or (steps == {1} and len(self.counts) > 2)
+
+    @property
     def with_digits(self) -> bool:
         return all(any(map(str.isdigit, text)) for text in self.texts)
 

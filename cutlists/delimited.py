@@ -70,6 +70,9 @@ def _rows(text: str, separator: str, *, checked: bool = True) -> Iterator[Row]:
 
 def _swallowed_rows(cell: str, separator: str) -> bool:
     """Whether a cell of several lines holds what look like other rows' numbers, and not a note."""
+    # Two bare quotes that were meant as ditto marks enclose the end of one row and the start of the next.
+    if cell.lstrip(" ").startswith(separator) and cell.rstrip(" ").endswith((separator, "\n")):
+        return True
     mark = re.escape(separator)
     return (
         re.search(rf"\n(?:[^\n]*{mark})?\d[^\n{mark}]*{mark}\d|\n[^\n]*{mark}\d+(?:{mark}|\n|$)", cell[:2000])

@@ -2,22 +2,26 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 from itertools import pairwise
 
 from .cells import Row, folded, shown, text_of
-from .clues import may_count, may_name_stock, speaks_of, speaks_of_turning
+from .clues import may_count, may_name_stock, speaks_of, speaks_of_finish, speaks_of_turning
 from .columns import Columns
-from .contents import ROWS_JUDGED, Contents, mentions, size_in
+from .contents import ROWS_JUDGED, Contents, mentions, size_in, sounds_like_material
 from .errors import Fault
 from .headers import heading, is_idle, phrase_of
+from .modifiers import Doubt, Modifiers
 from .oversizes import question_of_oversize
 from .suggestions import MOST_COLUMNS_JUDGED, SMALLEST_USUAL_SIZE
 from .vocabulary import (
+    BATCH_WORDS,
     EDGE_ROLES,
     EDGE_WORDS,
     FURNITURE_PARTS,
+    GROUPING_WORDS,
+    MATERIAL_ROLES,
     NOT_CUT,
     NUMBER_WORDS,
     SECTION_WORDS,
@@ -31,7 +35,6 @@ BAR_DIAMETERS = frozenset((6, 8, 10, 12, 14, 16, 18, 20, 22, 25, 26, 28, 32, 36,
 # Smaller numbers beside a bar's length are more likely anything else than its width.
 NARROWEST_STRIP = 15
 LONGEST_CHANCE_RUN = 5
-MATERIAL_ROLES = ("profile", "material", "grade")
 # A heading that is known for any other role says enough about its column.
 _VAGUE_ROLES = {"kind", "unit", "size", "width", "quantity", "material", "profile"}
 # Marks in this many columns side by side are edge bands.
@@ -41,13 +44,19 @@ NO_QUANTITY = "quantities, and no column gives those"
 # Such as "2x Side" and "Shelf (x4)", but not "2x4 stud".
 _COUNT_IN_NAME = re.compile(r"^\d{1,3} ?[x×] [^\W\d]|[^\W\d] \(?(?:[x×] ?\d{1,3}|\d{1,3} ?[x×])\)?$", re.IGNORECASE)
 
-Doubt = tuple[str, list[str]]
-
 
 class Doubts:
     """`material_known` says that the user or a heading has named the material."""
 
-    def __init__(self, columns: Columns, rows: list[Row], roles: Collection[str], *, material_known: bool) -> None:
+    def __init__(
+        self,
+        columns: Columns,
+        rows: list[Row],
+        roles: Collection[str],
+        headed: Mapping[int, str],
+        *,
+        material_known: bool,
+    ) -> None:
         self._columns, self._index, self._roles = columns, columns.index, roles
         self._material_known = material_known
         leading = self._index.get("length", self._index.get("size"))
@@ -55,11 +64,13 @@ class Doubts:
         self._rows = [row for row in rows[:ROWS_JUDGED] if leading is None or _has_digits(row, leading)]
         self._sized = leading is not None
         self._sheets = "width" in self._index or ("size" in self._index and self._contents(leading or 0).sections)
+        self._modifiers = Modifiers(columns, self._rows, roles, headed)
 
     def questions(self) -> Iterator[Fault]:
         columns = self._columns
-        # A column such as "Type" is read only to skip hardware, and may hold the material as well.
-        used = {at for role, at in self._index.items() if role != "kind"} | columns.settled
+        # A "Type" is read only to skip hardware, and a "Group" only for labels. Either may hold the material as well.
+        vague = [at for role, at in self._index.items() if role == "kind" or (role == "assembly" and self._groups(at))]
+        used = set(self._index.values()).difference(vague) | columns.settled
         free = [at for at in range(min(len(columns.names), MOST_COLUMNS_JUDGED)) if at not in used]
         places = range(min(len(columns.names), MOST_COLUMNS_JUDGED))
         contents = {at: self._contents(at) for at in places if at not in self._index.values() or at in free}
@@ -118,12 +129,22 @@ class Doubts:
             if self._uncounted and contents.could_be_quantities and not self._numbers_the_rows(at, contents):
                 return "quantities rather than row numbers", ["quantity"]
             return None
+        modifiers = self._modifiers
+        if doubt := modifiers.about_sets(text, contents) or modifiers.about_allowance(
+            text, contents, sheets=self._sheets
+        ):
+            return doubt
+        if speaks_of_finish(text) and (self._has_material or self._material_known):
+            return modifiers.about_finish(text, contents)
         if doubt := self._by_heading(at, contents):
             return doubt
         # Not a colour's code such as #ff0000, nor a figure such as the "Steel weight".
         harmless = contents.texts[0].startswith("#") or (is_idle(text) and contents.sizes)
+        harmless = harmless or mentions(text, frozenset(EDGE_WORDS))
         if SECTION_WORDS.intersection(folded(text).split()) and not harmless:
             return self._about_stock(contents, "different stock")
+        if speaks_of_finish(text):
+            return modifiers.about_finish(text, contents)
         if is_idle(text) or heading(text).ranks.keys() - _VAGUE_ROLES:
             return None
         if contents.directions or (contents.answers and not set(contents.texts) < {"0", "1"}):
@@ -155,6 +176,8 @@ class Doubts:
         counts = contents.could_be_quantities and set(contents.counts) != {1}
         order_numbers = "order" in heading(text).ranks and contents.counts == sorted(contents.counts)
         if self._uncounted and may_count(text) and counts and not order_numbers:
+            return NO_QUANTITY, ["quantity"]
+        if self._uncounted and phrase_of(text) in BATCH_WORDS and counts and not contents.numbers_batches:
             return NO_QUANTITY, ["quantity"]
         if contents.answers and "enabled" not in self._index:
             if phrase_of(text) in SWITCH_ON and contents.varies:
@@ -240,6 +263,8 @@ class Doubts:
     def _sounds_like_materials(self, at: int, contents: Contents) -> bool:
         """Whatever its heading, unless that speaks of notes, edges or assemblies."""
         text = self._columns.headings[at]
+        if self._groups(at) and contents.varies and any(map(_is_material, contents.texts)):
+            return True
         # Some lists name a material only beside its first part.
         filled = contents.full or contents.cells[0] != ""
         if self._has_material or not (filled and contents.varies and contents.materials):
@@ -252,6 +277,9 @@ class Doubts:
         # Beside a panel's sizes, 720x560 is another size of that panel, and "Oak door" is its name.
         sizes = self._sheets and contents.sections and not any(mentions(value, SUBSTANCES) for value in contents.texts)
         return not sizes and 2 * sum(mentions(value, FURNITURE_PARTS) for value in contents.texts) < len(contents.texts)
+
+    def _groups(self, at: int) -> bool:
+        return phrase_of(self._columns.headings[at]) in GROUPING_WORDS and not self._has_material
 
     def _is_times(self, at: int, contents: Contents) -> bool:
         """Whether it only holds the x between two sizes."""
@@ -289,6 +317,12 @@ class Doubts:
             value / (length * count) for value, length, count in zip(contents.sizes, lengths, counts, strict=True)
         ]
         return max(shares) <= min(shares) * Decimal("1.01") and contents.varies
+
+
+def _is_material(text: str) -> bool:
+    """Such as "MDF 18" and "White oak", but not "Oak dresser"."""
+    plain = any(map(str.isdigit, text)) or mentions(text.split()[-1], SUBSTANCES)
+    return plain and sounds_like_material(text) and not mentions(text, FURNITURE_PARTS)
 
 
 def _has_digits(row: Row, at: int) -> bool:

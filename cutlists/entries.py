@@ -14,11 +14,22 @@ from optimizer.core.exact import decimal_places
 from . import dates, limits, numerals
 from .cells import Cell, Row, folded, is_error, label_of, shown, text_of
 from .contents import TICKS, is_blank, is_nothing, is_plain_number
+from .dittos import is_ditto
 from .errors import CellError, CutListError, Fault
 from .options import MEANINGS, ReadOptions, chosen_meanings
 from .shapes import ANGLE
 from .tables import Table
-from .vocabulary import EDGE_ROLES, GRAIN_WORDS, HEADER_WORDS, NO, NOTHING, PIECE_WORDS, YES
+from .vocabulary import (
+    EDGE_ROLES,
+    FINISH_ROLES,
+    GRAIN_WORDS,
+    HEADER_WORDS,
+    MATERIAL_ROLES,
+    NO,
+    NOTHING,
+    PIECE_WORDS,
+    YES,
+)
 
 Value = TypeVar("Value")
 
@@ -152,8 +163,18 @@ class Entry:
 
     @property
     def written_material(self) -> str | None:
+        finishes = [self._naming(role) for role in FINISH_ROLES if self.has(role) and not is_nothing(self.cell(role))]
+        return " ".join(filter(None, [self._bare_material, *finishes])) or None
+
+    def _naming(self, role: str) -> str | None:
+        if is_ditto(self.cell(role)):
+            raise self.error(role, f"{shown(self.cell(role))} repeats the row above, which names none; write it out")
+        return self.text(role)
+
+    @property
+    def _bare_material(self) -> str | None:
         if self._named_material is None:
-            texts = [self.text(role) for role in ("profile", "material", "grade") if role in self._index]
+            texts = [self._naming(role) for role in MATERIAL_ROLES if role in self._index]
             self._named_material = " ".join(filter(None, texts))
         named = self._named_material
         if not named and (heading := self.habits.table.materials.get(self.number)):

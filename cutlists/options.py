@@ -8,7 +8,7 @@ from datetime import date
 from optimizer.core.units import UNITS
 
 from .errors import CutListError, Fault
-from .vocabulary import ROLES
+from .vocabulary import ALLOWANCE_ROLES, ROLES
 
 CHOICES = {
     "unit": UNITS,
@@ -23,9 +23,11 @@ MEANINGS = {
     "grain": ("length", "width", "free", "material"),
     "rotate": ("yes", "no", "material"),
     "enabled": ("yes", "no"),
+    # Not a role: "empty:material" is an empty cell under a material.
+    "empty": ("above", "default"),
 }
 NAMING_ROLES = ("material", "band")
-ROLES_WITH_UNITS = ("length", "width", "thickness", "size")
+ROLES_WITH_UNITS = ("length", "width", "thickness", "size", *ALLOWANCE_ROLES)
 NO_BAND = "none"
 
 _NEXT_ROLE = re.compile(rf",\s*(?=(?:{'|'.join(ROLES)})=)")
@@ -111,6 +113,8 @@ def chosen_meanings(options: ReadOptions) -> dict[tuple[str, str | None], str]:
 def _flaw_in_meaning(role: str, value: str | None, meaning: str) -> str | None:
     if role in ROLES_WITH_UNITS and value is None:
         return None if meaning in UNITS else f"names none of the units {', '.join(UNITS)}"
+    if role == "empty" and value != "material":
+        return "is not empty:material=MEANING"
     if role in MEANINGS and value is not None:
         return None if meaning in MEANINGS[role] else f"names none of the meanings {', '.join(MEANINGS[role])}"
     if role in NAMING_ROLES and value and meaning:

@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
+from optimizer.core.limits import MAX_QUANTITY
+
+from .allowances import with_allowance
 from .details import DETAIL_ROLES, details_of
 from .entries import Entry, SkipRow
 from .errors import Fault
@@ -11,8 +14,9 @@ from .measuring import Tape
 from .options import ReadOptions
 from .reading import COMMON_ROLES, Walk
 from .records import PartRow, Reading
+from .vocabulary import ALLOWANCE_ROLES
 
-PART_ROLES = (*COMMON_ROLES, "max_quantity", "name", "rotate", "grain", "kind", *DETAIL_ROLES)
+PART_ROLES = (*COMMON_ROLES, "max_quantity", "name", "rotate", "grain", "kind", *DETAIL_ROLES, "sets", *ALLOWANCE_ROLES)
 
 
 class Sized(Protocol):
@@ -36,8 +40,15 @@ def read_parts(content: bytes, file_name: str = "", options: ReadOptions | None 
 
 def part_of(entry: Entry, tape: Tape) -> PartRow:
     length, width, thickness = tape.measure(entry)
+    length = with_allowance(entry, "length", length, tape.unit)
+    if width:
+        width = with_allowance(entry, "width", width, tape.unit)
     by_amount = entry.has("metres") or entry.has("kg")
     quantity, most = 0 if by_amount else quantity_of(entry), entry.count("max_quantity")
+    if by_amount and entry.has("sets"):
+        raise entry.error("sets", "sets multiply a quantity, not metres or kilograms")
+    if most is not None:
+        most = _in_all_sets(entry, most)
     if most is not None and most < quantity:
         raise entry.error("max_quantity", f"{most} is less than the quantity of {quantity}")
     grain, rotate = grain_of(entry), may_turn(entry)
@@ -62,6 +73,24 @@ def part_of(entry: Entry, tape: Tape) -> PartRow:
 
 
 def quantity_of(entry: Entry) -> int:
+    return _in_all_sets(entry, _in_one_set(entry))
+
+
+def _in_all_sets(entry: Entry, count: int) -> int:
+    if not entry.has("sets"):
+        return count
+    sets = entry.count("sets")
+    if sets is None:
+        raise entry.error("sets", "the number of sets is missing")
+    if not sets:
+        raise SkipRow("the number of sets is 0")
+    if count * sets > MAX_QUANTITY:
+        raise entry.error("sets", f"{sets:,} sets of {count:,} are past the limit of {MAX_QUANTITY:,}")
+    entry.habits.say("Each quantity was multiplied by its number of sets.")
+    return count * sets
+
+
+def _in_one_set(entry: Entry) -> int:
     if not entry.has("quantity"):
         entry.habits.say("There is no quantity column, so each row is one piece.")
         return 1

@@ -9,12 +9,13 @@ from typing import Generic
 from .cells import column_letter, folded, is_error, shown, text_of
 from .columns import header_strength
 from .contents import ROWS_JUDGED
+from .dittos import question_of_empty_material
 from .doubts import Doubts
 from .entries import Entry, Habits, SkipRow, yes_or_no
 from .errors import CutListError, Fault
 from .further_tables import choose_tables
 from .measuring import Tape
-from .options import ReadOptions
+from .options import ROLES_WITH_UNITS, ReadOptions
 from .outline import Outline
 from .outlining import Outliner
 from .records import OrderRow, Reading, Record, Skipped
@@ -23,13 +24,13 @@ from .shapes import is_readable
 from .sources import rows_of_file
 from .tables import Table, find_tables
 from .totals import Totals
-from .vocabulary import EDGE_ROLES, NOT_CUT
+from .vocabulary import EDGE_ROLES, FINISH_ROLES, NOT_CUT
 
 HIDDEN_ROWS_NAMED = 20
 # In the order in which they choose their columns.
 COMMON_ROLES = (
     *("length", "width", "height", "depth", "thickness", "size", "quantity"),
-    *("material", "profile", "grade", "enabled", "unit"),
+    *("material", "profile", "grade", *FINISH_ROLES, "enabled", "unit"),
 )
 
 
@@ -75,7 +76,8 @@ class Walk(Generic[Record]):
         questions = list(table.columns.questions)
         if is_readable(table.columns):
             known = bool(self.options.material or table.materials)
-            questions += Doubts(table.columns, table.rows, self._roles, material_known=known).questions()
+            doubts = Doubts(table.columns, table.rows, self._roles, table.materials, material_known=known)
+            questions += doubts.questions()
         for question in questions:
             self.refuse(replace(question, row=table.header_row or None))
 
@@ -96,6 +98,9 @@ class Walk(Generic[Record]):
                 self.records.append(record)
                 if piece := record.part if isinstance(record, OrderRow) else record:
                     self._outliner.note(entry, sheet=piece.width is not None, unit=tape.unit)
+        unheaded = {record.row for record in self.records} - table.materials.keys()
+        if empty := question_of_empty_material(table.rows, table.columns, self.options, unheaded):
+            self.refuse(empty)
         for role in habits.lacking:
             self.refuse(Fault(f"no column gives the {role}", option=role))
         cells = habits.column("name", "material", "profile", "thickness")
@@ -121,7 +126,7 @@ class Walk(Generic[Record]):
 
     def refuse(self, fault: Fault) -> None:
         """What is ambiguous is never skipped, for the row is not bad. A word that is not known makes a bad row."""
-        bad_row = bool(fault.row) and fault.option in (None, "meaning")
+        bad_row = bool(fault.row) and fault.option in (None, "meaning") and not _asks_for_unit(fault)
         if bad_row and fault.row and self.options.skip_bad_rows:
             self._skipped.append(Skipped(fault.row, Fault(fault.message, column=fault.column).describe()))
             return
@@ -164,6 +169,10 @@ class Walk(Generic[Record]):
 
     def _outline(self) -> Outline:
         return self._outliner.outline(Habits(self._tables[0], self.options, {})) if self._tables else Outline()
+
+
+def _asks_for_unit(fault: Fault) -> bool:
+    return bool(fault.choices) and fault.choices[0].partition("=")[0] in ROLES_WITH_UNITS
 
 
 def _screen(entry: Entry, totals: Totals) -> None:

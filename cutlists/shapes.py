@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 from .cells import Cell, Row, folded, shown
+from .clues import speaks_of_allowance
 from .columns import (
     ANGLE_ROLES,
     FEET_AND_INCHES_APART,
@@ -169,6 +170,7 @@ def _settle_material(columns: Columns, chosen: dict[str, str]) -> None:
     if "length" in index and "width" not in index and "profile" not in index:
         used = {*index.values(), *columns.settled}
         sizes = [at for at, text in enumerate(columns.headings) if at not in used and "size" in heading(text).ranks]
+        sizes = [at for at in sizes if not speaks_of_allowance(columns.headings[at])]
         if sizes:
             index["profile"] = sizes[0]
     joined = [shown(columns.name(role)) for role in ("profile", "material", "grade") if role in index]

@@ -8,6 +8,7 @@ from . import limits
 from .cells import Cell, Row, folded, is_error, text_of
 from .columns import SIZE_ROLES, Columns, header_strength
 from .contents import has_numbers, is_nothing
+from .dittos import written_out
 from .errors import CutListError, Fault
 from .headers import heading, is_idle, unit_in
 from .material_headings import is_lone_text, materials_by_heading
@@ -112,7 +113,7 @@ def _columns(header: Row, above: list[Cell], body: list[Row], roles: Collection[
 def _fill(table: Table, body: list[Row], material: str | None, options: ReadOptions) -> str | None:
     """Sorts the rows into entries and others. `material` is that of the last heading, which is given back."""
     marked = sum(text_of(row.cell(0)).startswith("#") for row in body)
-    for row in body:
+    for row in written_out(body, table.columns, options):
         named = _material_note(row)
         material = named or material
         if named:

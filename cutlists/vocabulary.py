@@ -81,7 +81,14 @@ SIDES = ("L1", "L2", "W1", "W2")
 EDGE_ROLES = {f"edge_{side.lower()}": side for side in SIDES}
 EDGE_WORDS = words("edges", "edge")
 EDGE_SIDES = {word: role for role, side in EDGE_ROLES.items() for word in words("edges", side)}
-ROLES = ("length", "width", "thickness", "size", *HEADER_WORDS, *EDGE_ROLES, "ignore")
+MATERIAL_ROLES = ("profile", "material", "grade")
+# No header is taken for one of these, or for "sets", unasked.
+FINISH_ROLES = ("finish", "colour")
+ALLOWANCE_ROLES = ("allowance", "length_allowance", "width_allowance")
+ROLES = (
+    *("length", "width", "thickness", "size", *HEADER_WORDS, *EDGE_ROLES),
+    *("sets", *ALLOWANCE_ROLES, *FINISH_ROLES, "ignore"),
+)
 
 # Headers that mean one thing in one language or shop and something else in another. Their cells decide.
 COUNT_IF_NUMBERS = words("hints", "count_if_numbers")
@@ -96,6 +103,14 @@ SECTION_WORDS = frozenset(words("hints", "section"))
 COUNT_WORDS = words("hints", "count")
 STOCK_WORDS = frozenset(words("hints", "stock"))
 TURNING_STEMS = words("hints", "turning")
+# Words in headers over what would multiply a quantity, add to a size or divide a material.
+SET_WORDS = frozenset(words("hints", "sets"))
+ALLOWANCE_STEMS = words("hints", "allowance")
+ADDITION_WORDS = frozenset(words("hints", "addition"))
+FINISH_WORDS = {role: frozenset(words("hints", role)) for role in FINISH_ROLES}
+# Headers that usually sort or number the parts, though some shops write materials or counts under them.
+GROUPING_WORDS = words("hints", "grouping")
+BATCH_WORDS = words("hints", "batch")
 # Headers over yes and no that say which rows are cut, or which are not.
 SWITCH_ON = words("hints", "switch_on")
 SWITCH_OFF = words("hints", "switch_off")
@@ -113,6 +128,7 @@ YES = words("values", "yes")
 NO = words("values", "no")
 NOTHING = words("values", "nothing")
 AS_MATERIAL = words("values", "as_material")
+DITTO_WORDS = frozenset(words("values", "ditto"))
 PIECE_WORDS = words("values", "pieces")
 NOT_CUT = words("values", "not_cut")
 TOTAL_WORDS = words("values", "total")

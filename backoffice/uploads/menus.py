@@ -28,6 +28,12 @@ ROLE_WORDS = {
     "grain": "Grain (yes fixes it)",
     "grade": "Grade (joins the material)",
     "profile": "Profile (joins the material)",
+    "finish": "Finish (joins the material)",
+    "colour": "Colour (joins the material)",
+    "sets": "Sets (multiply the quantity)",
+    "allowance": "Added to length and width",
+    "length_allowance": "Added to the length",
+    "width_allowance": "Added to the width",
     "enabled": "Switched on",
     "kind": "Kind (skips hardware)",
     "due": "Due date",
@@ -42,6 +48,7 @@ MEANING_WORDS = {
     "grain": {"length": "Along the length", "width": "Along the width", "free": "No grain", "material": "As material"},
     "rotate": {"yes": "May turn", "no": "May not turn", "material": "As material"},
     "enabled": {"yes": "Cut it", "no": "Leave it out"},
+    "empty": {"above": "The material above it", "default": "The default material"},
 }
 
 Entries = list[tuple[str, str]]
