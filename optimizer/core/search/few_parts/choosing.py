@@ -72,10 +72,12 @@ def is_worth_listing(problem: Problem) -> bool:
         return False
     if problem.min_strip or any(stock.defects for stock in problem.stock):
         return True
-    # Parts at an edge that needs no trim save a cut, and the search lays them at the near one.
+    if problem.kind == "sheets":
+        # The search prices one cut tree for each layout, which need not be the cheapest.
+        return bool(problem.cut_cost or (problem.remnants and problem.remnants.credit))
+    # Parts at an end that needs no trim save a cut, and the search lays them at the left one.
     margins = [problem.margins_of(stock) for stock in problem.stock]
-    one_sided = any((left and not right) or (bottom and not top) for left, right, bottom, top in margins)
-    return one_sided and problem.cut_cost > 0
+    return problem.cut_cost > 0 and any(margin.left and not margin.right for margin in margins)
 
 
 @exactly
