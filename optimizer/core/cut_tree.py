@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .exact import ZERO
 from .leftovers import LeftoverFinder
 from .problem import Problem, Stock
-from .rectangles import Box
+from .rectangles import Box, usable_box
 
 X_AXIS, Y_AXIS = 0, 1
 
@@ -119,6 +119,11 @@ class _TreeSearch:
         # The stages past the limit that may take waste off a single part. A strip that was left wide needs one more.
         self._recuts = 2 if self._min_strip else 1
         self.first_axes = {"cross": [X_AXIS], "rip": [Y_AXIS], None: [Y_AXIS, X_AXIS]}[problem.first_cut]
+        self._usable = usable_box(problem, stock)
+        self._remnant_sides: list[Decimal] = []
+        if problem.remnants and self._credit and self._min_strip:
+            sides = problem.remnants.min_length, problem.remnants.min_width or problem.remnants.min_length
+            self._remnant_sides = [side + problem.kerf for side in sides]
         self._effort = 0 if _has_many_patterns(problem) else EFFORT
         self._known: dict[tuple[Box, int, int], _Choice | None] = {}
 
@@ -164,7 +169,7 @@ class _TreeSearch:
         for first, band in enumerate(bands):
             self._cut_off_waste(ways[first], region, axis, band.start)
             for near, so_far in ways[first].items():
-                for last, far in self._slices(bands, first, runs, near, end, stage):
+                for last, far in self._slices(bands, first, runs, near, end, axis, stage):
                     if (near, far) == (start, end):
                         continue
                     inside = band.boxes
@@ -211,7 +216,14 @@ class _TreeSearch:
         return runs
 
     def _slices(
-        self, bands: list[_Band], first: int, runs: dict[int, set[int]], near: Decimal, end: Decimal, stage: int
+        self,
+        bands: list[_Band],
+        first: int,
+        runs: dict[int, set[int]],
+        near: Decimal,
+        end: Decimal,
+        axis: int,
+        stage: int,
     ) -> Iterator[tuple[int, Decimal]]:
         """Each slice worth trying that begins at `near` with this band: its last band, and where it ends."""
         least_far = near + self._min_strip if stage == 1 else near
@@ -225,6 +237,11 @@ class _TreeSearch:
                 yield last, far
             if far < following and (self._effort > 0 or self._min_strip):
                 yield last, following
+            # Where min_strip forbids freeing a remnant in stage 1, a wider slice keeps it whole for a later stage.
+            if self._remnant_sides and stage <= 2 and sum(len(band.boxes) for band in bands) <= FEW_PARTS:
+                for wider in sorted({self._usable[axis + 2], *(near + side for side in self._remnant_sides)}):
+                    if far < wider < following:
+                        yield last, wider
 
     def _strip_mates(self, bands: list[_Band], first: int, least_far: Decimal) -> Iterator[int]:
         """The bands up to which a strip may have to reach: to be wide enough, or to take narrow ones in."""

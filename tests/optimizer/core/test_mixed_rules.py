@@ -32,7 +32,7 @@ def test_every_plan_keeps_all_the_rules_and_a_warm_start_loses_nothing(kind, see
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", [*range(17), 20, 33, 60, 70, 118, 128])
+@pytest.mark.parametrize("seed", [*range(17), 20, 33, 60, 70, 118, 128, 152, 187])
 def test_a_tiny_problem_gets_the_brute_force_optimum_and_a_true_bound(kind, seed):
     problem = Problem.from_dict(tiny_problem(seed, kind))
     best, solution = least_cost(problem), solved(problem, iterations=60)
