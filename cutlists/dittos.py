@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from .cells import Cell, Row, folded, label_of, shown, text_of
 from .columns import Columns
-from .errors import Fault
 from .options import ReadOptions, chosen_meanings
 from .vocabulary import DITTO_WORDS, FINISH_ROLES, MATERIAL_ROLES, TOTAL_WORDS
 
@@ -41,8 +40,11 @@ def written_out(rows: list[Row], columns: Columns, options: ReadOptions) -> Iter
         yield above
 
 
-def question_of_empty_material(rows: list[Row], columns: Columns, options: ReadOptions, read: set[int]) -> Fault | None:
-    """Many lists name a material only beside its first part. `read` holds the rows that could take the option's."""
+def remark_on_empty_material(rows: list[Row], columns: Columns, options: ReadOptions, read: set[int]) -> str | None:
+    """Many lists name a material only beside its first part. `read` holds the rows that could take the option's.
+
+    It is no question, because the option is there for rows that name no material, and programs rely on that.
+    """
     naming = _places(columns, MATERIAL_ROLES)
     if not naming or not options.material or _SUBJECT in chosen_meanings(options):
         return None
@@ -53,12 +55,10 @@ def question_of_empty_material(rows: list[Row], columns: Columns, options: ReadO
         if material := _material(row, naming):
             above = material
         elif row.number in read and above not in ("", options.material):
-            message = (
-                f"row {row.number} names no material, which could mean {shown(above)} as above it, "
-                f"or the default {shown(options.material)}"
+            return (
+                f"Row {row.number} names no material, and gets {shown(options.material)}. If it means "
+                f"{shown(above)} as above it, give the meaning empty:material=above."
             )
-            choices = ("empty:material=above", "empty:material=default")
-            return Fault(message, None, columns.names[naming[0]], "meaning", choices)
     return None
 
 

@@ -9,7 +9,7 @@ from typing import Generic
 from .cells import column_letter, folded, is_error, shown, text_of
 from .columns import header_strength
 from .contents import ROWS_JUDGED
-from .dittos import question_of_empty_material
+from .dittos import remark_on_empty_material
 from .doubts import Doubts
 from .entries import Entry, Habits, SkipRow, yes_or_no
 from .errors import CutListError, Fault
@@ -99,8 +99,8 @@ class Walk(Generic[Record]):
                 if piece := record.part if isinstance(record, OrderRow) else record:
                     self._outliner.note(entry, sheet=piece.width is not None, unit=tape.unit)
         unheaded = {record.row for record in self.records} - table.materials.keys()
-        if empty := question_of_empty_material(table.rows, table.columns, self.options, unheaded):
-            self.refuse(empty)
+        if empty := remark_on_empty_material(table.rows, table.columns, self.options, unheaded):
+            self._conventions[empty] = None
         for role in habits.lacking:
             self.refuse(Fault(f"no column gives the {role}", option=role))
         cells = habits.column("name", "material", "profile", "thickness")

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from cutlists import ReadOptions, read_parts
 from cutlists.vocabulary import LANGUAGES
 from tests.support.cut_lists import answer, read, refusal, rows
 
@@ -109,10 +110,12 @@ def test_bare_quotes_as_ditto_marks_do_not_swallow_a_row():
     assert "not closed" in str(refusal('Length,Material,Qty\n850,Ash,1\n410,",2\n300,",3\n'))
 
 
-def test_an_empty_material_under_a_filled_one_is_asked_before_the_option_fills_it():
+def test_an_empty_material_under_a_filled_one_gets_the_option_and_the_reading_says_so():
     text = "Length,Material\n850,Ash\n410,\n300,Elm\n200,\n"
-    (fault,) = refusal(text, material="Fir", skip_bad_rows=True).faults
-    above, default = (rows(text, "material", material="Fir", **answer(fault, choice)) for choice in fault.choices)
+    said = read_parts(text.encode(), "list.csv", ReadOptions(material="Fir")).conventions
+    assert any("Row 3 names no material" in line and "empty:material=above" in line for line in said)
+    default = rows(text, "material", material="Fir")
+    above = rows(text, "material", material="Fir", meaning=("empty:material=above",))
     assert above == [("Ash",), ("Ash",), ("Elm",), ("Elm",)]
     assert default == [("Ash",), ("Fir",), ("Elm",), ("Fir",)]
     assert rows("Length,Material\n850,\n410,Ash\n", "material", material="Fir") == [("Fir",), ("Ash",)]
