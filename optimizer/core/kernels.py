@@ -25,7 +25,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's reference counting, handing arrays from one kernel to another costs nothing.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+NOT_FROM_PYTHON: dict[str, Any] = {"no_cpython_wrapper": True}
+NOT_BY_POINTER: dict[str, Any] = {"no_cfunc_wrapper": True}
 
 _RELATIVE_IMPORT = re.compile(r"^from (\.+)(\w[\w.]*) import", re.MULTILINE)
 _in_this_process = RLock()
@@ -40,12 +41,12 @@ def _cache_folder() -> Path:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL, and must not allocate."""
-    return _cached(function, numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function))
+    return _cached(function, numba.njit(nogil=True, **OPTIONS, **NOT_BY_POINTER)(function))
 
 
 def pointed_to(function: Function) -> Function:
     """Compile a function that kernels call through a pointer, so that they need not compile it again."""
-    return _cached(function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return _cached(function, numba.njit(**OPTIONS, **NOT_FROM_PYTHON)(function))
 
 
 def _cached(function: Function, compiled: Any) -> Function:
@@ -85,7 +86,9 @@ class _InnerCompiler(Compiler):
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(pipeline_class=_InnerCompiler, **OPTIONS, **NO_WRAPPERS)(function))
+    return cast(
+        Function, numba.njit(pipeline_class=_InnerCompiler, **OPTIONS, **NOT_FROM_PYTHON, **NOT_BY_POINTER)(function)
+    )
 
 
 @cache

@@ -134,7 +134,7 @@ def _receive(origin: Origin, reading: Reading[StockRow]) -> Counter[str]:
     named = receipts.alias(start=Left("note", NOTE_INDEXED)).filter(
         start__in=starts, item__in={row.sku for row in rows}
     )
-    booked: dict[tuple[str, str, int], list[str]] = defaultdict(list)
+    booked: dict[tuple[str, str, int | None], list[str]] = defaultdict(list)
     for sku, note, quantity, lots in named.values_list("item", "note", "shelf_change", "lots"):
         booked[sku, note, quantity] += lots
     new: list[StockRow] = []

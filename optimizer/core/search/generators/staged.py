@@ -45,7 +45,9 @@ def best_layout(shapes: Ints, values: Floats, length: int, width: int, stages: i
     fits = (shapes[:, SHAPE_LENGTH] <= length) & (shapes[:, SHAPE_WIDTH] <= width) & (values > 0)
     shapes, values = shapes[fits], values[fits]
     exact = max(length, width) <= EXACT_CELLS
-    sizes, rooms = zip(_cells(shapes[:, SHAPE_LENGTH], length), _cells(shapes[:, SHAPE_WIDTH], width), strict=True)
+    lengths, room_along = _cells(shapes[:, SHAPE_LENGTH], length)
+    widths, room_across = _cells(shapes[:, SHAPE_WIDTH], width)
+    sizes, rooms = (lengths, widths), (room_along, room_across)
     axis = (top + stages) % 2
     # A stage reads its predecessor's `across` as its own direction.
     no_members = np.zeros(0, np.int64)
