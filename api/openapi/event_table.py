@@ -26,6 +26,8 @@ def _meaning(schema: Schema) -> str:
 
 def _fields(schema: Schema, inner: dict[str, None]) -> str:
     """Notes in `inner` the objects that the fields refer to."""
+    if schema["type"] == "array":
+        return f"A list of {len(schema['prefixItems'])} values"
     shown = []
     for name, field in schema["properties"].items():
         target = field.get("items", field).get("$ref", "").rpartition("/")[2]

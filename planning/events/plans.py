@@ -71,7 +71,8 @@ class Assignment(Destination, frozen=True, kw_only=True):
 
 
 class PlannedShare(NamedTuple):
-    """What a setup cuts for one order part: the parts that it needs, and `spare` ones within its tolerance."""
+    """What a setup cuts for an order part, as a list: the order part's id, the part's id in the problem, how many it
+    needs, and how many more it gets within its tolerance."""
 
     order_part: str
     part: str
