@@ -14,6 +14,7 @@ from ..solution import Pattern, Solution
 Solver = Callable[..., Solution]
 
 FILLING_SHARE = 0.35
+QUANTITY_POWER = 0.25  # sixteen times as many of a part make a batch twice as hard
 LEAST_SECONDS = 0.002
 # A filler that is needed in the next batch is worth this much more than its size, since it frees time where it counts.
 SOONER_IS_WORTH = Decimal("1.02")
@@ -130,4 +131,4 @@ class BatchCutter:
 
     def _size(self, parts: Counter[str]) -> float:
         """Kinds of part make a batch hard, more than their quantities do."""
-        return sum(count**0.25 for count in parts.values())
+        return sum(count**QUANTITY_POWER for count in parts.values())

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,8 +40,28 @@ IDLE_TRIES_FOR_A_PAIR_OF_ROWS = 1
 LAST_STEPS_SHARE = 0.06
 # Even a caller who asks to stop at once gets the setups in a sensible order.
 GRACE_SECONDS = 0.1
+STEPS_IN_A_SECOND = 1000
+ROUNDING_OF_A_COST = 1e-10
 
 Counts = Mapping[int, int]
+
+
+class TimedShares(NamedTuple):
+    """Of the time that is left when a step begins. What one step gets, the later ones lack."""
+
+    first_queue: float = 0.05  # the blind plans in a good order, which is all that a shop with time to spare needs
+    other_rules: float = 0.1  # the blind plans of machines with other rules
+    other_stock: float = 0.2  # stock that is there before the due dates, of which:
+    cutting_other_stock: float = 0.4
+    queueing_other_stock: float = 0.3
+    queueing_batches: float = 0.08  # after each rolling horizon
+    recutting: float = 0.95  # the rest is for one last annealing
+    tidying: float = 0.3
+    alternatives: float = 0.6  # the rest is for queueing them again, if one takes over
+    annealing_an_alternative: float = 0.6  # the rest tidies it
+
+
+SHARES = TimedShares()
 
 
 def plan_in_time(
@@ -70,7 +91,9 @@ def plan_in_time(
 
 def _steps_left(budget: Budget) -> float:
     """A step is roughly a millisecond."""
-    return max(1, budget.iterations - budget.iterations_done if budget.counted else budget.seconds_left * 1000)
+    return max(
+        1, budget.iterations - budget.iterations_done if budget.counted else budget.seconds_left * STEPS_IN_A_SECOND
+    )
 
 
 class _TimedSearch:
@@ -84,18 +107,18 @@ class _TimedSearch:
         self._ideal = self._ideal_score()
 
     def best(self, budget: Budget) -> Lineup:
-        best = self._first(self._blind, budget.share(0.05))
-        best = self._with_best_rules(best, budget.share(0.1))
+        best = self._first(self._blind, budget.share(SHARES.first_queue))
+        best = self._with_best_rules(best, budget.share(SHARES.other_rules))
         if self._is_ideal(best):
             return best
-        best = self._with_stock_in_time(best, budget.share(0.2))
+        best = self._with_stock_in_time(best, budget.share(SHARES.other_stock))
         if not self._load.fits():
             self._register.arrays.claims[:, at.TARGET] = self._load.best_targets(1.0)
-            rival = self._first(self._blind, budget.share(0.05))
+            rival = self._first(self._blind, budget.share(SHARES.first_queue))
             best = min(self._sequencer.played(best.rows), rival, key=lambda lineup: lineup.rank)
         best = self._rolled(best, budget)
         if any(may_recut(self._register, number) for number in self._materials):
-            best = self._recut(best, budget.share(0.95))
+            best = self._recut(best, budget.share(SHARES.recutting))
         return self._annealed(best, budget)
 
     def _counts(self, material: int, rules: str, solution: Solution) -> Counts:
@@ -109,7 +132,7 @@ class _TimedSearch:
         days_late = np.maximum(0, ends - shop.due)
         cost = sum((next(iter(plans.values())).cost or 0 for plans in self._register.blind), Decimal(0))
         score = np.zeros(at.SCORES)
-        score[: at.LOAD] = np.count_nonzero(days_late), days_late.sum(), float(cost) * (1 + 1e-10)
+        score[: at.LOAD] = np.count_nonzero(days_late), days_late.sum(), float(cost) * (1 + ROUNDING_OF_A_COST)
         return score
 
     def _is_ideal(self, lineup: Lineup) -> bool:
@@ -175,10 +198,12 @@ class _TimedSearch:
             for left in ways_around_arrivals(register, material, rules):
                 if best.lateness <= tuple(self._ideal[: at.COST]):
                     return best
-                patterns = BatchCutter(problem, self._solve).cut(left, (), share.share(0.4), self._seed, fill=False)
+                cutting = share.share(SHARES.cutting_other_stock)
+                patterns = BatchCutter(problem, self._solve).cut(left, (), cutting, self._seed, fill=False)
                 counts = register.counts_of(material, rules, patterns or ())
                 if counts and len(counts) <= (problem.max_patterns or len(counts)):
-                    trial = self._annealed(self._instead(best, material, counts), share.share(0.3))
+                    trial = self._instead(best, material, counts)
+                    trial = self._annealed(trial, share.share(SHARES.queueing_other_stock))
                     best = min(best, trial, key=lambda lineup: lineup.rank)
                     break
         return best
@@ -202,7 +227,7 @@ class _TimedSearch:
                 continue
             tried.append(days)
             share = budget.share(min(MOST_ROLLING_SHARE, max(usual_share, least_share)))
-            trial = self._first(list(self._in_batches(days, share)), budget.share(0.08))
+            trial = self._first(list(self._in_batches(days, share)), budget.share(SHARES.queueing_batches))
             if trial.rank < best.rank:
                 best, best_targets = trial, claims[:, at.TARGET].copy()
             if trial.lateness <= tuple(self._ideal[: at.COST]):
@@ -243,8 +268,8 @@ class _TimedSearch:
 
     def with_others(self, best: Lineup, budget: Budget) -> tuple[Lineup, list[list[Lineup]]]:
         """Tidies the schedule, and queues each material's blind plans in its place. One that is better takes over."""
-        best = self._tidied(best, budget.share(0.3))
-        others = self._others(best, budget.share(0.6))
+        best = self._tidied(best, budget.share(SHARES.tidying))
+        others = self._others(best, budget.share(SHARES.alternatives))
         rival = min((other for lineups in others for other in lineups), key=lambda one: one.merit, default=best)
         if rival.merit < best.merit:
             best, others = rival, self._others(rival, budget)
@@ -273,7 +298,8 @@ class _TimedSearch:
                         lineups.append(lineup)
                 elif counts != chosen:
                     lineup = self._instead(best, material, counts)
-                    lineup = self._sequencer.annealed(lineup, self._moves(lineup), COOL, one.share(0.6), best.score)
+                    annealing = one.share(SHARES.annealing_an_alternative)
+                    lineup = self._sequencer.annealed(lineup, self._moves(lineup), COOL, annealing, best.score)
                     lineups.append(self._tidied(lineup, one))
             others.append(lineups)
         movable[:] = was_movable

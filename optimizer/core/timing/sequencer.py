@@ -16,6 +16,9 @@ from .shuffling import Heat, Shuffle, shuffle
 
 # About how many entries of rows, claims and orders the kernel plays in a step, which is roughly a millisecond.
 ENTRIES_IN_A_STEP = 60_000
+ENTRIES_FOR_A_ROW, ENTRIES_FOR_A_MOVE = 4, 20
+# Room for splits, beyond half as many rows again.
+SPARE_ROWS, SPARE_ROWS_FOR_A_MACHINE = 8, 4
 MOST_STEPS_AT_ONCE = 150
 # In late orders. A warm search gives up an order to save two, and a cool one only repairs.
 WARM, COOL, COLD = 0.5, 0.05, 0.004
@@ -62,8 +65,8 @@ class Sequencer:
         self, lineup: Lineup, moves: int, heat: float, budget: Budget, enough: Floats, *, may_split: bool = True
     ) -> Lineup:
         """Never worse than it was. Without `heat` it takes only gains. It may stop once it is as good as `enough`."""
-        entries = 4 * len(lineup.rows) + len(self.register.arrays.claims) + len(lineup.ends)
-        moves_in_a_step = max(1, ENTRIES_IN_A_STEP // (entries + 20))
+        entries = ENTRIES_FOR_A_ROW * len(lineup.rows) + len(self.register.arrays.claims) + len(lineup.ends)
+        moves_in_a_step = max(1, ENTRIES_IN_A_STEP // (entries + ENTRIES_FOR_A_MOVE))
         while moves > 0 and not budget.spent:
             now = min(moves, MOST_STEPS_AT_ONCE * moves_in_a_step)
             first = heat if now >= MOVES_FOR_HEAT * len(lineup.rows) else 0.0
@@ -77,7 +80,9 @@ class Sequencer:
     def _shuffled(self, rows: Ints, moves: int, heat: Heat, may_split: bool = False) -> Lineup:
         shop = self.register.arrays
         (machines, days), parts, orders = shop.worked_by.shape, len(shop.part_seconds), len(shop.due)
-        room_for = len(rows) + (len(rows) // 2 + 4 * machines + 8 if may_split else 0)
+        room_for = len(rows)
+        if may_split:
+            room_for += len(rows) // 2 + SPARE_ROWS_FOR_A_MACHINE * machines + SPARE_ROWS
         best, current, trial = np.zeros((3, room_for, at.ROW_COLUMNS), np.int64)
         best[: len(rows)] = rows
         room = Shuffle(best, current, trial, np.zeros(at.SCORES), _whole(parts), self._rng)

@@ -13,6 +13,25 @@ NEARBY_ROWS = 8
 TIE = 1e-11
 
 
+class MoveOdds(NamedTuple):
+    """Small moves repair a schedule, and large ones get it out of a rut."""
+
+    # One draw chooses the kind of move: the first of these that it lies below, or else gathering an order's setups.
+    to_any_turn: float = 0.3
+    to_its_due_date: float = 0.4
+    swap: float = 0.55
+    split: float = 0.65
+    pass_to_twin: float = 0.95
+
+    nearby: float = 0.5  # the other turn is within NEARBY_ROWS
+    same_machine: float = 0.3
+    few_pieces: float = 0.6  # against all but a few
+    part_of_a_run: float = 0.6  # is passed to a twin, against all of it
+
+
+ODDS = MoveOdds()
+
+
 class Shuffle(NamedTuple):
     """Room for a search. The three schedules have the same number of rows, of which some are spare."""
 
@@ -97,26 +116,26 @@ def _change(shop: ShopArrays, room: Shuffle, rows: Ints, size: int) -> int:
     if not _is_movable(shop, rows, row):
         return -1
     place = shop.frozen + below(rng, size - shop.frozen)
-    if uniform(rng) < 0.5:
+    if uniform(rng) < ODDS.nearby:
         place = min(size - 1, max(shop.frozen, row - NEARBY_ROWS + below(rng, 2 * NEARBY_ROWS + 1)))
     machine = below(rng, len(shop.worked_by))
-    if uniform(rng) < 0.3 or not _can_cut(shop, rows, row, machine):
+    if uniform(rng) < ODDS.same_machine or not _can_cut(shop, rows, row, machine):
         machine = rows[row, at.MACHINE]
 
     kind = uniform(rng)
-    if kind < 0.3:
+    if kind < ODDS.to_any_turn:
         rows[row, at.MACHINE] = machine
         _move_row(rows, row, place)
         return size
-    if kind < 0.4:
+    if kind < ODDS.to_its_due_date:
         rows[row, at.MACHINE] = machine
         _move_row(rows, row, _place_by_urgency(shop, rows, size, row))
         return size
-    if kind < 0.55:
+    if kind < ODDS.swap:
         return size if _swap(shop, rows, row, place) else -1
-    if kind < 0.65:
+    if kind < ODDS.split:
         return _split(rows, size, row, place, machine, rng)
-    if kind < 0.95:
+    if kind < ODDS.pass_to_twin:
         return _pass_to_twin(shop, rows, size, row, rng)
     _gather_order(shop, room, rows, size, row, place)
     return size
@@ -169,7 +188,7 @@ def _swap(shop: ShopArrays, rows: Ints, row: int, other: int) -> bool:
 def _some_of(count: int, rng: Ints) -> int:
     """From 1 to count - 1. A few, and all but a few, are likelier than the numbers between."""
     few = min(count - 1, int(exp(uniform(rng) * log(count))))
-    return few if uniform(rng) < 0.6 else count - few
+    return few if uniform(rng) < ODDS.few_pieces else count - few
 
 
 @inner
@@ -195,7 +214,7 @@ def _pass_to_twin(shop: ShopArrays, rows: Ints, size: int, row: int, rng: Ints) 
     if twin < 0:
         return -1
     pieces = rows[row, at.COUNT]
-    if pieces > 1 and uniform(rng) < 0.6:
+    if pieces > 1 and uniform(rng) < ODDS.part_of_a_run:
         pieces = _some_of(pieces, rng)
     rows[twin, at.COUNT] += pieces
     rows[row, at.COUNT] -= pieces

@@ -42,7 +42,11 @@ def shapes_on(task: Task, stock: int) -> Shapes:
         rows.append((part, 0, length, width))
         if order.turns[part]:
             rows.append((part, 1, width, length))
-    fitting = [row for row in rows if row[2] <= order.stock_length[stock] and row[3] <= order.stock_width[stock]]
+    fitting = [
+        (part, turned, length, width)
+        for part, turned, length, width in rows
+        if length <= order.stock_length[stock] and width <= order.stock_width[stock]
+    ]
     return Shapes(*np.array(fitting, np.int64).reshape(-1, len(Shapes._fields)).T)
 
 
@@ -131,7 +135,8 @@ class Assembly:
         new = np.zeros(len(sizes), bool)
         for index, (tally, size) in enumerate(zip(tallies.T.tolist(), sizes, strict=True)):
             others = self._sizes_by_tally.setdefault(tuple(tally), [])
-            if not any(a <= size[0] and b <= size[1] and c <= size[2] and d <= size[3] for a, b, c, d in others):
+            length, width, stages_x, stages_y = size
+            if not any(a <= length and b <= width and c <= stages_x and d <= stages_y for a, b, c, d in others):
                 others.append(size)
                 new[index] = True
         self._blocks = np.concatenate((self._blocks, blocks.compress(new, axis=1)), axis=1)

@@ -199,8 +199,10 @@ class DissectionLister:
         return tuple((box[far] - box[far - 2], max(ZERO, box[far] - self._usable[far])) for far in (2, 3))
 
     def _as_part(self, box: Box, index: int) -> Dissection | None:
-        shape = box[2] - box[0], box[3] - box[1]
-        in_far_trim = box[2] > self._usable[2] or box[3] > self._usable[3]
+        left, bottom, right, top = box
+        _, _, usable_right, usable_top = self._usable
+        shape = right - left, top - bottom
+        in_far_trim = right > usable_right or top > usable_top
         if shape not in self._shapes[index] or in_far_trim or self._is_flawed(box):
             return None
         return Dissection(0, ZERO, part=self._problem.parts[index], rotated=shape != self._shapes[index][0])
