@@ -47,7 +47,7 @@ def ask(statement: str) -> list[tuple]:
         return cursor.fetchall() if cursor.description else []
 
 
-def _exists(name: str) -> bool:
+def exists(name: str) -> bool:
     return (name,) in ask("SELECT datname FROM pg_database")
 
 
@@ -64,7 +64,7 @@ def grow(sizes: Sequence[int], seed: int, orders: int, seconds: float) -> list[s
     names = {size: f"ledger_{seed}_{orders}_{size}" for size in sorted(sizes)}
     deadline, smaller = time.monotonic() + seconds, "template0"
     for size, name in names.items():
-        if not _exists(name):
+        if not exists(name):
             _copy(smaller, name)
         use(name)
         startup.migrate()
@@ -98,9 +98,9 @@ def size_of(name: str) -> LedgerSize:
 
 
 @contextmanager
-def copy_of(name: str) -> Iterator[str]:
-    """Measuring writes, so it gets a copy."""
-    copy = f"copy_of_{name}"
+def copy_of(name: str, label: str = "copy") -> Iterator[str]:
+    """Measuring writes, so it gets a copy. Copies that are used at the same time differ in their `label`."""
+    copy = f"{label}_of_{name}"
     use(DATABASE)
     ask(f"DROP DATABASE IF EXISTS {copy}")
     _copy(name, copy)

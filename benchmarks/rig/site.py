@@ -16,7 +16,8 @@ from typing import Any, NamedTuple, TypeVar
 import psycopg
 from psycopg.rows import args_row
 
-MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
+CHECKOUT = Path(__file__).parents[2]
+MANAGE = [sys.executable, str(CHECKOUT / "manage.py")]
 STOP_SECONDS = 60
 PATIENCE_SECONDS = 180  # a worker may first have to compile
 
@@ -50,10 +51,11 @@ def wait_for(what: str, condition: Callable[[], Value | None], pause: float = 0.
 
 
 class Site:
-    """A folder with one log for all its processes, which end with it."""
+    """A folder with one log for all its processes, which end with it. They run the code in `checkout`."""
 
-    def __init__(self, folder: Path, stack: ExitStack) -> None:
-        self.folder, self._stack = folder, stack
+    def __init__(self, folder: Path, stack: ExitStack, checkout: Path = CHECKOUT) -> None:
+        self.folder, self._stack, self.checkout = folder, stack, checkout
+        self._manage = [sys.executable, str(checkout / "manage.py")]
         self.log = folder / "processes.log"
         self.variables = {"CUTLEDGER_HOME": str(folder), "TIME_ZONE": "UTC", "CUTLEDGER_WEBHOOK_HOSTS": "127.0.0.1"}
         self.database = ""
@@ -65,10 +67,19 @@ class Site:
         return process
 
     def start(self, *arguments: str, **variables: str) -> subprocess.Popen[bytes]:
-        return self.launch(*MANAGE, *arguments, env=self._environment(variables))
+        return self.launch(*self._manage, *arguments, env=self._environment(variables))
 
     def run(self, *arguments: str) -> subprocess.CompletedProcess[str]:
-        return subprocess.run([*MANAGE, *arguments], env=self._environment({}), capture_output=True, text=True)
+        return subprocess.run([*self._manage, *arguments], env=self._environment({}), capture_output=True, text=True)
+
+    def python(self, *arguments: str) -> str:
+        """Runs a script or a module on the checkout's code, and gives what it printed."""
+        variables = self._environment({"PYTHONPATH": str(self.checkout), "CUTLEDGER_LOG_LEVEL": "warning"})
+        command = [sys.executable, *arguments]
+        ended = subprocess.run(command, env=variables, cwd=self.checkout, capture_output=True, text=True)
+        if ended.returncode:
+            raise RuntimeError(f"{' '.join(arguments)} failed in {self.checkout}:\n{ended.stdout}{ended.stderr}")
+        return ended.stdout
 
     def token(self) -> str:
         issued = self.run("token", "rig", "--role", "planner")
@@ -98,11 +109,11 @@ def _stop(process: subprocess.Popen[bytes], number: int) -> None:
 
 
 @contextmanager
-def throwaway_site() -> Iterator[Site]:
+def throwaway_site(checkout: Path = CHECKOUT) -> Iterator[Site]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cutledger-rig-"))).resolve()
         folder.chmod(0o711)
-        site = Site(folder, stack)
+        site = Site(folder, stack, checkout)
         try:
             yield site
         except Exception as error:

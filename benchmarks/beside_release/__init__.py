@@ -1,0 +1,1 @@
+"""Today's build and a release, measured in alternating turns on like data."""

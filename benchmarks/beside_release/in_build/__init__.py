@@ -1,0 +1,1 @@
+"""Scripts that each build runs on its own code, so they may use only what the release has too."""
