@@ -19,7 +19,7 @@ RESTART_SECONDS = 1.0
 logger = logging.getLogger(__name__)
 
 
-def _python(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
+def start_python(*arguments: str, **options: Any) -> subprocess.Popen[bytes]:
     """In a session of its own, so that Ctrl-C reaches only us and we choose the order of stopping."""
     paths = [str(Path(__file__).parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(paths), SUPERVISED: "1"}
@@ -39,7 +39,9 @@ def compiling_kernels(home: Path) -> Iterator[None]:
     )
     kinds = () if note.exists() and note.read_text() == version else ("sheets", "bars")
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-    compilers = [_python("-c", f"from optimizer.core import prepare; prepare({kind!r})", **quiet) for kind in kinds]
+    compilers = [
+        start_python("-c", f"from optimizer.core import prepare; prepare({kind!r})", **quiet) for kind in kinds
+    ]
     try:
         yield
     finally:
@@ -102,4 +104,4 @@ class Supervisor:
 
     def _start(self, index: int) -> subprocess.Popen[bytes]:
         self._started_at[index] = time.monotonic()
-        return _python("-m", "cutledger", *self._commands[index], stdin=subprocess.PIPE)
+        return start_python("-m", "cutledger", *self._commands[index], stdin=subprocess.PIPE)

@@ -22,6 +22,8 @@ from optimizer.models import Job
 
 DEFAULT_TIME_LIMIT = Decimal(10)
 MAX_TIME_LIMIT = 3600
+# The longest time limits of a brief job and of an ordinary one.
+BRIEF_SECONDS, ORDINARY_SECONDS = 2, 30
 MAX_ATTEMPTS = 5
 HEARTBEAT = timedelta(seconds=0.5)
 DEAD_AFTER = timedelta(seconds=10)
@@ -74,11 +76,25 @@ def _solve_alone(job: Job, solve: Solve) -> dict[str, Any]:
 PURPOSES = {Job.BARE: Purpose(_solve_alone)}
 
 
-def submit(origin: Origin, **columns: Any) -> Job:
-    """Queues a job when the surrounding transaction commits."""
+def submit(origin: Origin, *, watched: bool = False, nightly: bool = False, **columns: Any) -> Job:
+    """Queues a job when the surrounding transaction commits.
+
+    A person waits for a `watched` job, and nobody for a `nightly` one, which is part of a replan.
+    """
+    columns.setdefault("urgency", _urgency(columns["time_limit"], watched, nightly))
     job = Job.objects.create(actor=origin.actor, **columns)
     transaction.on_commit(queue.wake_a_worker)
     return job
+
+
+def _urgency(time_limit: Decimal, watched: bool, nightly: bool) -> int:
+    if nightly:
+        return Job.Urgency.PATIENT
+    if time_limit <= BRIEF_SECONDS:
+        return Job.Urgency.BRIEF
+    if watched:
+        return Job.Urgency.WATCHED
+    return Job.Urgency.ORDINARY if time_limit <= ORDINARY_SECONDS else Job.Urgency.PATIENT
 
 
 def submit_solve(origin: Origin, body: Mapping[str, Any]) -> Job:

@@ -18,6 +18,14 @@ class Job(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    class Urgency(models.IntegerChoices):
+        """A job need not wait for those of a higher number. `overtaking.py` has the rules."""
+
+        BRIEF = 0
+        WATCHED = 1
+        ORDINARY = 2
+        PATIENT = 3
+
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
     BARE = "solve"
     DOCUMENTS = ("problem", "context", "result")
@@ -33,6 +41,7 @@ class Job(models.Model):
     time_limit = ExactDecimalField()
     algorithm = models.TextField(default="auto")
     front = models.BooleanField(default=False)
+    urgency = models.SmallIntegerField(choices=Urgency, db_default=Urgency.PATIENT)
 
     attempts = models.IntegerField(default=0)
     stop_requested = models.BooleanField(default=False)

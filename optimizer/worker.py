@@ -1,9 +1,13 @@
-"""A worker process: it solves one job at a time, and ends itself if a job runs away."""
+"""A worker process: it solves one job at a time, and ends itself if a job runs away.
+
+More urgent jobs do not wait for that one: `overtaking.py` starts a side worker for them.
+"""
 
 import logging
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Callable, Collection
+from contextlib import closing, suppress
 from datetime import timedelta
 from queue import SimpleQueue
 
@@ -16,10 +20,14 @@ from django.db.models.functions import Now
 
 from optimizer import jobs, queue, running
 from optimizer.chores import bearing_an_outage, repeat
+from optimizer.overtaking import SideWorkers, StartSideWorker, may_overtake
 
 SWEEP_SECONDS = 3
 LOOK_SECONDS = 1
 WATCH_SECONDS = 0.25
+SIDE_LOOK_SECONDS = 0.5
+# A planner's next job often follows soon, and then finds the kernels loaded.
+SIDE_IDLE_SECONDS = 60
 BROKER_POLL_MILLISECONDS = 250
 # RabbitMQ cuts off a consumer that holds a message past its consumer_timeout, which may be as short as a minute.
 HOLD_MESSAGE_SECONDS = 45
@@ -33,8 +41,8 @@ logger = logging.getLogger(__name__)
 
 
 class Worker:
-    def __init__(self, stopping: threading.Event) -> None:
-        self._stopping = stopping
+    def __init__(self, stopping: threading.Event, start_side_worker: StartSideWorker) -> None:
+        self._stopping, self._side_workers = stopping, SideWorkers(start_side_worker)
         # One job at a time: HiGHS keeps its settings for the whole process, and a second job would slow the first.
         self._bench = threading.Lock()
         self._wake_ups: SimpleQueue[threading.Event] = SimpleQueue()
@@ -50,16 +58,9 @@ class Worker:
         repeat(self._answer_a_wake_up, 0, self._stopping)
         listener.start()
         repeat(self._take_overlooked, LOOK_SECONDS, self._stopping)
-        while not self._stopping.wait(WATCH_SECONDS):
-            for attempt in list(running.under_way):
-                if cause := _runaway(attempt):
-                    logger.error("Ending this worker over its job: %s", cause, extra={"job_id": attempt.job.id})
-                    self._stopping.set()
-                    attempt.give_up(cause)
-                    return 1
-        for attempt in list(running.under_way):
-            attempt.hand_back()
-        return 0
+        repeat(self._side_workers.start_as_needed, SIDE_LOOK_SECONDS, self._stopping)
+        with closing(self._side_workers):
+            return _watch(self._stopping, self._side_workers.process_ids)
 
     def _stand_by_for_a_dead_worker(self) -> None:
         """A worker that replaces a dead one stays free for its job, which would otherwise wait behind a long solve."""
@@ -97,18 +98,48 @@ class Worker:
             pass
 
 
-def _runaway(attempt: running.Attempt) -> str | None:
-    if _bytes_in_use() > settings.WORKER_MEMORY_MB * 2**20:
+def work_beside(urgency: int, stopping: threading.Event) -> int:
+    """A side worker's whole life, to be ended as a worker's. It needs no broker, and leaves once it has no work."""
+    idle_since = time.monotonic()
+
+    def take_overtaking() -> None:
+        nonlocal idle_since
+        close_old_connections()
+        while not stopping.is_set() and running.run_next(Q(urgency=urgency) & may_overtake()):
+            idle_since = time.monotonic()
+        if time.monotonic() - idle_since > SIDE_IDLE_SECONDS:
+            stopping.set()
+
+    repeat(take_overtaking, SIDE_LOOK_SECONDS, stopping)
+    return _watch(stopping, lambda: ())
+
+
+def _watch(stopping: threading.Event, side_workers: Callable[[], Collection[int]]) -> int:
+    """Until this process is to end, and gives its exit status."""
+    while not stopping.wait(WATCH_SECONDS):
+        for attempt in list(running.under_way):
+            if cause := _runaway(attempt, side_workers()):
+                logger.error("Ending this worker over its job: %s", cause, extra={"job_id": attempt.job.id})
+                stopping.set()
+                attempt.give_up(cause)
+                return 1
+    for attempt in list(running.under_way):
+        attempt.hand_back()
+    return 0
+
+
+def _runaway(attempt: running.Attempt, side_workers: Collection[int]) -> str | None:
+    if _bytes_in_use(side_workers) > settings.WORKER_MEMORY_MB * 2**20:
         return f"it passed the memory limit of {settings.WORKER_MEMORY_MB} MB"
     if time.monotonic() - attempt.began > float(attempt.job.time_limit) * OVERRUN_FACTOR + OVERRUN_GRACE_SECONDS:
         return "it ran far past its time limit"
     return None
 
 
-def _bytes_in_use() -> int:
-    """Some methods run HiGHS in a child process."""
+def _bytes_in_use(side_workers: Collection[int]) -> int:
+    """Some methods run HiGHS in a child process. A side worker answers for its own memory."""
     total, worker = 0, psutil.Process()
-    for process in (worker, *worker.children()):
+    for process in (worker, *(child for child in worker.children() if child.pid not in side_workers)):
         with suppress(psutil.Error):
             total += process.memory_info().rss
     return total

@@ -86,7 +86,7 @@ def test_a_long_job_lets_go_of_its_message_and_carries_on(monkeypatch):
     may_end, ended = threading.Event(), threading.Event()
     monkeypatch.setattr(worker_module, "HOLD_MESSAGE_SECONDS", 0.01)
     monkeypatch.setattr(worker_module.Worker, "_take", lambda self, condition: may_end.wait(60) and ended.set())
-    worker = worker_module.Worker(threading.Event())
+    worker = worker_module.Worker(threading.Event(), start_side_worker=None)
     threading.Thread(target=worker._answer_a_wake_up, daemon=True).start()
     worker._take_next()  # Dramatiq acknowledges when this returns
     assert not ended.is_set()

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from cutledger import processes
+from cutledger import processes, side_worker
 from optimizer.worker import Worker
 
 
@@ -15,7 +15,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         status = 1
         try:
-            status = Worker(processes.stop_signal()).work()
+            status = Worker(processes.stop_signal(), side_worker.start).work()
         finally:
             # A solver thread may still be inside compiled code, which the interpreter's shutdown cannot wait for.
             atexit.register(os._exit, status)
