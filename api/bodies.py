@@ -40,7 +40,7 @@ COLUMNS: Mapping[str, Sequence[str]] = {
         "Product": "code parts products metadata retired updated_at",
         "Order": "key due status metadata created_at updated_at finished_at",
         "Plan": "id status material machine alternative cost shortages to_buy replaces borrows saving replan batch "
-        "time_limit algorithm requested_by created_at approved_at decided_by reason",
+        "revises time_limit algorithm requested_by created_at approved_at decided_by reason",
         "Setup": "id plan machine material pattern starts_at runs_at ends_at due count count_done status late "
         "lacks_stock pinned not_before started_at finished_at",
         "Run": "id setup actor at count extra_stock spoiled surplus remnants undone",
@@ -120,7 +120,7 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
     # In the reply to a write, a worker may propose the plan meanwhile; its alternatives must not show beside `solving`.
     proposed = [plan.id for plan in rows if plan.alternative is not None]
     bases, alternatives = load_all(
-        Select(PlanBasis, [plan.id for plan in rows], without=("wants",), undecoded=("problem",)),
+        Select(PlanBasis, [plan.id for plan in rows], without=("wants", "kept"), undecoded=("problem",)),
         Select(Alternative, proposed, "plan_id", undecoded=("solution", "allocations")),
     )
     late, offers = late_if_approved(rows, every_alternative=True), defaultdict(list)

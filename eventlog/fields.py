@@ -176,6 +176,7 @@ class Number(Field):
 
     positive: bool = False
     most: int = MAX_NUMBER
+    places: int = MAX_DECIMAL_PLACES
 
     def convert(self, value: Any) -> Decimal:
         if not is_number(value):
@@ -186,8 +187,8 @@ class Number(Field):
         if number > self.most:
             raise ValueError(f"must be at most {self.most}")
         number = exactjson.trimmed(number)
-        if len(format(number, "f").partition(".")[2]) > MAX_DECIMAL_PLACES:
-            raise ValueError(f"must have at most {MAX_DECIMAL_PLACES} decimal places")
+        if len(format(number, "f").partition(".")[2]) > self.places:
+            raise ValueError(f"must have at most {self.places} decimal places")
         return number
 
     def schema(self) -> Schema:

@@ -86,18 +86,21 @@ class Attempt:
                 time.sleep(jobs.HEARTBEAT.total_seconds())
         return bool(self.row.update(**columns, finished_at=Now()))
 
-    def _solve(self, problem: core.Problem, *, watched: bool = True, **arguments: Any) -> core.Solution:
-        """`watched` is false for a side calculation, whose cost is not the plan's."""
+    def _solve(
+        self, problem: core.Problem, *, watched: bool = True, cost_so_far: Decimal | int = 0, **arguments: Any
+    ) -> core.Solution:
+        """`watched` is false for a side calculation. `cost_so_far` is what the plan costs outside this problem."""
+
+        def note(solution: core.Solution) -> None:
+            self._best_cost = None if solution.cost is None else cost_so_far + solution.cost
+
         arguments = {"time_limit": float(self.job.time_limit), "algorithm": self.job.algorithm, **arguments}
-        on_progress = self._note if watched else None
+        on_progress = note if watched else None
         solution = core.solve(problem, on_progress=on_progress, should_stop=self._stopping.is_set, **arguments)
         self._solver_seconds += solution.seconds
         if watched:
-            self._note(solution)
+            note(solution)
         return solution
-
-    def _note(self, solution: core.Solution) -> None:
-        self._best_cost = solution.cost
 
     def _beat(self) -> None:
         while not self._ended.wait(jobs.HEARTBEAT.total_seconds()):

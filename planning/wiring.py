@@ -4,10 +4,10 @@ from inventory.commands.materials import USES
 from inventory.commands.waits import WAITS_CHANGED
 from optimizer.jobs import PURPOSES, Purpose
 from optimizer.models import Job
-from planning.commands import outcomes, plans, replacements
+from planning.commands import outcomes, plans, replacements, revisions
 from planning.commands.replans import finish_replans
 from planning.models import OrderPart, Product
-from planning.proposals import solving, trials
+from planning.proposals import revising, solving, trials
 from planning.supply.following import follow_waits
 
 
@@ -21,8 +21,14 @@ def _timing_ended(job: Job) -> None:
     finish_replans()
 
 
+def _revision_ended(job: Job) -> None:
+    revisions.record_revision(job)
+    finish_replans()
+
+
 PURPOSES[plans.PURPOSE] = Purpose(solving.work, _plan_ended)
 PURPOSES[outcomes.TIMING] = Purpose(solving.work_on_batch, _timing_ended)
+PURPOSES[revisions.PURPOSE] = Purpose(revising.work, _revision_ended)
 PURPOSES[replacements.PURPOSE] = Purpose(trials.work, lambda job: finish_replans())
 
 WAITS_CHANGED.append(follow_waits)

@@ -22,6 +22,7 @@ from planning import commands
 from planning.commands.approval import APPROVAL, APPROVALS
 from planning.commands.plans import PLAN_REQUEST
 from planning.commands.policy import POLICY, policy_settings
+from planning.commands.revisions import REVISION
 from planning.floor import printing
 from planning.models import Alternative, Plan, Policy
 from printouts.captions import PAPERS
@@ -51,6 +52,11 @@ def request_plans(call: Call) -> Reply:
     _need_room_in_the_queue()
     with writing(call.origin):
         return Reply.json({"results": PLANS.show(commands.request_plans(call.origin, call.body))}, 202)
+
+
+def revise_plan(call: Call) -> Reply:
+    _need_room_in_the_queue()
+    return PLANS.reply(commands.revise_plan(call.origin, call.key, call.body), 202)
 
 
 def approve_plans(call: Call) -> Reply:
@@ -145,6 +151,17 @@ OPERATIONS = [
         commands.approve_plan,
         APPROVAL,
         role="planner",
+    ),
+    Operation(
+        "POST",
+        f"{PLAN}revise/",
+        "revisePlan",
+        "Keep some patterns or give your own, and plan the rest again",
+        revise_plan,
+        ref("Plan"),
+        "planner",
+        REVISION,
+        statuses=ACCEPTED,
     ),
     acting(f"{PLAN}reject/", "rejectPlan", "Turn a proposal down", PLANS, commands.reject_plan, REASON, role="planner"),
     acting(

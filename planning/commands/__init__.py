@@ -13,6 +13,7 @@ from planning.commands.policy import save_policy
 from planning.commands.products import retire_product, save_product, save_products
 from planning.commands.remnants import add_remnant
 from planning.commands.replans import start_replan
+from planning.commands.revisions import revise_plan
 from planning.commands.runs import complete_setup, start_setup, undo_run
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "retire_band",
     "retire_machine",
     "retire_product",
+    "revise_plan",
     "save_band",
     "save_bands",
     "save_machine",

@@ -10,7 +10,7 @@ from inventory.commands.waits import reserve
 from inventory.models import StockItem
 from planning.commands.cancelling import close_idle_plans, follow_withdrawal, withdraw
 from planning.commands.moving import split_off
-from planning.commands.plans import require_status
+from planning.commands.plans import require_no_revision, require_status
 from planning.commands.shares import by_order
 from planning.events.orders import PartsAllocated, Share
 from planning.events.plans import PlanApproved, PlanSuperseded
@@ -47,6 +47,7 @@ def approve_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan
                 raise Conflict("wrong_status", f"Plan {plan.id} is already approved, as alternative {plan.alternative}")
             return plan
         require_status(plan, "approved", Plan.Status.PROPOSED)
+        require_no_revision(plan)
         offer = plan.alternatives.filter(number=number).first()
         if offer is None:
             raise Invalid([Fault(("alternative",), f"must be from 0 to {plan.alternatives.count() - 1}")])

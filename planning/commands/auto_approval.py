@@ -6,6 +6,7 @@ from django.db.models import Min
 
 from eventlog.log import Log
 from planning.commands.approval import approve_plan
+from planning.commands.plans import revision_under_way
 from planning.events.plans import PlanSuperseded, ReplanStep
 from planning.models import Order, Plan, Policy, Setup
 from planning.proposals.staleness import stale_cause
@@ -30,8 +31,8 @@ def approve_by_rule(log: Log, policy: Policy, step: ReplanStep) -> ReplanStep:
 
 
 def _needs_a_planner(plan: Plan, policy: Policy, now: datetime) -> bool:
-    """A loan, a replacement that costs more, and one that takes frozen setups off a retired machine."""
-    if plan.borrows or (plan.replaces and plan.saving < 0):
+    """A loan, a plan that is being revised, and a replacement that costs more or takes frozen setups."""
+    if plan.borrows or revision_under_way(plan) or (plan.replaces and plan.saving < 0):
         return True
     frozen_until = policy.frozen_until(now)
     return any(setup.is_frozen(frozen_until) for setup in Setup._base_manager.filter(pk__in=plan.replaces))

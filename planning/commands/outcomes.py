@@ -6,12 +6,14 @@ needs no such second job.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import partial
 
 from django.db import transaction
+from django.db.models import QuerySet
 
+from eventlog.events import DomainEvent
 from eventlog.log import Log, Origin, writing
 from eventlog.outages import is_outage
 from optimizer import jobs
@@ -41,9 +43,14 @@ def record_outcome(job: Job) -> None:
             start_timing(log, plan.batch)
 
 
+def searching_together(batch: int) -> QuerySet:
+    """The batch's plans that are still solving. A revision joins a batch later, and is planned in time alone."""
+    return Plan.objects.filter(batch=batch, status=Plan.Status.SOLVING, revises=None)
+
+
 def start_timing(log: Log, batch: int) -> None:
     """Once, when every plan of the batch that is still solving has been searched."""
-    waiting = Plan.objects.filter(batch=batch, status=Plan.Status.SOLVING)
+    waiting = searching_together(batch)
     searches = Job.objects.filter(pk__in=waiting.values("job")).defer(*Job.DOCUMENTS)
     if searches.exclude(status=Job.Status.DONE).exists() or timing_job(batch):
         return
@@ -66,15 +73,19 @@ def timing_job(batch: int | None) -> Job | None:
 def record_timing(job: Job) -> None:
     """Called when a batch's second job has ended."""
     with writing(Origin("system:solver", str(job.id))) as log:
-        for plan in Plan.objects.filter(batch=int(job.key), status=Plan.Status.SOLVING).order_by("pk"):
+        for plan in searching_together(int(job.key)).order_by("pk"):
             _record(log, plan.id, partial(solving.outcome_of, job, plan.id))
 
 
 def _record(log: Log, number: int, outcome: Callable[[], Outcome]) -> None:
+    end_search(log, number, lambda: [outcome_event(number, outcome())])
+
+
+def end_search(log: Log, number: int, events: Callable[[], Sequence[DomainEvent]]) -> None:
     """Whatever happens, the plan does not stay `solving`."""
     try:
         with transaction.atomic():
-            log.append(outcome_event(number, outcome()))
+            log.append(*events())
     except Exception as error:
         if is_outage(error):
             raise

@@ -16,9 +16,9 @@ from eventlog.fields import Count, Day, Reference
 from eventlog.inputs import Fields, Shape, Values
 from eventlog.log import Log, Origin, writing
 from eventlog.records import Body
-from inventory.models import Material
+from inventory.models import Material, StockItem
 from optimizer import jobs
-from planning.commands.outcomes import timing_job
+from planning.commands.outcomes import searching_together, timing_job
 from planning.commands.remnants import reprice_remnants
 from planning.events.plans import Loan, PlanFailed, PlanRejected, PlanRequested
 from planning.models import Alternative, Machine, Order, OrderPart, Plan, Policy
@@ -32,6 +32,9 @@ PLAN_REQUEST = Shape(
         "materials": Values(Reference(Material), default=None, help="By default all. Each gets a plan of its own."),
         "due_before": Day(default=None, label="Only orders due before", help="Orders due on this day are left out."),
         "machine": Reference(Machine, default=None),
+        "without_stock": Values(
+            Reference(StockItem), default=(), in_form=False, help="SKUs to leave out. A remnant takes its equals along."
+        ),
         **jobs.SOLVER_OPTIONS,
         "time_limit": replace(
             jobs.SOLVER_OPTIONS["time_limit"], default=None, label="Seconds to search", help="By default the policy's."
@@ -56,6 +59,7 @@ def request_plans(origin: Origin, body: Body | None = None) -> list[Plan]:
         machines = Machine.objects.in_bulk()
         if named is not None and named not in machines:
             fields.fault("machine", f"there is no machine {named!r}")
+        without_stock = _read_stock_to_leave_out(fields)
         fields.check()
 
         reprice_remnants(log)
@@ -63,12 +67,12 @@ def request_plans(origin: Origin, body: Body | None = None) -> list[Plan]:
         stock = drafts.offered_stock(parts)
         drafted = []
         for material in Material.objects.filter(pk__in=parts).order_by("pk"):
-            own = parts[material.code], stock[material.code]
+            own = parts[material.code], drafts.leaving_out(stock[material.code], without_stock)
             if named is None:
                 drafted.append(drafts.draft_for_any(material, machines.values(), *own, max_patterns=max_patterns))
             else:
                 drafted.append(drafts.draft(material, machines[named], *own, max_patterns=max_patterns))
-        numbers = open_plans(log, drafted, time_limit, algorithm)
+        numbers = open_plans(log, drafted, time_limit, algorithm, without_stock=without_stock)
         return list(Plan.objects.filter(pk__in=numbers).order_by("pk"))
 
 
@@ -86,6 +90,15 @@ def _read_demand(fields: Fields) -> QuerySet:
     return demand if due_before is None else demand.filter(due__lt=due_before)
 
 
+def _read_stock_to_leave_out(fields: Fields) -> list[str]:
+    skus = fields.get("without_stock") or []
+    known = records.existing(StockItem, skus)
+    for index, sku in enumerate(skus):
+        if sku not in known:
+            fields.fault("without_stock", f"there is no stock item {sku!r}", index)
+    return skus
+
+
 def by_material(parts: Iterable[OrderPart]) -> dict[str, list[OrderPart]]:
     grouped = defaultdict(list)
     for part in parts:
@@ -94,21 +107,27 @@ def by_material(parts: Iterable[OrderPart]) -> dict[str, list[OrderPart]]:
 
 
 def open_plans(
-    log: Log, drafted: Sequence[drafts.Draft], time_limit: Decimal, algorithm: str, replan: int | None = None
+    log: Log,
+    drafted: Sequence[drafts.Draft],
+    time_limit: Decimal,
+    algorithm: str,
+    replan: int | None = None,
+    *,
+    without_stock: Sequence[str] = (),
 ) -> list[int]:
     """Records the requests as one batch, queues their jobs, and returns the plans' ids."""
     batch, numbers = records.next_number(Plan), []
     has_siblings = sum(not draft.obstacle for draft in drafted) > 1
     for number, draft in enumerate(drafted, batch):
         if draft.obstacle:
-            record_request(log, draft, time_limit, algorithm, None, replan, batch)
+            record_request(log, draft, time_limit, algorithm, None, replan, batch, without_stock=without_stock)
             log.append(PlanFailed(number, draft.obstacle, shortages(draft.wants, [], {}, draft.obstacle), []))
         else:
             columns = solving.job_columns(draft, last_solution(draft.material), has_siblings=has_siblings)
             job = jobs.submit(
                 log.origin, purpose=PURPOSE, key=str(number), time_limit=time_limit, algorithm=algorithm, **columns
             )
-            record_request(log, draft, time_limit, algorithm, job.id, replan, batch)
+            record_request(log, draft, time_limit, algorithm, job.id, replan, batch, without_stock=without_stock)
         numbers.append(number)
     return numbers
 
@@ -124,6 +143,9 @@ def record_request(
     *,
     borrows: Sequence[Loan] = (),
     fingerprint: str | None = None,
+    without_stock: Sequence[str] = (),
+    revises: int | None = None,
+    kept: Sequence[dict[str, Any]] = (),
 ) -> int:
     event = PlanRequested(
         plan=records.next_number(Plan),
@@ -139,6 +161,10 @@ def record_request(
         job=job,
         replan=replan,
         batch=batch,
+        machines=[code for rules in draft.rule_sets for code in rules.machines] if draft.machine else [],
+        without_stock=list(without_stock),
+        revises=revises,
+        kept=list(kept),
     )
     log.append(event)
     return event.plan
@@ -156,8 +182,7 @@ def stop_plan(origin: Origin, plan_id: int) -> Plan:
     plan = records.get(Plan, plan_id)
     if plan.status == Plan.Status.SOLVING:
         logger.info("%s stops the search for plan %s", origin.actor, plan.id)
-        siblings = Plan.objects.filter(batch=plan.batch, status=Plan.Status.SOLVING) if plan.batch else [plan]
-        for sibling in siblings:
+        for sibling in searching_together(plan.batch) if plan.batch and not plan.revises else [plan]:
             jobs.stop(sibling.job)
         if together := timing_job(plan.batch):
             jobs.stop(together.id)
@@ -171,6 +196,18 @@ def reject_plan(origin: Origin, plan_id: int, body: Body | None = None) -> Plan:
             require_status(plan, "rejected", Plan.Status.PROPOSED)
             log.append(PlanRejected(plan.id, reason))
         return records.get(Plan, plan_id)
+
+
+def revision_under_way(plan: Plan) -> int | None:
+    """The plan that will supersede this one when its search ends."""
+    revisions = Plan.objects.filter(status=Plan.Status.SOLVING, revises=plan.id)
+    return revisions.values_list("pk", flat=True).first()
+
+
+def require_no_revision(plan: Plan) -> None:
+    if revision := revision_under_way(plan):
+        advice = "Wait for that, or cancel it"
+        raise Conflict("being_revised", f"Plan {plan.id} is being revised as plan {revision}. {advice}")
 
 
 def require_status(plan: Plan, verb: str, *allowed: Any) -> None:

@@ -83,7 +83,8 @@ class Trials:
         if earlier is not None and earlier.status == Plan.Status.REJECTED:
             return None, earlier.id
         if earlier is not None and earlier.status == Plan.Status.PROPOSED:
-            if self._still_holds(earlier, Plan.objects.filter(pk=rival).first()):
+            # A planner's revision stands even if it saves less, or nothing.
+            if earlier.revises or self._still_holds(earlier, Plan.objects.filter(pk=rival).first()):
                 return None, earlier.id
             self.log.append(PlanSuperseded(earlier.id, "the schedule has changed, and it is no longer worth it"))
             self.superseded.append(earlier.id)

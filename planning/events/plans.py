@@ -46,6 +46,8 @@ class PlanRequested(DomainEvent):
     """The open demand and the stock of one material became a problem. `replaces` lists setups, if any.
 
     Plans that are made together, and know of each other, share a `batch`: the id of the first of them.
+    `machines` are those that the search may choose from, and `without_stock` the SKUs that the request left out.
+    A plan that `revises` another holds the `kept` patterns exactly as they are.
     """
 
     plan: int
@@ -61,6 +63,10 @@ class PlanRequested(DomainEvent):
     replan: int | None
     batch: int | None = None
     borrows: list[Loan] = field(default_factory=list)
+    machines: list[str] = field(default_factory=list)
+    without_stock: list[str] = field(default_factory=list)
+    revises: int | None = None
+    kept: list[dict[str, Any]] = field(default_factory=list)
 
 
 class Assignment(Destination, frozen=True, kw_only=True):
@@ -143,6 +149,7 @@ class PlanProposed(DomainEvent):
     """The solver found a plan; nothing is reserved. `recommended` is the least late alternative, then the cheapest.
 
     `machine` and `problem` are given where the plan does better under another machine than it was requested with.
+    `borrows` is given where the revision of a loan needs fewer pieces.
     """
 
     plan: int
@@ -153,6 +160,7 @@ class PlanProposed(DomainEvent):
     saving: Decimal | None
     machine: str | None = None
     problem: dict[str, Any] | None = None
+    borrows: list[Loan] | None = None
 
 
 @event("plan.failed", "plan/{plan}")

@@ -59,6 +59,7 @@ class Plan(Projection):
     machine = reference(Machine, "plans", null=True)
     replan = reference(Replan, "plans", null=True)
     batch = models.BigIntegerField(null=True, help_text="Shared by plans that were made together: the first one's id")
+    revises = models.BigIntegerField(null=True, help_text="The proposal that it supersedes once it is proposed itself")
     job = models.UUIDField(null=True)
     time_limit = ExactDecimalField()
     algorithm = models.TextField()
@@ -127,6 +128,9 @@ class PlanBasis(Projection):
     plan = models.OneToOneField(Plan, models.DO_NOTHING, related_name="basis", primary_key=True, db_constraint=False)
     problem = ExactJSONField()
     wants = ExactJSONField()
+    machines = ExactJSONField(default=list, help_text="Those that the search could choose from")
+    without_stock = ExactJSONField(default=list, help_text="SKUs that the request left out")
+    kept = ExactJSONField(default=list, help_text="The patterns that a revision was given")
 
 
 class Alternative(Projection):

@@ -21,6 +21,7 @@ def requested(event: events.PlanRequested, tables: Tables) -> None:
         machine_id=event.machine,
         replan_id=event.replan,
         batch=event.batch,
+        revises=event.revises,
         job=event.job,
         time_limit=event.time_limit,
         algorithm=event.algorithm,
@@ -30,7 +31,15 @@ def requested(event: events.PlanRequested, tables: Tables) -> None:
         requested_by=tables.at.actor,
         document_bytes=len(exactjson.dumps(event.problem)),
     )
-    tables.add(PlanBasis, event.plan, problem=event.problem, wants=event.wants)
+    tables.add(
+        PlanBasis,
+        event.plan,
+        problem=event.problem,
+        wants=event.wants,
+        machines=event.machines,
+        without_stock=event.without_stock,
+        kept=event.kept,
+    )
 
 
 @projects(events.PlanProposed, reads=_plan)
@@ -58,6 +67,8 @@ def proposed(event: events.PlanProposed, tables: Tables) -> None:
     )
     if event.machine is not None:
         plan.machine_id = event.machine
+    if event.borrows is not None:
+        plan.borrows = exactjson.plain(event.borrows)
     if event.problem is not None:
         tables.edit(PlanBasis, event.plan, problem=event.problem)
     plan.document_bytes += len(exactjson.dumps(event.alternatives))

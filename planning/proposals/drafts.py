@@ -12,6 +12,7 @@ from django.db.models.functions import Length
 
 from eventlog import exactjson
 from inventory.models import Material, StockItem
+from inventory.pools import likeness
 from inventory.supply import Arrival, factory_day
 from planning.events.plans import Want
 from planning.models import Machine, OrderPart
@@ -80,6 +81,12 @@ def offered_stock(materials: Collection[str], also: Collection[str] = ()) -> dic
     return stock
 
 
+def leaving_out(stock: Sequence[StockItem], skus: Collection[str]) -> list[StockItem]:
+    """A remnant takes its equals along, since an approval may give a plan any one of them."""
+    unwanted = {likeness(item) for item in stock if item.sku in skus}
+    return [item for item in stock if likeness(item) not in unwanted]
+
+
 def was_resized(item: StockItem, material: Material, problem: Mapping[str, Any]) -> bool:
     """Whether the item's size is no longer the one that the problem was made from."""
     then = next(entry for entry in problem["stock"] if entry["id"] == item.sku)
@@ -140,10 +147,14 @@ def draft_for_any(
     *,
     freed: Freed | None = None,
     max_patterns: int | None = None,
+    first: str | None = None,
 ) -> Draft:
-    """A draft that leaves the choice among those of the machines that cut the material to the search."""
+    """A draft that leaves the choice among those of the machines that cut the material to the search.
+
+    Its own problem is that of the `first` machine, or else of the one with the lowest code.
+    """
     by_rules = defaultdict(list)
-    for machine in sorted(machines, key=lambda machine: machine.code):
+    for machine in sorted(machines, key=lambda machine: (machine.code != first, machine.code)):
         if not why_not(machine, material):
             unit = problem_unit(material, machine)
             by_rules[exactjson.dumps([unit, machine_fields(machine, material, unit)])].append(machine)
@@ -153,7 +164,7 @@ def draft_for_any(
         (draft(material, alike[0], parts, stock, freed=freed, max_patterns=max_patterns), [one.code for one in alike])
         for alike in by_rules.values()
     ]
-    (first, codes), *others = drafted
+    (own, codes), *others = drafted
     # A plan's wants name its parts, so rules under which the parts are others cannot take over.
-    other_rules = [RuleSet(alike, other.problem) for other, alike in others if other.wants == first.wants]
-    return replace(first, alike=codes[1:], other_rules=other_rules)
+    other_rules = [RuleSet(alike, other.problem) for other, alike in others if other.wants == own.wants]
+    return replace(own, alike=codes[1:], other_rules=other_rules)

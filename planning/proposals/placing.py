@@ -86,6 +86,10 @@ class Placer:
         other._turns = dict(self._turns)
         return other
 
+    def turn_of(self, machine: str, setup: int) -> int | None:
+        """Its turn in the batch, if it belongs to an approved plan of the batch or to one that was put."""
+        return self._turns[machine, setup][0] if (machine, setup) in self._turns else None
+
     def entries(self, plan: Plan, setups: Sequence[PlannedSetup], first_id: int | None = None) -> list[Queued]:
         """`first_id` is given at approval, by when the setups that the plan replaces have been withdrawn."""
         self._read_dues(order_of(share.order_part) for setup in setups for share in setup.shares)

@@ -58,7 +58,7 @@ def outcome_of(job: Job, plan: int | None = None) -> Outcome:
 
 
 def work(job: Job, solve: Solve) -> dict[str, Any]:
-    solve, seconds = partial(_with_least_material, solve), float(job.time_limit)
+    solve, seconds = partial(with_least_material, solve), float(job.time_limit)
     blind = _blind_plans(draft_of(job), job.context["warm_start"], job, solve, seconds)
     if job.context.get("has_siblings") and blind.with_patterns:
         return {"blind": {machine: solution.to_dict() for machine, solution in blind.solutions.items()}}
@@ -68,7 +68,7 @@ def work(job: Job, solve: Solve) -> dict[str, Any]:
 
 def outcome_alone(draft: Draft, warm_start: dict[str, Any] | None, job: Job, solve: Solve, seconds: float) -> Outcome:
     """Both searches, for a draft that is not the job's own."""
-    solve = partial(_with_least_material, solve)
+    solve = partial(with_least_material, solve)
     blind = _blind_plans(draft, warm_start, job, solve, seconds)
     return timed_outcomes([blind], solve, seconds, lambda: job.stop_requested)[0]
 
@@ -78,7 +78,7 @@ def _blind_plans(draft: Draft, warm_start: dict[str, Any] | None, job: Job, solv
     rule_sets = draft.rule_sets[:MOST_RULE_SETS]
     share = partial(solve, time_limit=seconds * min(1, TIME_LIMITS_FOR_RULES / len(rule_sets)))
     solutions = {
-        rules.machines[0]: _blind_plan(Problem.from_dict(rules.problem), draft.wants, start, share)
+        rules.machines[0]: blind_plan(Problem.from_dict(rules.problem), draft.wants, start, share)
         for rules in rule_sets
     }
     return BlindPlans(draft, solutions, job.algorithm)
@@ -90,12 +90,12 @@ def work_on_batch(job: Job, solve: Solve) -> dict[str, Any]:
     for search in filter(awaits_siblings, searches):
         solutions = {machine: Solution.from_dict(found) for machine, found in search.result["blind"].items()}
         materials[search.key] = BlindPlans(draft_of(search), solutions, search.algorithm)
-    solve = partial(_with_least_material, solve)
+    solve = partial(with_least_material, solve)
     outcomes = timed_outcomes(list(materials.values()), solve, float(job.time_limit), lambda: job.stop_requested)
     return exactjson.plain(dict(zip(materials, outcomes, strict=True)))
 
 
-def _blind_plan(problem: Problem, wants: Sequence[Want], warm_start: Solution | None, solve: Solve) -> Solution:
+def blind_plan(problem: Problem, wants: Sequence[Want], warm_start: Solution | None, solve: Solve) -> Solution:
     try:
         solution = solve(problem, front=True, warm_start=warm_start)
     except OutOfScopeError as refusal:
@@ -105,7 +105,7 @@ def _blind_plan(problem: Problem, wants: Sequence[Want], warm_start: Solution | 
     return worth_offering(solution)
 
 
-def _with_least_material(solve: Solve, problem: Problem, **options: Any) -> Solution:
+def with_least_material(solve: Solve, problem: Problem, **options: Any) -> Solution:
     """Where stock and setups have no price, the solver would spend any amount of stock to save a setup or a cut."""
     if problem.setup_cost or any(stock.price for stock in problem.stock):
         return solve(problem, **options)

@@ -13,7 +13,7 @@ from django.utils import timezone
 from eventlog import records
 from eventlog.log import snapshot
 from inventory.models import Material
-from optimizer.core import Problem, Solution
+from optimizer.core import Pattern, Problem, Solution
 from optimizer.core.timing.workshop import DueParts, Incoming, Tooling, Workpiece, Workshop
 from optimizer.jobs import Solve
 from planning.models import Order
@@ -29,11 +29,15 @@ MOST_GROWTH = 3
 
 @dataclass(frozen=True)
 class BlindPlans:
-    """A draft with what was found for it without regard to time, under the first machine of each set of rules."""
+    """A draft with what was found for it without regard to time, under the first machine of each set of rules.
+
+    The `kept` patterns are in every one of those plans, and stay as they are.
+    """
 
     draft: Draft
     solutions: Mapping[str, Solution]
     algorithm: str
+    kept: Sequence[Pattern] = ()
 
     @cached_property
     def problems(self) -> dict[str, Problem]:
@@ -49,16 +53,23 @@ class BlindPlans:
 
 
 def timed_outcomes(
-    materials: Sequence[BlindPlans], solve: Solve, seconds: float, should_stop: Callable[[], bool]
+    materials: Sequence[BlindPlans],
+    solve: Solve,
+    seconds: float,
+    should_stop: Callable[[], bool],
+    also_queue: Callable[[Forecast], None] | None = None,
 ) -> list[Outcome]:
-    """One for each material. The setups that a draft `replaces` are taken to be out of the queues."""
+    """One for each material. The setups that a draft `replaces` are taken to be out of the queues.
+
+    `also_queue` adds work that is not approved yet, and is to be planned around like the rest.
+    """
     # Only workers come here, and the other processes should not have to load Numba.
     from optimizer.core.timing.planning import plan_in_time
 
     able = [blind for blind in materials if blind.with_patterns]
     outcomes = {}
     if able:
-        workshop = _read_workshop(able)
+        workshop = _read_workshop(able, also_queue)
         unwatched = partial(solve, watched=False, algorithm="auto")
         timetable = plan_in_time(workshop, time_limit=seconds, should_stop=should_stop, solve=unwatched)
         for blind in able:
@@ -72,7 +83,7 @@ def timed_outcomes(
     ]
 
 
-def _read_workshop(materials: Sequence[BlindPlans]) -> Workshop:
+def _read_workshop(materials: Sequence[BlindPlans], also_queue: Callable[[Forecast], None] | None) -> Workshop:
     now = timezone.now()
     today = timezone.localdate(now)
     dues = {want.order: want.due for blind in materials for want in blind.draft.wants}
@@ -80,6 +91,8 @@ def _read_workshop(materials: Sequence[BlindPlans]) -> Workshop:
         forecast = Forecast.load(now)
         forecast.remove([setup for blind in materials for setup in blind.draft.replaces])
         forecast.load_needs()
+        if also_queue:
+            also_queue(forecast)
         rows = records.existing(Material, {blind.draft.material for blind in materials})
         dues.update(Order.objects.filter(pk__in=list(dues)).values_list("pk", "due"))
     for queue in forecast.queues.values():
@@ -105,6 +118,8 @@ def _workpiece(blind: BlindPlans, material: Material, forecast: Forecast, today:
     for code, problem in blind.problems.items():
         machine = forecast.queues[code].machine
         toolings[code] = Tooling(problem, machine.pace(machine.book_of(material)))
+    # New patterns beside the kept ones could open more stacks than the machine has room for.
+    stacks_bind = blind.kept and blind.draft.problem.get("max_open_stacks")
     return Workpiece(
         demand=[DueParts(want.order, want.part, want.quantity) for want in blind.draft.wants],
         toolings=toolings,
@@ -115,5 +130,6 @@ def _workpiece(blind: BlindPlans, material: Material, forecast: Forecast, today:
             for arrival in arrivals
         ],
         # Whoever names a published method wants its patterns.
-        recut=blind.algorithm == "auto",
+        recut=blind.algorithm == "auto" and not stacks_bind,
+        kept=blind.kept,
     )

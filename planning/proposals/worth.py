@@ -1,10 +1,10 @@
 """Whether a replacement or a loan is worth proposing. It never makes an order later; it cures lateness, or saves."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -106,18 +106,18 @@ def saving_of(answer: TrialAnswer, rival: Plan | None) -> Decimal:
     """Both sides are priced alike, at today's prices and with the stock that they would leave to buy."""
     draft, outcome = answer.draft, answer.outcome
     prices = {stock["id"]: stock["cost"] for stock in draft.problem["stock"]}
-    limited = {stock["id"] for stock in draft.problem["stock"] if "quantity" in stock}
-
-    def purchase_cost(purchases: Iterable[Purchase]) -> Decimal:
-        """Only for short parts. What approved setups lack, or a plan buys as needed, counts as their own stock."""
-        for_short = (one for one in purchases if one.sku in limited)
-        return sum((prices[one.sku] * (one.quantity - one.for_approved) for one in for_short), Decimal(0))
-
     standing = list(Setup._base_manager.filter(pk__in=draft.replaces).select_related("machine"))
     as_it_stands = cuts_less_credit(standing)
     if rival is not None:
-        as_it_stands += (rival.cost or 0) + purchase_cost(msgspec.convert(rival.to_buy, list[Purchase]))
+        as_it_stands += (rival.cost or 0) + purchase_cost(draft.problem, msgspec.convert(rival.to_buy, list[Purchase]))
     for setup in standing:
         as_it_stands += prices.get(setup.stock_id, setup.piece_cost) * setup.count_left + setup.machine.setup_cost
     offer = outcome.alternatives[outcome.recommended]
-    return as_it_stands - offer.cost - purchase_cost(outcome.to_buy)
+    return as_it_stands - offer.cost - purchase_cost(draft.problem, outcome.to_buy)
+
+
+def purchase_cost(problem: Mapping[str, Any], purchases: Iterable[Purchase]) -> Decimal:
+    """Only for short parts. What approved setups lack, or a plan buys as needed, counts as their own stock."""
+    prices = {stock["id"]: stock["cost"] for stock in problem["stock"] if "quantity" in stock}
+    for_short = (one for one in purchases if one.sku in prices)
+    return sum((prices[one.sku] * (one.quantity - one.for_approved) for one in for_short), Decimal(0))

@@ -13,6 +13,7 @@ from api.routes import OPERATIONS
 PLANNER_ONLY = {
     "approvePlan",
     "rejectPlan",
+    "revisePlan",
     "cancelPlan",
     "cancelSetup",
     "approvePlans",

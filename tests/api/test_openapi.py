@@ -45,6 +45,8 @@ def test_the_examples_work_and_their_events_fit_their_schemas(api, shop):
     send("saveProduct", "saveOrder", "saveBulk", "savePolicy")
     send("saveDelivery", "cancelDelivery", "withdrawStock", "saveBand", "markDefects")
     shop.plan()
+    send("revisePlan")
+    commands.cancel_plan(shop.origin, 2)
     send("requestPlans", "approvePlan", "approvePlans", "completeSetup", "undoRun")
     send("moveSetup", "splitSetup", "addDowntime")
     api.ok("PUT", "materials/steel/", {**operations["saveMaterial"].takes.example, "keep_surplus": True})

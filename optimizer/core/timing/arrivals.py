@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from . import arrays as at
 from .batches import Remainder
 from .queueing import needs_of
-from .recutting import remainder
+from .recutting import whole_remainder
 from .register import Register
 
 
@@ -20,7 +20,7 @@ def ways_around_arrivals(register: Register, material: int, rules: str) -> Itera
     while urgent_days:
         last_day = urgent_days[-1]
         days = [*(day - 1 for day in arrival_days if day <= last_day), last_day]
-        left = remainder(register, material, rules, needs, [*days, at.NEVER], register.approved_rows[:0])
+        left = whole_remainder(register, material, rules, [*days, at.NEVER])
         for day in days:
             too_late: Counter[str] = Counter()
             for arrival in incoming:

@@ -10,14 +10,14 @@ import numpy as np
 from ..budget import Budget
 from ..errors import InvalidPlanError
 from ..kernels import Ints
-from ..solution import Solution
+from ..solution import Pattern, Solution
 from ..solving import solve as public_solve
 from . import arrays as at
 from .arrivals import ways_around_arrivals
 from .batches import BatchCutter, Solver
 from .capacity import RoughLoad
 from .queueing import Lot, in_sequence, lots_of, needs_of, queued
-from .recutting import Recutter, may_recut, remainder
+from .recutting import Recutter, may_recut, whole_remainder
 from .register import Register
 from .sequencer import COOL, NEVER_ENOUGH, WARM, Lineup, Sequencer
 from .timetables import timetable_of
@@ -200,8 +200,7 @@ class _TimedSearch:
                     return best
                 cutting = share.share(SHARES.cutting_other_stock)
                 patterns = BatchCutter(problem, self._solve).cut(left, (), cutting, self._seed, fill=False)
-                counts = register.counts_of(material, rules, patterns or ())
-                if counts and len(counts) <= (problem.max_patterns or len(counts)):
+                if counts := self._with_kept(material, rules, patterns):
                     trial = self._instead(best, material, counts)
                     trial = self._annealed(trial, share.share(SHARES.queueing_other_stock))
                     best = min(best, trial, key=lambda lineup: lineup.rank)
@@ -246,16 +245,22 @@ class _TimedSearch:
                 continue
             picks = {round((len(days) - batches) * (pick / (batches - 1)) ** 2) + pick for pick in range(batches)}
             rules = register.cuttings[next(iter(blind))].rules
-            problem, needs = register.problem(material, rules), needs_of(register, material)
-            own_days = [days[pick] for pick in sorted(picks)]
-            left = remainder(register, material, rules, needs, own_days, self._approved.rows[:0])
+            problem = register.problem(material, rules)
+            left = whole_remainder(register, material, rules, [days[pick] for pick in sorted(picks)])
             fill = _steps_left(share) >= LEAST_STEPS_TO_FILL * batches
             if register.keeps_sequence(material):
                 left.finish_parts_once_begun()
                 fill = False
             patterns = BatchCutter(problem, self._solve).cut(left, (), share, self._seed, fill=fill)
-            counts = register.counts_of(material, rules, patterns or ())
-            yield counts if counts and len(counts) <= (problem.max_patterns or len(counts)) else blind
+            yield self._with_kept(material, rules, patterns) or blind
+
+    def _with_kept(self, material: int, rules: str, patterns: Sequence[Pattern] | None) -> Counts | None:
+        """The material's whole plan, given the patterns of its remainder. None without any, or with too many."""
+        if not patterns:
+            return None
+        counts = self._register.kept[material] + self._register.counts_of(material, rules, patterns)
+        most = self._register.problem(material, rules).max_patterns
+        return counts if most is None or len(counts) <= most else None
 
     def _recut(self, best: Lineup, budget: Budget) -> Lineup:
         recutter, idle = Recutter(self._sequencer, self._solve, self._seed), 0

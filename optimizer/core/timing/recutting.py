@@ -17,7 +17,7 @@ from ..kernels import Ints
 from ..solution import Pattern
 from . import arrays as at
 from .batches import BatchCutter, Remainder, Solver
-from .queueing import Needs, lots_of, queued
+from .queueing import Needs, lots_of, needs_of, queued
 from .register import Register
 from .sequencer import COOL, Lineup, Sequencer
 
@@ -48,10 +48,13 @@ class Recutter:
         budget.tick(STEPS_AROUND_A_RECUT)
         materials = register.arrays.layouts[lineup.rows[:, at.LAYOUT], at.MATERIAL]
         open_to_change = [number for number in range(len(register.materials)) if may_recut(register, number)]
-        candidates = np.flatnonzero(np.isin(materials, open_to_change))
+        is_free = ~np.isin(lineup.rows[:, at.LAYOUT], [layout for kept in register.kept for layout in kept])
+        candidates = np.flatnonzero(np.isin(materials, open_to_change) & is_free)
+        if not len(candidates):
+            return lineup
         material = int(materials[chance.choice(candidates.tolist())])
         own = np.flatnonzero(materials == material)
-        taken = self._related(lineup.rows, own)
+        taken = self._related(lineup.rows, own[is_free[own]])
         kept = np.setdiff1d(own, taken)
         rules = register.cuttings[lineup.rows[own[0], at.LAYOUT]].rules
         problem = register.problem(material, rules)
@@ -155,6 +158,20 @@ def patterns_of(register: Register, rows: Ints) -> list[Pattern]:
     """One for each row."""
     counts = rows[:, [at.LAYOUT, at.COUNT]].tolist()
     return [replace(register.cuttings[layout].pattern, count=count) for layout, count in counts]
+
+
+def whole_remainder(register: Register, material: int, rules: str, batch_days: Sequence[int]) -> Remainder:
+    """All of a material's needs in batches, but for what its kept patterns cut. Those serve the earliest days."""
+    kept = register.kept[material]
+    rows = np.zeros((len(kept), at.ROW_COLUMNS), np.int64)
+    cut: Counter[int] = Counter()
+    for row, (layout, count) in enumerate(kept.items()):
+        rows[row, [at.LAYOUT, at.COUNT]] = layout, count
+        cut.update({part: n * count for part, n in register.cuttings[layout].copies.items()})
+    needs = {day: Counter(parts) for day, parts in needs_of(register, material).items()}
+    for day in sorted(needs):
+        needs[day], cut = needs[day] - cut, cut - needs[day]
+    return remainder(register, material, rules, needs, batch_days, rows)
 
 
 def remainder(

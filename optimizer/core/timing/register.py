@@ -47,6 +47,7 @@ class Register:
         self.approved: list[ApprovedWork] = []
         self.cuttings: dict[int, Cutting] = {}
         self._numbers: dict[tuple[Any, ...], int] = {}
+        self._kept = {id(pattern) for material in self.materials for pattern in material.kept}
         self._layouts = self._contents = 0
         self.arrays = self._arrays(workshop)
         rows = []
@@ -56,6 +57,11 @@ class Register:
         self.approved_rows = np.zeros((len(rows), at.ROW_COLUMNS), np.int64)
         for row, (_, layout, machine) in enumerate(sorted(rows)):
             self.approved_rows[row, [at.LAYOUT, at.COUNT, at.MACHINE]] = layout, 1, machine
+        # By material: the pieces of each layout that no recut may touch.
+        self.kept = [
+            self.counts_of(number, next(iter(self.blind[number])), material.kept)
+            for number, material in enumerate(self.materials)
+        ]
 
     def problem(self, material: int, rules: str) -> Problem:
         return self.materials[material].toolings[rules].problem
@@ -69,11 +75,13 @@ class Register:
         return any(self.problem(material, rules).max_open_stacks for rules in self.blind[material])
 
     def number_of(self, material: int, rules: str, pattern: Pattern) -> int:
-        """The layout's number. Patterns that cut the same parts at the same cost are one layout."""
+        """The layout's number. Patterns that cut the same parts at the same cost are one layout, unless kept."""
         copies = Counter(self.parts[material][placement.part] for placement in pattern.placements)
         own, toolings = self.problem(material, rules), self.materials[material].toolings
         remnants = tuple(sorted((one.length, one.width or 0) for one in kept_leftovers(own, pattern)))
-        key = (material, rules, pattern.stock, len(pattern.cuts), remnants, *sorted(copies.items()))
+        key: tuple[Any, ...] = (material, rules, pattern.stock, len(pattern.cuts), remnants, *sorted(copies.items()))
+        if id(pattern) in self._kept:
+            key = (id(pattern),)
         if key not in self._numbers:
             layout = self._add(material, self.stock[material][pattern.stock], copies, 0)
             used = sum(float(own.part_by_id[placement.part].size) for placement in pattern.placements)

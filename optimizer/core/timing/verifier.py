@@ -43,6 +43,8 @@ def verify_timetable(workshop: Workshop, timetable: Timetable) -> list[str]:
 def _plan_faults(material: Workpiece, plan: TimedPlan, days: int) -> Iterator[str]:
     problem, patterns = material.toolings[plan.machine].problem, plan.solution.patterns
     yield from verify(problem, plan.solution)
+    if material.kept and Counter(material.kept) - Counter(patterns):
+        yield "a pattern that was to be kept has changed"
     counts: Counter[int] = Counter()
     for setup in plan.setups:
         counts[setup.pattern] += setup.count

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple, Protocol
 
 from ..problem import Problem
-from ..solution import Solution
+from ..solution import Pattern, Solution
 
 
 class Speed(Protocol):
@@ -72,6 +72,9 @@ class Workpiece:
 
     `toolings` holds every machine that may be used. `blind` holds, for those whose rules may be followed, the plan
     that was found without regard to time, with its front. Unless `recut`, only the patterns of those plans are used.
+
+    The `kept` patterns are cut exactly as they are, whatever else is cut anew. Every blind plan holds these very
+    objects, and there are blind plans for one set of rules only.
     """
 
     demand: Sequence[DueParts]
@@ -79,6 +82,7 @@ class Workpiece:
     blind: Mapping[str, Solution]
     incoming: Sequence[Incoming] = ()
     recut: bool = True
+    kept: Sequence[Pattern] = ()
 
 
 @dataclass(frozen=True)

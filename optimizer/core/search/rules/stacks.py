@@ -24,13 +24,18 @@ def in_cutting_order(order: GridOrder, plan: GridPlan) -> GridPlan | None:
     begun, to_come = accumulate(stacks, or_), reversed(list(accumulate(reversed(stacks), or_)))
     if all((before & after).bit_count() <= limit for before, after in zip(begun, to_come, strict=True)):
         return plan
-    if len(plan) > MOST_LAYOUTS_ORDERED:
-        return None
-    sequence = _Sequencing(stacks, limit).rest(tuple(range(len(plan))), 0)
+    sequence = sequence_within(stacks, limit)
     if sequence is None:
         return None
     layouts = list(plan)
     return GridPlan.of([layouts[layout] for layout in sequence])
+
+
+def sequence_within(stacks: list[int], limit: int) -> list[int] | None:
+    """The indexes of layouts, each given by a bit for each of its stacks, in an order that keeps the limit."""
+    if len(stacks) > MOST_LAYOUTS_ORDERED:
+        return None
+    return _Sequencing(stacks, limit).rest(tuple(range(len(stacks))), 0)
 
 
 def _stacks_of(order: GridOrder, plan: GridPlan) -> list[int]:

@@ -1,0 +1,86 @@
+"""A proposal's question as it stands today, and the patterns that a planner wants in its next answer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from eventlog import records, rows
+from eventlog.errors import Conflict, Invalid
+from inventory.models import Material
+from optimizer.core import Pattern, Problem, Solution
+from optimizer.core.problem_format import RULES
+from planning.models import Machine, Plan, Setup
+from planning.proposals import drafts
+from planning.proposals.drafts import Draft
+from planning.proposals.freed import Freed
+from planning.proposals.layout_faults import sawn_patterns
+from planning.proposals.staleness import stale_cause
+
+
+class GivenPatterns(NamedTuple):
+    """`field` is the one of the request that gave them, and `earlier` the solution that they revise."""
+
+    field: str
+    patterns: Sequence[Pattern]
+    earlier: Solution
+
+
+def redraft(plan: Plan) -> Draft:
+    """The plan's order parts, limits and machines, with what is open and in stock now. Raises Conflict."""
+    # Whether other setups may still be given up is for the nightly replan to say.
+    if plan.changes_setups and (cause := stale_cause(plan)):
+        raise _stale(plan, cause)
+    material, basis = records.get(Material, plan.material_id), plan.basis
+    machines = records.existing(Machine, {plan.machine_id, *basis.machines})
+    if cause := drafts.why_not(machines[plan.machine_id], material):
+        raise _stale(plan, cause)
+    freed = Freed.by(list(rows.load(Setup, plan.replaces).values()))
+    freed.stock.update(Freed.lent(plan.loans, rows.load(Setup, [loan.setup for loan in plan.loans])))
+    parts = drafts.order_parts().filter(pk__in=[want["order_part"] for want in basis.wants], wanted=True)
+    stock = drafts.offered_stock([material.code], also=freed.stock)[material.code]
+    draft = drafts.draft_for_any(
+        material,
+        machines.values(),
+        list(parts),
+        drafts.leaving_out(stock, basis.without_stock),
+        freed=freed,
+        max_patterns=basis.problem.get("max_patterns"),
+        first=plan.machine_id,
+    )
+    if draft.obstacle or not draft.wants:
+        raise _stale(plan, draft.obstacle or "None of its parts is open any more")
+    return draft
+
+
+def kept_patterns(plan: Plan, draft: Draft, given: GivenPatterns) -> list[Pattern]:
+    """With their cuts and leftovers. Raises Invalid, or Conflict if they could be cut when the plan was made."""
+    try:
+        return checked_patterns(plan, draft.problem, given)
+    except Invalid as today:
+        if draft.problem == plan.problem:
+            raise
+        try:
+            checked_patterns(plan, plan.problem, given)
+        except Invalid:
+            raise today from None
+        cause = today.faults[0].message
+        raise _stale(plan, cause[0].upper() + cause[1:]) from None
+
+
+def checked_patterns(plan: Plan, problem: Mapping[str, Any], given: GivenPatterns) -> list[Pattern]:
+    """Raises Invalid. A pattern of the plan that is not changed keeps the very cuts that the planner saw."""
+    now, then = Problem.from_dict(problem), Problem.from_dict(plan.problem)
+    known = [pattern for pattern in given.earlier.patterns if _is_sawn_alike(now, then, pattern)]
+    return sawn_patterns(now, given.patterns, known, given.field)
+
+
+def _is_sawn_alike(now: Problem, then: Problem, pattern: Pattern) -> bool:
+    if pattern.stock not in now.stock_by_id:
+        return False
+    stock_now, stock_then = (replace(one.stock_by_id[pattern.stock], quantity=None) for one in (now, then))
+    rules = (name for name in RULES if name != "setup_cost")
+    return stock_now == stock_then and all(getattr(now, name) == getattr(then, name) for name in rules)
+
+
+def _stale(plan: Plan, cause: str) -> Conflict:
+    return Conflict("plan_stale", f"Plan {plan.id} no longer fits. {cause}")
