@@ -62,6 +62,7 @@ def start_timing(log: Log, batch: int) -> None:
             problem={},
             context={"searches": [str(job.id) for job in found]},
             time_limit=found[0].time_limit * min(len(found), MOST_TIME_LIMITS),
+            urgency=max(job.urgency for job in found),
             stop_requested=any(job.stop_requested for job in found),
         )
 

@@ -125,7 +125,13 @@ def open_plans(
         else:
             columns = solving.job_columns(draft, last_solution(draft.material), has_siblings=has_siblings)
             job = jobs.submit(
-                log.origin, purpose=PURPOSE, key=str(number), time_limit=time_limit, algorithm=algorithm, **columns
+                log.origin,
+                purpose=PURPOSE,
+                key=str(number),
+                time_limit=time_limit,
+                algorithm=algorithm,
+                nightly=replan is not None,
+                **columns,
             )
             record_request(log, draft, time_limit, algorithm, job.id, replan, batch, without_stock=without_stock)
         numbers.append(number)

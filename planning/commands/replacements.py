@@ -94,7 +94,7 @@ class Trials:
         if Job.objects.filter(purpose=PURPOSE, key=key).exclude(status=Job.Status.FAILED).exists():
             return None, None
         columns = {"problem": {}, "context": {"questions": questions}, "time_limit": self.policy.time_limit}
-        return jobs.submit(self.log.origin, purpose=PURPOSE, key=key, **columns).id, None
+        return jobs.submit(self.log.origin, purpose=PURPOSE, key=key, nightly=True, **columns).id, None
 
     def _questions(self, material: str, setups: list[Setup], *, has_open_parts: bool, is_late: bool) -> list[Question]:
         horizon, near = self.policy.horizon(self.log.now), self.policy.near_until(self.log.now)

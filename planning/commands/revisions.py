@@ -95,7 +95,9 @@ def revise_plan(origin: Origin, plan_id: int, body: Body) -> Plan:
             kept = kept_patterns(old, draft, given)
         stated = Solution(status="feasible", patterns=tuple(kept)).to_dict()["patterns"]
         columns = revising.job_columns(draft, old, stated, given.earlier)
-        job = jobs.submit(origin, purpose=PURPOSE, key=str(records.next_number(Plan)), time_limit=time_limit, **columns)
+        job = jobs.submit(
+            origin, purpose=PURPOSE, key=str(records.next_number(Plan)), time_limit=time_limit, watched=True, **columns
+        )
         number = record_request(
             log,
             draft,

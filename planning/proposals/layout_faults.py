@@ -187,8 +187,9 @@ def _too_close(outlines: Sequence[_Outline], kerf: Decimal) -> Iterator[tuple[_O
 
 
 def _name(problem: Problem, part_id: str) -> str:
-    name = problem.part_by_id[part_id].name
-    return f"part {part_id} ({name})" if name and name != part_id else f"part {part_id}"
+    """A part that has no name of its own is named by its size, which its id says already."""
+    name = problem.part_by_id[part_id].name or ""
+    return f"part {part_id} ({name})" if any(map(str.isalpha, name)) else f"part {part_id}"
 
 
 def _size(problem: Problem, size: Decimal) -> str:
