@@ -17,6 +17,16 @@ PLAN = "planning.add_plan"
 # A file may hold both new records and changes.
 UPLOAD_ORDERS = ("planning.add_order", "planning.change_order")
 UPLOAD_STOCK = ("inventory.add_stockitem", "inventory.change_stockitem")
+# A quick job's order makes whatever records it lacks, and may give a machine further materials.
+ORDER_QUICK_JOB = (
+    "planning.change_quickjob",
+    "planning.add_order",
+    "inventory.add_material",
+    "inventory.add_stockitem",
+    "planning.add_band",
+    "planning.add_machine",
+    "planning.change_machine",
+)
 SEES_PURCHASES = ("inventory.view_stockitem", "inventory.view_delivery")
 SEES_LOTS = ("inventory.view_stockitem", "planning.view_order")
 
@@ -28,6 +38,7 @@ _EDITED = (
     "planning.machine",
     "planning.product",
     "planning.order",
+    "planning.quickjob",
 )
 _SEEN = (
     *_EDITED,
@@ -53,6 +64,7 @@ PLANNER = [
     *_permissions("add", *_EDITED),
     *_permissions("change", *_EDITED, "planning.sparepart", "planning.policy", "webhooks.webhook"),
     *_permissions("view", "webhooks.webhook"),
+    *_permissions("delete", "planning.quickjob"),
 ]
 ROLES = {"Viewer": VIEWER, "Operator": OPERATOR, "Planner": PLANNER}
 

@@ -1,10 +1,11 @@
-"""The read tables of planning. Only `NightlyClock` is not a projection of the log."""
+"""The read tables of planning. Only `NightlyClock` and `QuickJob` are not projections of the log."""
 
 from planning.models.bands import Band
 from planning.models.masters import Machine, Policy, Product
 from planning.models.moves import Moves
 from planning.models.orders import Order, OrderPart
 from planning.models.plans import Alternative, NightlyClock, Plan, PlanBasis, Replan
+from planning.models.quick import QuickJob
 from planning.models.setups import Allocation, Run, RunTotal, Setup
 from planning.models.spares import SparePart
 
@@ -21,6 +22,7 @@ __all__ = [
     "PlanBasis",
     "Policy",
     "Product",
+    "QuickJob",
     "Replan",
     "Run",
     "RunTotal",
