@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -87,16 +88,24 @@ class Attempt:
         return bool(self.row.update(**columns, finished_at=Now()))
 
     def _solve(
-        self, problem: core.Problem, *, watched: bool = True, cost_so_far: Decimal | int = 0, **arguments: Any
+        self,
+        problem: core.Problem,
+        *,
+        watched: bool = True,
+        cost_so_far: Decimal | int = 0,
+        on_progress: Callable[[core.Solution], None] | None = None,
+        **arguments: Any,
     ) -> core.Solution:
         """`watched` is false for a side calculation. `cost_so_far` is what the plan costs outside this problem."""
 
         def note(solution: core.Solution) -> None:
             self._best_cost = None if solution.cost is None else cost_so_far + solution.cost
+            if on_progress:
+                on_progress(solution)
 
         arguments = {"time_limit": float(self.job.time_limit), "algorithm": self.job.algorithm, **arguments}
-        on_progress = note if watched else None
-        solution = core.solve(problem, on_progress=on_progress, should_stop=self._stopping.is_set, **arguments)
+        report = note if watched else None
+        solution = core.solve(problem, on_progress=report, should_stop=self._stopping.is_set, **arguments)
         self._solver_seconds += solution.seconds
         if watched:
             note(solution)

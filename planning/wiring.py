@@ -8,6 +8,7 @@ from planning.commands import outcomes, plans, replacements, revisions
 from planning.commands.replans import finish_replans
 from planning.models import OrderPart, Product
 from planning.proposals import revising, solving, trials
+from planning.quick import searching as quick
 from planning.supply.following import follow_waits
 
 
@@ -30,6 +31,7 @@ PURPOSES[plans.PURPOSE] = Purpose(solving.work, _plan_ended)
 PURPOSES[outcomes.TIMING] = Purpose(solving.work_on_batch, _timing_ended)
 PURPOSES[revisions.PURPOSE] = Purpose(revising.work, _revision_ended)
 PURPOSES[replacements.PURPOSE] = Purpose(trials.work, lambda job: finish_replans())
+PURPOSES[quick.PURPOSE] = Purpose(quick.work, quick.ended)
 
 WAITS_CHANGED.append(follow_waits)
 

@@ -97,7 +97,10 @@ class _Reader:
             "pieces": sum(part["quantity"] for part in found.parts),
             "unit": found.unit,
             "conventions": reading.conventions,
-            "ignored": [*reading.ignored_columns, *(reading.columns[one] for one in NOT_USED if one in reading.columns)],
+            "ignored": [
+                *reading.ignored_columns,
+                *(reading.columns[one] for one in NOT_USED if one in reading.columns),
+            ],
             "skipped": reading.skipped[:SKIPPED_SHOWN],
             "more_skipped": len(reading.skipped[SKIPPED_SHOWN:]),
             "columns": UploadMenus("part", self._options_form(), reading.outline).columns(),

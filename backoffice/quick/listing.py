@@ -18,7 +18,9 @@ def _price(job: QuickJob) -> str:
 
 class QuickJobs(Records):
     list_display = (
-        column("Name", lambda job: format_html('<a href="{}">{}</a>', url("quick-job", job.id), job.name), "name", "text"),
+        column(
+            "Name", lambda job: format_html('<a href="{}">{}</a>', url("quick-job", job.id), job.name), "name", "text"
+        ),
         column("Price", _price, "price", "num"),
         column("Order", lambda job: link("order", job.order), "order"),
         column("Changed", lambda job: moment(job.updated_at), "updated_at", "when"),
@@ -27,7 +29,9 @@ class QuickJobs(Records):
     search_fields = ("name", "order")
     ordering = ("-updated_at",)
     tools = (Tool("New quick job", "quick-job-add", "planning.add_quickjob"),)
-    when_empty = "A quick job turns a pasted list into layouts, a price and a PDF. It needs no records and moves no stock."
+    when_empty = (
+        "A quick job turns a pasted list into layouts, a price and a PDF. It needs no records and moves no stock."
+    )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).defer(*QuickJob.DOCUMENTS)

@@ -183,4 +183,6 @@ def delete(request: HttpRequest, number: int) -> HttpResponse:
 
     intro = "Its list and its layouts go for good. An order that was made from it stays."
     back = url("quick-job", number)
-    return ask(request, f"Delete {kept.name}?", CommandForm, act, intro=intro, button="Delete it", danger=True, back=back)
+    return ask(
+        request, f"Delete {kept.name}?", CommandForm, act, intro=intro, button="Delete it", danger=True, back=back
+    )

@@ -10,6 +10,7 @@ from cutlists import Fault
 from cutlists.options import MEANINGS, NO_BAND, ROLES_WITH_UNITS, column_choices, split_meaning
 from cutlists.orders import ORDER_ROLES
 from cutlists.outline import ColumnOutline, Outline
+from cutlists.parts import PART_ROLES
 from cutlists.stock import STOCK_ROLES
 from cutlists.vocabulary import EDGE_ROLES, ROLES
 from inventory.models import Material
@@ -20,6 +21,7 @@ from printouts.wording import unit_name
 
 # How many materials or bands get a menu. The others can be settled in the next round.
 NAMES_SHOWN = 50
+ROLES_OF = {"order": ORDER_ROLES, "part": PART_ROLES, "stock": STOCK_ROLES}
 ROLE_WORDS = {
     "ignore": "Not used",
     "size": "Length × width",
@@ -86,7 +88,7 @@ class ColumnMenus:
 class UploadMenus:
     def __init__(self, kind: str, form: UploadForm, outline: Outline | None) -> None:
         self._form, self._outline = form, outline or Outline()
-        self._roles = [role for role in ROLES if role in (ORDER_ROLES if kind == "order" else STOCK_ROLES)]
+        self._roles = [role for role in ROLES if role in ROLES_OF[kind]]
         self._materials, self._bands = codes_in_use(Material), codes_in_use(Band)
 
     def questions(self, faults: tuple[Fault, ...]) -> list[AskedFault]:

@@ -250,7 +250,9 @@ def _check_parts(parts: list[tuple[Fields, Entry]], stock: list[Entry], bands: C
         if material.kind == "sheets" and not part["width"]:
             entry.fault("width", f"is required, since {name} comes in sheets; give bars a material of their own")
         elif material.kind == "bars" and part["width"] != first["width"]:
-            entry.fault("width", f"{name} comes in bars, which are only cut to length; give each width its own material")
+            entry.fault(
+                "width", f"{name} comes in bars, which are only cut to length; give each width its own material"
+            )
         else:
             read_details(entry, part, material, bands, ())
     check_grain_groups(parts)

@@ -95,7 +95,9 @@ class Estimate:
         cuts = sum(cut_count(layout.problem, layout.solution.patterns) for layout in self.layouts)
         setups = sum(len(layout.solution.patterns) for layout in self.layouts)
         lines.append(PriceLine(CUTS, "Cuts", Decimal(cuts), "", values["cut_cost"] or None))
-        lines.append(PriceLine(SETUPS, "Setups, one for each layout", Decimal(setups), "", values["setup_cost"] or None))
+        lines.append(
+            PriceLine(SETUPS, "Setups, one for each layout", Decimal(setups), "", values["setup_cost"] or None)
+        )
         return lines
 
     @property

@@ -113,7 +113,9 @@ class _Shop:
                 if any(self._is_size(item, material, size) for item in known):
                     continue
                 wanted = stock_id(size | {"material": material.code})
-                sku = _free(wanted, {*StockItem.objects.filter(pk__startswith=wanted).values_list("pk", flat=True), *new})
+                sku = _free(
+                    wanted, {*StockItem.objects.filter(pk__startswith=wanted).values_list("pk", flat=True), *new}
+                )
                 new[sku] = {
                     "material": material.code,
                     **self._sides(size, material, round_up=False),
@@ -151,7 +153,9 @@ class _Shop:
             elif band.retired:
                 raise Conflict("band_differs", f"The band {band.code} is retired. Rename it in this job.")
             elif not _is_same(band.thickness - band.premill, band.unit, own.thickness - own.premill, own.unit):
-                thickness, premill = (dimensions_with_unit(one, None, band.unit) for one in (band.thickness, band.premill))
+                thickness, premill = (
+                    dimensions_with_unit(one, None, band.unit) for one in (band.thickness, band.premill)
+                )
                 raise Conflict(
                     "band_differs",
                     f"Your band {band.code} is {thickness} thick, with {premill} of pre-milling, so the order would be "
@@ -181,7 +185,9 @@ class _Shop:
 
     def _is_saw(self, machine: Machine, kind: str) -> bool:
         values = self._content.values
-        alike = all(_is_same(getattr(machine, name), machine.unit, values[name], self._unit) for name in ("kerf", "trim"))
+        alike = all(
+            _is_same(getattr(machine, name), machine.unit, values[name], self._unit) for name in ("kerf", "trim")
+        )
         return alike and (kind == "bars" or machine.cuts == values["cuts"])
 
     def _other_saws(self, machines: list[Machine], codes: list[str], kind: str) -> Iterator[str]:

@@ -49,8 +49,8 @@ def run_quick_job(origin: Origin, body: Body, number: int | None = None) -> Quic
     job.solutions = {name: job.solutions[name] for name in kept}
     job.content, job.problems, job.price, job.error = content.values, problems, None, ""
     job.actor, job.updated_at = origin.actor, timezone.now()
-    limit = content.values["time_limit"]
-    job.search = jobs.submit(origin, purpose=PURPOSE, key=str(job.id), problem=problems, time_limit=limit).id
+    columns = {"key": str(job.id), "problem": problems, "time_limit": content.values["time_limit"]}
+    job.search = jobs.submit(origin, purpose=PURPOSE, watched=True, **columns).id
     job.save()
     return job
 

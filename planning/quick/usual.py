@@ -82,7 +82,9 @@ def missing_bands(parts: Sequence[Mapping[str, Any]], listed: Iterable[str], uni
         return []
     bands = {name_key(band["code"]): band for job in reversed(_recent_jobs(unit)) for band in job.values["bands"]}
     for band in Band.objects.filter(retired=False):
-        sizes = {name: _converted(getattr(band, name), band.unit, unit) for name in ("thickness", "premill", "overhang")}
+        sizes = {
+            name: _converted(getattr(band, name), band.unit, unit) for name in ("thickness", "premill", "overhang")
+        }
         bands[name_key(band.code)] = {**sizes, "cost": band.cost}
     rows = [{**(bands.get(key) or _band_by_name(code, unit)), "code": code} for key, code in codes.items()]
     return [{name: value for name, value in row.items() if value} for row in rows[:MAX_BANDS]]
@@ -102,7 +104,9 @@ def _sizes_in_ledger(material: Material, unit: str) -> list[Entry]:
     sizes: dict[tuple[Decimal, Decimal | None], Entry] = {}
     for item in StockItem.objects.filter(material=material, remnant=False, retired=False).order_by("pk"):
         length, width = (side and _converted(side, material.unit, unit) for side in (item.length, item.width))
-        sizes.setdefault((length, width), {"length": length, "width": width, "cost": item.cost, "grain": material.grain})
+        sizes.setdefault(
+            (length, width), {"length": length, "width": width, "cost": item.cost, "grain": material.grain}
+        )
     return list(sizes.values())
 
 

@@ -14,7 +14,7 @@ parts.addEventListener("grid:paste", (event) => {
   const { text, cells, row, column } = event.detail;
   const hasColumns = cells.some((texts) => texts.length > 1) || (cells.length > 1 && /[,;].*\d/.test(text));
   const isOwn = text.replaceAll("\r", "") === copied?.replaceAll("\r", "");
-  if (!hasColumns || isOwn || column > 0 || row < rowsOf("parts").length) return;
+  if (!hasColumns || isOwn || column !== "name" || row < rowsOf("parts").length) return;
   event.preventDefault();
   readText(text);
 });
