@@ -61,25 +61,25 @@ class CommandForm(forms.Form):
         super().__init__(*args, label_suffix="", **kwargs)
         self.shape = shape or self.shape
         self.menus: Menus = within.menus if within else Menus()
-        self._unit, self._within = unit, within
+        self._unit, self.within = unit, within
         self.placed = {placed.name: placed for placed in placed_fields(self.shape)}
         self.initial = {**self.initial, **self._initial_inside_objects()}
-        declared = {name: self.fields.get(name) or self._field_for(placed) for name, placed in self.placed.items()}
+        declared = {name: self.fields.get(name) or self.field_for(placed) for name, placed in self.placed.items()}
         self.fields = declared | self.fields
         self.order_fields(self.field_order)
         for field in self.fields.values():
             if isinstance(field, LengthField):
-                field.measure_in(self.unit_of_sizes, self._unit_menu())
+                field.measure_in(self.unit_of_sizes, self.unit_menu())
 
-    def _unit_menu(self) -> forms.BoundField | None:
+    def unit_menu(self) -> forms.BoundField | None:
         for name in ("unit", "material"):
             if name in self.fields:
                 return forms.BoundField(self, self.fields[name], name)
-        return self._within._unit_menu() if self._within else None
+        return self.within.unit_menu() if self.within else None
 
     def unit_of_sizes(self) -> str | None:
         """None until the material is chosen."""
-        menu = self._unit_menu()
+        menu = self.unit_menu()
         if menu is None:
             return self._unit
         if menu.name == "unit":
@@ -95,11 +95,11 @@ class CommandForm(forms.Form):
         stored = self.stored_values() if self.is_bound else {}
         for name, field in self.fields.items():
             if isinstance(field, NumberField):
-                field.stored = _value_at(stored, self.placed[name].path if name in self.placed else (name,))
+                field.stored = value_at(stored, self.placed[name].path if name in self.placed else (name,))
         super().full_clean()
 
     def _initial_inside_objects(self) -> dict[str, Any]:
-        values = {name: _value_at(self.initial, placed.path) for name, placed in self.placed.items()}
+        values = {name: value_at(self.initial, placed.path) for name, placed in self.placed.items()}
         return {name: value for name, value in values.items() if value is not None}
 
     def terms_of(self, placed: Placed) -> dict[str, Any]:
@@ -111,7 +111,7 @@ class CommandForm(forms.Form):
             return {"required": default is not None}
         return {"initial": default} if default and default is not REQUIRED else {}
 
-    def _field_for(self, placed: Placed) -> forms.Field:
+    def field_for(self, placed: Placed) -> forms.Field:
         field = form_field(placed.declared, label=placed.label, **self.terms_of(placed))
         match placed.declared:
             case Reference(model=model):
@@ -173,7 +173,7 @@ class CommandForm(forms.Form):
         self.add_error(None, sentence(str(fault)))
 
 
-def _value_at(values: Any, path: tuple[str, ...]) -> Any:
+def value_at(values: Any, path: tuple[str, ...]) -> Any:
     for step in path:
         values = values.get(step) if isinstance(values, Mapping) else None
     return values

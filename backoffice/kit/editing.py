@@ -13,6 +13,8 @@ from django.shortcuts import redirect
 
 from backoffice.kit.asking import CommandForm, ask, changed_meanwhile, sentence
 from backoffice.kit.form_fields import Placed, words_for
+from backoffice.kit.grid import Grid
+from backoffice.kit.grid_rows import GridRow
 from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import FORM, View, origin_of, page, show
 from backoffice.kit.paging import paged
@@ -24,6 +26,7 @@ from eventlog.log import Origin, writing
 from planning.models import Plan
 
 # An imported order can have thousands of lines. They are edited a page at a time, and the others are kept.
+ROWS_PER_GRID = 1000
 ROWS_PER_PAGE = 50
 
 
@@ -68,13 +71,13 @@ class RowForm(CommandForm):
 
 @dataclass(frozen=True)
 class Editor:
-    """Each list of objects in the form's shape gets a table. `row_forms` names the rows that have their own class."""
+    """The shape's lists of objects that `grids` names are grids. Any other, such as shifts, has a form for each row."""
 
     kind: str
     model: type[Model]
     form: type[RecordForm]
     save: Callable[[Origin, str, dict[str, Any]], Any]
-    row_forms: Mapping[str, type[RowForm]] = field(default_factory=dict)
+    grids: Mapping[str, type[GridRow]] = field(default_factory=dict)
     suggestions: Callable[[], Any] = tuple
 
     @property
@@ -122,13 +125,15 @@ class Editor:
         content = self.content(row) if row else {}
         initial = {**content, "key": row.pk, "seen": self.digest(row)} if row else request.GET.dict()
         form = self.form(posted, initial=initial, row=row)
-        tables: list[_Table] = []
+        tables: list[_Table | _GridPage] = []
         for name, declared in form.shape.fields.items():
             if isinstance(declared, Objects) and declared.in_form:
-                row_form = self.row_forms.get(name, RowForm)
-                parameter = f"{name}-page" if tables else "page"
-                tables.append(_Table(request, form, name, row_form, content.get(name) or [], parameter))
-        if all([form.is_valid(), *(table.formset.is_valid() for table in tables)]):
+                stored, parameter = content.get(name) or [], f"{name}-page" if tables else "page"
+                if name in self.grids:
+                    tables.append(_GridPage(request, form, name, self.grids[name], stored, parameter))
+                else:
+                    tables.append(_Table(request, form, name, stored, parameter))
+        if all([form.is_valid(), *(table.is_valid() for table in tables)]):
             try:
                 key = self._save(origin_of(request), form, tables)
             except Invalid as invalid:
@@ -152,7 +157,7 @@ class Editor:
             back=url(self.kind, row.pk) if row else section_of(request).url,
         )
 
-    def _save(self, origin: Origin, form: RecordForm, tables: list["_Table"]) -> str:
+    def _save(self, origin: Origin, form: RecordForm, tables: list["_Table | _GridPage"]) -> str:
         body = form.body()
         key, seen = body.pop("key"), body.pop("seen", "")
         key = form.row.pk if form.row else key  # the form strips spaces, which an ERP's key may have
@@ -170,6 +175,47 @@ class Editor:
         return key
 
 
+def _blank_rows(page_parameter: str, stored: list[dict[str, Any]]) -> int:
+    """A new record's first list invites more than one row."""
+    return 3 if page_parameter == "page" and not stored else 1
+
+
+class _GridPage(Grid):
+    """One page of a record's rows, as a grid."""
+
+    def __init__(
+        self,
+        request: HttpRequest,
+        record_form: RecordForm,
+        name: str,
+        row_form: type[GridRow],
+        stored: list[dict[str, Any]],
+        page_parameter: str,
+    ) -> None:
+        declared = record_form.shape.fields[name]
+        assert isinstance(declared, Objects)
+        self.pages = paged(request, stored, page_parameter, ROWS_PER_GRID)
+        self._before, self._after = stored[: self.pages.start], stored[self.pages.end :]
+        posted = request.POST if request.method == "POST" else None
+        super().__init__(
+            name,
+            declared,
+            posted=posted,
+            stored=self.pages.rows,
+            within=record_form,
+            row_form=row_form,
+            fewest_rows=_blank_rows(page_parameter, stored),
+        )
+
+    def entries(self) -> list[dict[str, Any]]:
+        return [*self._before, *super().entries(), *self._after]
+
+    def take(self, fault: Fault) -> bool:
+        if len(fault.path) > 1 and isinstance(index := fault.path[1], int):
+            fault = Fault((fault.path[0], index - len(self._before), *fault.path[2:]), fault.message)
+        return super().take(fault)
+
+
 class _Table:
     """One page of a record's rows, as a formset."""
 
@@ -178,7 +224,6 @@ class _Table:
         request: HttpRequest,
         record_form: RecordForm,
         name: str,
-        row_form: type[RowForm],
         stored: list[dict[str, Any]],
         page_parameter: str,
     ) -> None:
@@ -189,14 +234,16 @@ class _Table:
         self.pages = paged(request, stored, page_parameter, ROWS_PER_PAGE)
         self._first = self.pages.start
         self._forms: dict[int, RowForm] = {}
-        blank_rows = 3 if page_parameter == "page" and not stored else 1
-        factory = forms.formset_factory(row_form, extra=blank_rows, can_delete=True)
+        factory = forms.formset_factory(RowForm, extra=_blank_rows(page_parameter, stored), can_delete=True)
         options = {"prefix": name, "form_kwargs": {"shape": declared.shape, "within": record_form, "stored": stored}}
         if request.method == "POST":
             self.formset = factory(request.POST, **options)
         else:
             shown = [{**entry, "place": place} for place, entry in enumerate(self.pages, self._first)]
             self.formset = factory(initial=shown, **options)
+
+    def is_valid(self) -> bool:
+        return self.formset.is_valid()
 
     def entries(self) -> list[dict[str, Any]]:
         entries = self._stored[: self._first]

@@ -111,7 +111,7 @@ def form_field(declared: Field, **options: Any) -> forms.Field:
     options = {"label": declared.label or None, "help_text": declared.help, "required": declared.required, **options}
     match declared:
         case Values(entry=Choice() as entry):
-            return _ticks(_options(entry), options)
+            return _ticks(options_of(entry), options)
         case Values(entry=Reference()):
             return _ticks([], options)
         case Values():
@@ -120,7 +120,7 @@ def form_field(declared: Field, **options: Any) -> forms.Field:
             return forms.ChoiceField(**options)
         case Choice():
             blank = [] if options["required"] or options.get("initial") else [("", "")]
-            return forms.ChoiceField(choices=blank + _options(declared), **options)
+            return forms.ChoiceField(choices=blank + options_of(declared), **options)
         case Flag() if declared.undecided:
             answers = [("", declared.undecided), ("True", "Yes"), ("False", "No")]
             return forms.TypedChoiceField(choices=answers, coerce=lambda text: text == "True", **options)
@@ -143,7 +143,7 @@ def form_field(declared: Field, **options: Any) -> forms.Field:
     return forms.CharField(**options)
 
 
-def _options(choice: Choice) -> list[tuple[str, str]]:
+def options_of(choice: Choice) -> list[tuple[str, str]]:
     if isinstance(choice.options, Mapping):
         return list(choice.options.items())
     return [(option, option) for option in choice.options]

@@ -7,8 +7,9 @@ from typing import Any
 from django import forms
 
 from backoffice.kit.asking import choices
-from backoffice.kit.editing import Editor, RecordForm, RowForm
+from backoffice.kit.editing import Editor, RecordForm
 from backoffice.kit.form_fields import Menus, form_field
+from backoffice.kit.grid_rows import GridRow
 from eventlog.fields import Count
 from eventlog.log import Origin
 from inventory import commands as inventory
@@ -76,11 +77,10 @@ class OrderForm(RecordForm):
     key = forms.CharField(label="Order number")
 
 
-class LineForm(RowForm):
-    """An ERP's keys may have spaces around them, and there may be too many products for a menu."""
+class LineForm(GridRow):
+    """An ERP's keys may have spaces around them."""
 
     id = forms.CharField(label="Line", required=False, strip=False)
-    product = forms.CharField(required=False, strip=False, widget=forms.TextInput({"list": "suggestions"}))
 
     def body(self) -> dict[str, Any]:
         """A line of rolls shows the quantities that were derived for it. Unless they were typed over, they follow."""
@@ -104,12 +104,5 @@ MATERIAL = Editor("material", Material, MaterialForm, inventory.save_material)
 STOCK = Editor("stock", StockItem, StockForm, _save_stock)
 MACHINE = Editor("machine", Machine, MachineForm, planning.save_machine)
 BAND = Editor("band", Band, BandForm, planning.save_band)
-PRODUCT = Editor("product", Product, ProductForm, planning.save_product)
-ORDER = Editor(
-    "order",
-    Order,
-    OrderForm,
-    _save_order,
-    {"lines": LineForm},
-    lambda: Product.objects.filter(retired=False).order_by("pk").values_list("pk", flat=True),
-)
+PRODUCT = Editor("product", Product, ProductForm, planning.save_product, {"parts": GridRow, "products": GridRow})
+ORDER = Editor("order", Order, OrderForm, _save_order, {"lines": LineForm})

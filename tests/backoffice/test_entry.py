@@ -1,11 +1,13 @@
 """The forms for records, stock movements and the policy."""
 
 import html
+import json
 from decimal import Decimal
 
 import pytest
 
-from backoffice.kit.editing import ROWS_PER_PAGE
+from backoffice.kit.editing import ROWS_PER_GRID
+from backoffice.kit.grid import Grid
 from backoffice.links import url
 from inventory import commands as inventory
 from inventory.models import Material, StockItem
@@ -18,18 +20,29 @@ from webhooks.models import Webhook
 def filled(client, address):
     """What a browser would send for the form as it is served."""
     context = client.get(address).context
-    forms = [context["form"]]
+    forms, values = [context["form"]], {}
     for table in context.get("tables") or ():
-        forms += [table.formset.management_form, *table.formset]
-    values = {field.html_name: field.value() for form in forms for field in form}
-    return {
-        name: value for name, value in values.items() if value is not None and (value is not False or "rotate" in name)
-    }
+        if isinstance(table, Grid):
+            values[table.name] = table.value()
+        else:
+            forms += [table.formset.management_form, *table.formset]
+    values |= {field.html_name: field.value() for form in forms for field in form}
+    return {name: value for name, value in values.items() if value is not None and value is not False}
 
 
 def submit(client, address, **changes):
-    changes = {name.replace("__", "-"): value for name, value in changes.items()}
-    return client.post(address, filled(client, address) | changes)
+    """`shifts__0__end` is a field of a row. In a grid, `lines__0=None` removes the row."""
+    values = filled(client, address)
+    for name, value in changes.items():
+        grid, *cell = name.split("__")
+        if cell and grid in values:
+            rows, index = json.loads(values[grid]), int(cell[0])
+            rows += [{}] * (index + 1 - len(rows))
+            rows[index] = {**rows[index], "-".join(cell[1:]): str(value)} if cell[1:] else {}
+            values[grid] = json.dumps(rows)
+        else:
+            values[name.replace("__", "-")] = value
+    return client.post(address, values)
 
 
 @pytest.fixture
@@ -68,7 +81,7 @@ def test_an_order_is_entered_with_a_product_and_a_loose_part(planner, records):
 
 def test_a_commands_fault_shows_in_its_row_and_nothing_is_saved(planner, records):
     page = submit(planner, url("product-add"), key="lid", parts__1__material="board", parts__1__length=500)
-    assert page.context["tables"][0].formset[1].errors == {"width": ["Is required: 'board' comes in sheets."]}
+    assert page.context["tables"][0].terms()["faults"] == {1: {"width": "Is required: 'board' comes in sheets."}}
     assert "The parts must not be empty" in submit(planner, url("product-add"), key="lid").text
     assert not Product.objects.filter(pk="lid").exists()
 
@@ -89,10 +102,12 @@ def test_a_form_does_not_undo_a_change_made_meanwhile(planner, shop, records):
 
 def test_a_long_order_is_changed_a_page_at_a_time(planner, shop):
     shop.bars()
-    shop.order("A", *((100 + number, 1) for number in range(2 * ROWS_PER_PAGE + 5)))
-    submit(planner, url("order-change", "A", page=2), lines__0__quantity=9, lines__1__DELETE="on")
+    shop.order("A", *((100 + number, 1) for number in range(2 * ROWS_PER_GRID + 5)))
+    address = url("order-change", "A", page=2)
+    assert list(submit(planner, address, lines__3__width=9).context["tables"][0].terms()["faults"]) == [3]
+    submit(planner, address, lines__0__quantity=9, lines__1=None)
     lines = {int(line["id"]): line["quantity"] for line in Order.objects.get().lines}
-    assert lines == {number: 1 for number in range(1, 106) if number != 52} | {51: 9}
+    assert lines == {number: 1 for number in range(1, 2006) if number != 1002} | {1001: 9}
 
 
 def test_shifts_and_closed_days_are_checked(planner, records):

@@ -26,7 +26,7 @@ BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "webhook-r
 READ = {
     *("home", "figures", "policy", "schedule", "queues", "queue", "stock-as-of", "at-risk", "searches", "progress"),
     *("material", "machine", "product", "stock", "order", "plan", "pattern", "printout", "setup", "replan"),
-    *("read-size", "to-buy", "to-buy-csv", "delivery", "spare", "stock-value", "trace", "band"),
+    *("read-size", "read-headings", "to-buy", "to-buy-csv", "delivery", "spare", "stock-value", "trace", "band"),
 }
 ROUTES = {
     route.name: url(route.name, *(ARGUMENTS[name] for name in route.pattern.converters)) for route in urls.urlpatterns

@@ -14,6 +14,7 @@ from inventory.models import StockItem
 from planning import commands as planning
 from planning.models import Machine, Order
 from tests.backoffice.test_entry import filled, submit
+from tests.support.grids import type_at
 from tests.support.processes import serving
 
 ENGLISH, GERMAN = {"Accept-Language": "en-US,en;q=0.9"}, {"Accept-Language": "de-DE,de;q=0.9,en;q=0.8"}
@@ -45,23 +46,22 @@ def test_every_keystroke_counts_in_an_english_and_a_german_browser(live_shop, da
         for locale, doubtful in (("en-US", "1,234"), ("de-DE", "1.234")):
             with browsing(server.url, planner, locale=locale) as page:
                 page.goto(url("order-add", key=locale, due="2030-01-31"))
-                page.select_option("[name=lines-0-material]", "oak")
-                expect(type_in(page, "lines-0-length", "23 5/8")).to_have_text("= 23 5/8 in (600.075 mm)")
-                expect(type_in(page, "lines-0-width", "1' 3 1/4\"")).to_have_text("= 15 1/4 in (387.35 mm)")
-                type_in(page, "lines-0-quantity", "1.000")
-                reading = type_in(page, "lines-1-length", "12,5")
-                expect(reading).to_have_text("Choose the material.")
-                page.select_option("[name=lines-1-material]", "steel")
-                expect(reading).to_have_text("= 12.5 mm")
-                type_in(page, "lines-1-quantity", "2")
-                page.select_option("[name=lines-2-material]", "oak")
-                expect(type_in(page, "lines-2-length", doubtful)).to_contain_text("could be")
+                expect(type_at(page, 1, "length", "12,5")).to_have_text("Choose the material.")
+                type_at(page, 1, "material", "oak")
+                expect(type_at(page, 1, "length", "23 5/8")).to_have_text("= 23 5/8 in (600.075 mm)")
+                expect(type_at(page, 1, "width", "1' 3 1/4\"")).to_have_text("= 15 1/4 in (387.35 mm)")
+                type_at(page, 1, "quantity", "1.000")
+                type_at(page, 2, "material", "steel")
+                expect(type_at(page, 2, "length", "12,5")).to_have_text("= 12.5 mm")
+                type_at(page, 2, "quantity", "2")
+                type_at(page, 3, "material", "oak")
+                expect(type_at(page, 3, "length", doubtful)).to_contain_text("could be")
                 save(page)
                 expect(page.locator(".errorlist li")).to_contain_text(["not a whole number", "write 1234 or"])
 
-                type_in(page, "lines-0-quantity", "1000")
+                type_at(page, 1, "quantity", "1000")
                 for name, keys in {"length": "1234", "width": "3 1/4", "quantity": "1"}.items():
-                    type_in(page, f"lines-2-{name}", keys)
+                    type_at(page, 3, name, keys)
                 save(page)
                 expect(page.locator("main")).to_contain_text("23 5/8 × 15 1/4 in")
 
