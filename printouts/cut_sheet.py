@@ -208,9 +208,7 @@ def _cuts(plan: PrintedPlan, pattern: Pattern) -> Iterator[Flowable]:
         if len(block) % 2:
             block.append(("",) * len(STEP_HEADER))
         paired = [(*left, *right) for left, right in zip(block[:half], block[half:], strict=True)]
-        halves = table([STEP_HEADER * 2, *paired], widths * 2, "<<<><" * 2, size=7)
-        halves.setStyle([("LINEBEFORE", (len(STEP_HEADER), 0), (len(STEP_HEADER), -1), 0.7, (0, 0, 0))])
-        yield halves
+        yield table([STEP_HEADER * 2, *paired], widths * 2, "<<<><" * 2, size=7, divided_before=len(STEP_HEADER))
 
 
 def _corners(plan: PrintedPlan, pattern: Pattern) -> Iterator[Flowable]:

@@ -1,26 +1,21 @@
 """The building blocks of a PDF page. Text goes in as plain strings, never as ReportLab's markup."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from reportlab.lib.pagesizes import A4, LETTER
-from reportlab.platypus import Flowable, Table
+from reportlab.platypus import Flowable
 
 from .captions import PAPERS, PrintoutError
 from .drawing import BADGE_HEIGHT, BADGE_SIZE
+from .pdf_table import ROUND_CAP, table
 from .shapes import BAND_THICKNESS, Box, Drawing, Line, Text, crossed_out
 from .typeface import BASELINE, BOLD, LEADING, REGULAR, font, wrapped
 from .wording import one_line
 
-TABLE_SIZE = 8.0
-CELL_PADDING = 3.0
-# Between a column of numbers and the text that follows it.
-GUTTER = 7.0
-# A table's row cannot break across pages.
-MOST_CELL_LINES = 40
-WASTE_GREY, RULE_GREY, DEFECT_GREY = 0.84, 0.6, 0.45
+__all__ = ["TICK_BOX", "Figure", "Lines", "page_size", "table"]
+
+WASTE_GREY, DEFECT_GREY = 0.84, 0.45
 TICK_BOX = "☐"
-ROUND_CAP = 1
 
 
 def page_size(paper: str) -> tuple[float, float]:
@@ -48,38 +43,6 @@ class Lines(Flowable):
             self.canv.drawString(0, self.height - (index * LEADING + 0.95) * self.size, line)
 
 
-def table(
-    rows: Sequence[Sequence[str]], widths: Sequence[float], align: str, *, header: bool = True, size: float = TABLE_SIZE
-) -> Table:
-    """`align` holds < or > for each column. The header is the first row, or without `header` the first column."""
-
-    after_numbers = [across for across in range(1, len(align)) if align[across - 1 : across + 1] == "><"]
-
-    def fitted(text: str, across: int, bold: bool) -> str:
-        room = widths[across] - 2 * CELL_PADDING
-        if across in after_numbers:
-            room -= GUTTER
-        return "\n".join(wrapped(one_line(text), room, size, BOLD if bold else REGULAR, MOST_CELL_LINES))
-
-    cells = [
-        [fitted(text, across, (down if header else across) == 0) for across, text in enumerate(row)]
-        for down, row in enumerate(rows)
-    ]
-    everywhere = (0, 0), (-1, -1)
-    style: list[tuple[Any, ...]] = [
-        ("FONT", *everywhere, font(REGULAR), size, size * LEADING),
-        ("FONT", (0, 0), (-1, 0) if header else (0, -1), font(BOLD), size, size * LEADING),
-        ("VALIGN", *everywhere, "TOP"),
-        *((f"{side}PADDING", *everywhere, CELL_PADDING) for side in ("LEFT", "RIGHT")),
-        *((f"{side}PADDING", *everywhere, size / 8) for side in ("TOP", "BOTTOM")),
-        *(("LEFTPADDING", (across, 0), (across, -1), CELL_PADDING + GUTTER) for across in after_numbers),
-        *(("ALIGN", (across, 0), (across, -1), "RIGHT") for across, side in enumerate(align) if side == ">"),
-    ]
-    if header:
-        style += [("LINEBELOW", *everywhere, 0.25, (RULE_GREY,) * 3), ("LINEBELOW", (0, 0), (-1, 0), 0.7, (0, 0, 0))]
-    return Table(cells, list(widths), style=style, repeatRows=int(header), hAlign="LEFT", spaceAfter=6)
-
-
 class Figure(Flowable):
     """A drawing for a black and white printer: parts are white, and all else is grey. It needs a Pen."""
 
@@ -101,22 +64,20 @@ class Figure(Flowable):
         self._badges(drawing.badges)
         canvas.setFillGray(0)
         numbers = [Text(x + width / 2, y + height / 2, BADGE_SIZE, n) for x, y, width, height, n in drawing.badges]
-        for text in (*drawing.rulers, *drawing.texts, *numbers):
-            self._text(text)
+        self._texts([*drawing.rulers, *drawing.texts, *numbers])
 
     def _boxes(self, boxes: Sequence[Box], grey: float, line_width: float) -> None:
         self.canv.setFillGray(grey)
         self.canv.setLineWidth(line_width)
-        for box in boxes:
-            self.canv.rect(box.x, self.height - box.y - box.height, box.width, box.height, fill=1)
+        if boxes:
+            # Each is filled and stroked by itself, since a later one may cover an earlier one's edge.
+            outlines = [
+                f"{x:.3f} {self.height - y - high:.3f} {wide:.3f} {high:.3f} re B" for x, y, wide, high, _ in boxes
+            ]
+            self.canv.addLiteral(" ".join(outlines))
 
     def _lines(self, lines: Sequence[Line], line_width: float) -> None:
-        if lines:
-            strokes = [
-                f"{x:.2f} {self.height - y:.2f} m {to_x:.2f} {self.height - to_y:.2f} l" for x, y, to_x, to_y in lines
-            ]
-            self.canv.setLineWidth(line_width)
-            self.canv.addLiteral(f"{' '.join(strokes)} S")
+        self.canv.strokes([(x, self.height - y, to_x, self.height - to_y) for x, y, to_x, to_y in lines], line_width)
 
     def _badges(self, badges: Sequence[Box]) -> None:
         """A short, thick line with round ends is a capsule. A white one on a black one gives it an edge."""
@@ -134,9 +95,13 @@ class Figure(Flowable):
             canvas.addLiteral(f"{strokes} S")
         canvas.restoreState()
 
-    def _text(self, text: Text) -> None:
-        self.canv.setFont(font(REGULAR), text.size)
-        if text.turned:
-            self.canv.draw_upwards(text.x + BASELINE * text.size, self.height - text.y, text.text)
-        else:
-            self.canv.drawCentredString(text.x, self.height - text.y - BASELINE * text.size, text.text)
+    def _texts(self, texts: Sequence[Text]) -> None:
+        canvas, size_in_use = self.canv, None
+        for x, y, size, text, turned in texts:
+            if size != size_in_use:
+                canvas.setFont(font(REGULAR), size)
+                size_in_use = size
+            if turned:
+                canvas.draw_upwards(x + BASELINE * size, self.height - y, text)
+            else:
+                canvas.drawCentredString(x, self.height - y - BASELINE * size, text)

@@ -1,9 +1,12 @@
 """The canvas of every PDF: ReportLab's, with text that changes font for Chinese, Japanese and Korean."""
 
+from collections.abc import Iterator, Sequence
 from threading import Lock
 from typing import Any
 
 from reportlab import rl_config
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from .typeface import font_runs, text_width
@@ -35,6 +38,13 @@ class Pen(Canvas):
         """As drawCentredString, turned to read from bottom to top."""
         self._place(f"0 1 -1 0 {x:.2f} {y - self._width(text) / 2:.2f}", text)
 
+    def strokes(self, lines: Sequence[tuple[float, float, float, float]], line_width: float) -> None:
+        """Straight lines, each from one point to another."""
+        if lines:
+            path = " ".join([f"{x:.2f} {y:.2f} m {to_x:.2f} {to_y:.2f} l" for x, y, to_x, to_y in lines])
+            self.setLineWidth(line_width)
+            self.addLiteral(f"{path} S")
+
     def save(self) -> None:
         with _embedding:
             super().save()
@@ -47,9 +57,16 @@ class Pen(Canvas):
             return
         key = text, self._fontname, self._fontsize
         if key not in self._encoded:
-            line = self.beginText(0, 0)
-            for name, letters in font_runs(text, self._fontname):
-                line.setFont(name, self._fontsize)
-                line.textOut(letters)
-            self._encoded[key] = line.getCode()
-        self.addLiteral(f"q {matrix} cm {self._encoded[key]} Q")
+            self._encoded[key] = " ".join(self._operators(text))
+        self._code.append(f"BT {matrix} Tm {self._encoded[key]} ET")
+
+    def _operators(self, text: str) -> Iterator[str]:
+        """Those that choose a font and show text. An embedded font is cut into subsets, each a font to the PDF."""
+        size = f"{self._fontsize:.3f}"
+        for name, letters in font_runs(text, self._fontname):
+            face = pdfmetrics.getFont(name)
+            if isinstance(face, TTFont):
+                for subset, codes in face.splitString(letters, self._doc):
+                    yield f"{face.getSubsetInternalName(subset, self._doc)} {size} Tf <{codes.hex()}> Tj"
+            else:
+                yield f"{self._doc.getInternalFontName(name)} {size} Tf ({face.formatForPdf(letters)}) Tj"

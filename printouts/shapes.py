@@ -30,10 +30,6 @@ class Box(NamedTuple):
     def inset(self, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> "Box":
         return Box(self.x + left, self.y + top, self.width - left - right, self.height - top - bottom)
 
-    def meets(self, other: "Box") -> bool:
-        along = self.x < other.x + other.width and other.x < self.x + self.width
-        return along and self.y < other.y + other.height and other.y < self.y + self.height
-
 
 class Line(NamedTuple):
     x: float
@@ -88,12 +84,21 @@ class Occupied:
             cell.append(area)
 
     def is_free(self, area: Box) -> bool:
-        return not any(area.meets(other) for cell in self._cells_under(area) for other in cell)
+        x, y, width, height, _ = area
+        right, bottom = x + width, y + height
+        for cell in self._cells_under(area):
+            for other_x, other_y, other_width, other_height, _ in cell:
+                if x < other_x + other_width and other_x < right and y < other_y + other_height and other_y < bottom:
+                    return False
+        return True
 
     def _cells_under(self, area: Box) -> list[list[Box]]:
-        columns = range(int(area.x // self.CELL), int(area.right // self.CELL) + 1)
-        rows = range(int(area.y // self.CELL), int(area.bottom // self.CELL) + 1)
-        return [self._cells[column, row] for column in columns for row in rows]
+        x, y, width, height, _ = area
+        left, right = int(x // self.CELL), int((x + width) // self.CELL)
+        top, bottom = int(y // self.CELL), int((y + height) // self.CELL)
+        if left == right and top == bottom:
+            return [self._cells[left, top]]
+        return [self._cells[column, row] for column in range(left, right + 1) for row in range(top, bottom + 1)]
 
 
 def around(x: float, y: float, width: float, height: float, title: str = "") -> Box:

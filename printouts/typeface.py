@@ -33,6 +33,8 @@ def font(name: str) -> str:
 def font_runs(text: str, name: str) -> list[tuple[str, str]]:
     """The text as (font, letters): in the named font, but for the East Asian letters that it lacks."""
     known = _advances(name)
+    if all(map(known.__contains__, map(ord, text))):
+        return [(name, text)]
     # The languages share letters but shape them differently, and only Japanese has kana.
     first = JAPANESE if any("\u3041" <= letter <= "\u30ff" for letter in text) else CHINESE
 

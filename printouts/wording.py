@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 from optimizer.core import Problem, Solution, notation
 from optimizer.core.exact import WIDE, decimal_places, plain
@@ -20,6 +21,8 @@ SMALLEST_SQUARE_METRES = Decimal("0.1")
 # Control characters, direction overrides and what XML forbids: each would act on the output instead of showing in it.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
 _SIZE_AS_NAME = re.compile(r"[0-9]{1,8}(\.[0-9]+)?( × [0-9]{1,8}(\.[0-9]+)?)?")
+# A plan writes the same few sizes tens of thousands of times.
+SIZES_REMEMBERED = 20_000
 
 
 def one_line(text: str) -> str:
@@ -27,15 +30,18 @@ def one_line(text: str) -> str:
     return _UNPRINTABLE.sub(" ", text).strip()
 
 
+@lru_cache(maxsize=SIZES_REMEMBERED)
 def measure(size: Decimal, unit: str) -> str:
     """A size as it is read off a tape: inches in fractions, everything else in decimals."""
     return notation.written(size, unit)
 
 
+@lru_cache(maxsize=SIZES_REMEMBERED)
 def dimensions(length: Decimal, width: Decimal | None, unit: str) -> str:
     return notation.sides([length] if width is None else [length, width], unit)
 
 
+@lru_cache(maxsize=SIZES_REMEMBERED)
 def dimensions_with_unit(length: Decimal, width: Decimal | None, unit: str) -> str:
     """Use this rather than adding the unit: 2' 6" has its own."""
     return notation.sides_with_unit([length] if width is None else [length, width], unit)
