@@ -183,7 +183,9 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "spare.scrapped": lambda d: f"Scrapped {counted(d['quantity'], 'part')}",
     "spare.withdrawn": lambda d: "Withdrawn, because the run was undone",
     "plan.requested": lambda d: (
-        f"Asked for a plan of {d['material']}, by the method {d['algorithm']} within {number(d['time_limit'])} s"
+        f"Asked for a revision of plan {d['revises']}, within {number(d['time_limit'])} s"
+        if d.get("revises")
+        else f"Asked for a plan of {d['material']}, by the method {d['algorithm']} within {number(d['time_limit'])} s"
     ),
     "plan.proposed": lambda d: (
         "Proposed" + (f", with {counted(len(d['shortages']), 'part')} in short supply" if d["shortages"] else "")
@@ -225,7 +227,7 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
 
 def events() -> QuerySet:
     """Newest first, with `facts`: the data without the problems and solutions, which can run to megabytes."""
-    lean = RawSQL("data - 'problem' - 'wants' - 'alternatives'", (), ExactJSONField())
+    lean = RawSQL("data - 'problem' - 'wants' - 'kept' - 'alternatives'", (), ExactJSONField())
     facts = Case(When(type__in=("plan.requested", "plan.proposed"), then=lean), default=F("data"))
     material = Material.objects.filter(pk=KeyTextTransform("material", OuterRef("data")))
     unit = Case(When(type__in=_WITH_SIZES, then=Subquery(material.values("unit"))))

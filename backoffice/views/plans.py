@@ -7,7 +7,9 @@ from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 
+from backoffice.access.roles import APPROVE, PLAN, may
 from backoffice.display.drawings import pattern_cards
+from backoffice.display.revision import revision_of
 from backoffice.display.trade_off import setups_of, trade_off
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import history, paged
@@ -29,6 +31,7 @@ from printouts.steps import steps
 from printouts.wording import counted, distance_from_bound
 
 PATTERNS_PER_PAGE = 200
+REVISE = (APPROVE, PLAN)
 
 
 def alternative_of(request: HttpRequest, plan: Plan) -> Alternative:
@@ -49,7 +52,17 @@ def plan(request: HttpRequest, number: int) -> HttpResponse:
         context |= {"progress": progress([row]).get(number), "live": url("progress", first=number, last=number)}
     else:
         context |= _solved(request, row, alternative_of(request, row))
+    context["revision"] = revision = revision_of(row, context.get("shown"))
+    context["may_revise"] = row.status == Plan.Status.PROPOSED and not revision["under_way"] and may(request, REVISE)
+    context["ticked"] = _ticked(request, revision["chosen"])
     return show(request, "plan/page", f"{row}: {row.material_id}", **context)
+
+
+def _ticked(request: HttpRequest, chosen: list[int]) -> list[int]:
+    """The ticks of a form that was refused, or else the patterns that a planner chose before."""
+    if "keep" not in request.GET:
+        return chosen
+    return [int(tick) for tick in request.GET["keep"].split(",") if tick.isdecimal() and len(tick) < 18]
 
 
 def _solved(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, Any]:

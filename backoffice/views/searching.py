@@ -19,10 +19,11 @@ from optimizer.core.methods import ALGORITHMS
 from planning.commands import request_plans, stop_plan
 from planning.commands.plans import PLAN_REQUEST
 from planning.models import Machine, Order, OrderPart, Plan, Policy
+from planning.proposals.drafts import offered_stock
 from planning.queries.plans import progress_of
 from printouts.wording import counted
 
-ORDERS_OFFERED = 500
+ORDERS_OFFERED = STOCK_OFFERED = 500
 SEARCHED = 0.99  # the share at which a plan stays once its time limit has passed
 METHODS = {
     "auto": "Cutledger's own (recommended)",
@@ -44,9 +45,10 @@ class KeysField(forms.MultipleChoiceField):
 
 class PlanNowForm(CommandForm):
     shape = PLAN_REQUEST
-    field_order = ("orders", "materials", "due_before", "machine", "time_limit", "max_patterns")
+    field_order = ("orders", "materials", "due_before", "machine", "time_limit", "max_patterns", "algorithm")
     orders = KeysField(required=False, help_text="Tick none to plan them all.")
     materials = KeysField(required=False, help_text="Tick none to plan them all. Each gets a plan of its own.")
+    without_stock = KeysField(required=False, label="Stock to leave out", help_text="A remnant takes its equals along.")
     algorithm = forms.ChoiceField(label="Method", choices=[(name, f"{name}: {METHODS[name]}") for name in ALGORITHMS])
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -63,6 +65,9 @@ class PlanNowForm(CommandForm):
             ].help_text += f" These {ORDERS_OFFERED} are due first; any other has Plan now on its page."
         demand = OrderPart.objects.filter(open__gt=0).values_list("material").annotate(Sum("open")).order_by("material")
         self.fields["materials"].choices = [(code, f"{code} · {counted(parts, 'part')}") for code, parts in demand]
+        stock = offered_stock([code for code, _ in demand])
+        in_stock = [item for items in stock.values() for item in items if item.on_hand or item.buy_as_needed]
+        self.fields["without_stock"].choices = [(item.sku, item.sku) for item in in_stock[:STOCK_OFFERED]]
         self.fields["machine"].choices = [("", "Whichever do it best"), *self.menus.choices(Machine)]
         self.fields["time_limit"].help_text = "You can stop sooner."
 

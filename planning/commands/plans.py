@@ -33,7 +33,7 @@ PLAN_REQUEST = Shape(
         "due_before": Day(default=None, label="Only orders due before", help="Orders due on this day are left out."),
         "machine": Reference(Machine, default=None),
         "without_stock": Values(
-            Reference(StockItem), default=(), in_form=False, help="SKUs to leave out. A remnant takes its equals along."
+            Reference(StockItem), default=(), label="Stock to leave out", help="A remnant takes its equals along."
         ),
         **jobs.SOLVER_OPTIONS,
         "time_limit": replace(

@@ -22,7 +22,7 @@ from webhooks.models import Webhook
 KEY = '../<script>alert(1)</script> "<b>&_2F%?#\\ü'
 ARGUMENTS = {"key": KEY, "number": 1, "position": 1, "name": "patterns.csv"}
 OPERATORS = {"setup-start", "setup-finish", "setup-report", "setup-undo"}
-BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "webhook-retry"}
+BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "plan-keep", "webhook-retry"}
 READ = {
     *("home", "figures", "policy", "schedule", "queues", "queue", "stock-as-of", "at-risk", "searches", "progress"),
     *("material", "machine", "product", "stock", "order", "plan", "pattern", "printout", "setup", "replan"),

@@ -1,0 +1,72 @@
+// Has the server check each change, and save the last. Until then the browser's tab keeps the edit, over a reload too.
+import { Layout } from "./layout.js";
+import { named } from "./view.js";
+
+const PAUSE_MS = 200;
+const NO_ANSWER = "The server gave no answer, or you were signed out. Your changes are kept: try again, or reload.";
+
+async function ask(layout, more, save) {
+  const { patterns, sources } = layout.stated();
+  const address = new URL(location.href);
+  address.searchParams.set("do", save ? "save" : "check");
+  try {
+    const reply = await fetch(address, {
+      method: "POST",
+      headers: { "Content-Type": "application/json", "X-CSRFToken": named("layout").dataset.token },
+      body: JSON.stringify({ patterns, ...more }),
+    });
+    const answer = await reply.json();
+    return { ...answer, faults: answer.faults.map((fault) => ({ ...fault, patterns: sources[fault.pattern] ?? [] })) };
+  } catch {
+    return { summary: "", faults: [{ patterns: [], message: NO_ANSWER }] };
+  }
+}
+
+// A browser may refuse the storage, or have no room in it. The editor then works without.
+function stored(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
+  }
+}
+
+export function enableSaving(editor, view, storageKey) {
+  let timer;
+  let saving = false;
+
+  async function check() {
+    const { layout } = editor;
+    const answer = await ask(layout, {}, false);
+    if (layout === editor.layout && !saving) view.showAnswer(answer);
+  }
+
+  async function save() {
+    if (saving) return;
+    saving = true;
+    clearTimeout(timer);
+    const { layout } = editor;
+    const answer = await ask(layout, { time_limit: named("time-limit").value }, true);
+    if (answer.location) {
+      stored((storage) => storage.removeItem(storageKey));
+      return location.assign(answer.location);
+    }
+    saving = false;
+    if (layout === editor.layout) view.showAnswer(answer);
+    else check();
+  }
+
+  editor.addEventListener("change", () => {
+    const { patterns } = editor.layout;
+    stored((storage) => (editor.past.length ? storage.setItem(storageKey, JSON.stringify(patterns)) : storage.removeItem(storageKey)));
+    named("verdict").classList.add("outdated");
+    clearTimeout(timer);
+    timer = setTimeout(check, PAUSE_MS);
+  });
+  named("save").addEventListener("click", save);
+  window.addEventListener("pageshow", () => (saving = false));
+
+  const unsaved = stored((storage) => JSON.parse(storage.getItem(storageKey)));
+  if (unsaved) editor.change(Layout.from(editor.shop, unsaved), "Your unsaved changes are back. Undo drops them.");
+  else check();
+}
