@@ -120,7 +120,7 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
     # In the reply to a write, a worker may propose the plan meanwhile; its alternatives must not show beside `solving`.
     proposed = [plan.id for plan in rows if plan.alternative is not None]
     bases, alternatives = load_all(
-        Select(PlanBasis, [plan.id for plan in rows], without=("wants", "kept"), undecoded=("problem",)),
+        Select(PlanBasis, [plan.id for plan in rows], without=("wants", "kept", "if_bought"), undecoded=("problem",)),
         Select(Alternative, proposed, "plan_id", undecoded=("solution", "allocations")),
     )
     late, offers = late_if_approved(rows, every_alternative=True), defaultdict(list)

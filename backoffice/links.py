@@ -1,12 +1,14 @@
 """Addresses of records. A key may hold any character, slashes and dots too."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
+
+MOST_LINKS = 4
 
 
 class KeyConverter:
@@ -37,3 +39,9 @@ def link(kind: str, key: Any) -> str:
 
 def links(kind: str, keys: Iterable[Any], otherwise: str = "") -> str:
     return format_html_join(", ", "{}", ((link(kind, key),) for key in keys)) or otherwise
+
+
+def some_links(kind: str, keys: Sequence[Any]) -> str:
+    """For a cell of a table: the first few, and how many more there are."""
+    shown, more = links(kind, keys[:MOST_LINKS], "–"), len(keys) - MOST_LINKS
+    return format_html("{} and {} more", shown, f"{more:,}") if more > 0 else shown

@@ -24,7 +24,7 @@ for function in (words.badge, words.number, words.money, words.percent, words.da
     register.filter(function)
 for other in (words.who, words.as_sent, counted, sentence_of, unit_name, with_part_names):
     register.filter(other)
-for tag in (links.link, links.links, words.size, words.part_name, words.extent, words.travel):
+for tag in (links.link, links.links, links.some_links, words.size, words.part_name, words.extent, words.travel):
     register.simple_tag(tag)
 
 

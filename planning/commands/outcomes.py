@@ -100,9 +100,19 @@ def outcome_event(number: int, outcome: Outcome, saving: Decimal | None = None) 
         machine = Machine.objects.get(pk=outcome.machine) if outcome.machine else Machine.objects.get(plans=number)
         to_buy = with_time_to_cut(to_buy, machine)
     if not outcome.alternatives:
-        return PlanFailed(number, outcome.error, outcome.shortages, to_buy)
+        return PlanFailed(number, outcome.error, outcome.shortages, to_buy, outcome.if_bought)
     offers, short = outcome.alternatives, outcome.shortages
-    return PlanProposed(number, offers, outcome.recommended, short, to_buy, saving, outcome.machine, outcome.problem)
+    return PlanProposed(
+        number,
+        offers,
+        outcome.recommended,
+        short,
+        to_buy,
+        saving,
+        outcome.machine,
+        outcome.problem,
+        if_bought=outcome.if_bought,
+    )
 
 
 def fail_plans_without_job() -> None:

@@ -149,6 +149,7 @@ class PlanProposed(DomainEvent):
     """The solver found a plan; nothing is reserved. `recommended` is the least late alternative, then the cheapest.
 
     `machine` and `problem` are given where the plan does better under another machine than it was requested with.
+    `if_bought` is how the stock in `to_buy` would cut the shortages. It is no alternative, and cannot be approved.
     `borrows` is given where the revision of a loan needs fewer pieces.
     """
 
@@ -161,16 +162,18 @@ class PlanProposed(DomainEvent):
     machine: str | None = None
     problem: dict[str, Any] | None = None
     borrows: list[Loan] | None = None
+    if_bought: Offer | None = None
 
 
 @event("plan.failed", "plan/{plan}")
 class PlanFailed(DomainEvent):
-    """Nothing can be cut, or the solver failed."""
+    """Nothing can be cut, or the solver failed. `if_bought` is how the stock in `to_buy` would be cut."""
 
     plan: int
     error: str
     shortages: list[LineShortage]
     to_buy: list[Purchase]
+    if_bought: Offer | None = None
 
 
 @event("plan.approved", "plan/{plan}")

@@ -131,6 +131,7 @@ class PlanBasis(Projection):
     machines = ExactJSONField(default=list, help_text="Those that the search could choose from")
     without_stock = ExactJSONField(default=list, help_text="SKUs that the request left out")
     kept = ExactJSONField(default=list, help_text="The patterns that a revision was given")
+    if_bought = ExactJSONField(null=True, help_text="The `Offer` that would cut its shortages from stock to buy")
 
 
 class Alternative(Projection):

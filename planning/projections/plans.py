@@ -71,6 +71,7 @@ def proposed(event: events.PlanProposed, tables: Tables) -> None:
         plan.borrows = exactjson.plain(event.borrows)
     if event.problem is not None:
         tables.edit(PlanBasis, event.plan, problem=event.problem)
+    _keep_layout(event, tables)
     plan.document_bytes += len(exactjson.dumps(event.alternatives))
 
 
@@ -79,6 +80,12 @@ def failed(event: events.PlanFailed, tables: Tables) -> None:
     tables.edit(
         Plan, event.plan, status=Plan.Status.FAILED, error=event.error, shortages=event.shortages, to_buy=event.to_buy
     )
+    _keep_layout(event, tables)
+
+
+def _keep_layout(event: events.PlanProposed | events.PlanFailed, tables: Tables) -> None:
+    if event.if_bought is not None:
+        tables.edit(PlanBasis, event.plan, if_bought=event.if_bought)
 
 
 _DECISIONS = {

@@ -31,6 +31,7 @@ class Outcome:
     error: str = ""
     machine: str | None = None
     problem: dict[str, Any] | None = None
+    if_bought: Offer | None = None
 
 
 def proposal(draft: Draft, workshop: Workshop, plans: Sequence[TimedPlan], solve: Solve, seconds: float) -> Outcome:
@@ -43,11 +44,13 @@ def proposal(draft: Draft, workshop: Workshop, plans: Sequence[TimedPlan], solve
     offers = sorted([best, *others], key=lambda offer: (len(offer.solution["patterns"]), len(offer.setups)))
     short = _shortages(draft, plans[0].solution, best)
     stated = next(rules.problem for rules in draft.rule_sets if machine in rules.machines)
+    buying = purchases(draft, problem, best, short, solve, min(seconds, PURCHASE_SECONDS))
     return Outcome(
         alternatives=offers,
         recommended=next(number for number, offer in enumerate(offers) if offer is best),
         shortages=short,
-        to_buy=purchases(draft, problem, best, short, solve, min(seconds, PURCHASE_SECONDS)),
+        to_buy=buying.to_buy,
+        if_bought=buying.layout,
         machine=None if machine == draft.machine else machine,
         problem=None if stated is draft.problem else stated,
     )
@@ -55,9 +58,11 @@ def proposal(draft: Draft, workshop: Workshop, plans: Sequence[TimedPlan], solve
 
 def failure(draft: Draft, solution: Solution, solve: Solve, seconds: float) -> Outcome:
     short, problem = _shortages(draft, solution, None), Problem.from_dict(draft.problem)
+    buying = purchases(draft, problem, None, short, solve, min(seconds, PURCHASE_SECONDS))
     return Outcome(
         shortages=short,
-        to_buy=purchases(draft, problem, None, short, solve, min(seconds, PURCHASE_SECONDS)),
+        to_buy=buying.to_buy,
+        if_bought=buying.layout,
         error=f"Nothing can be cut: {_cause(solution)}",
     )
 

@@ -78,7 +78,7 @@ class _Present:
         offers, with_allocations, self.bases, self.materials, self.machines, self.setups, allocations = load_all(
             Select(Alternative, keys.values(), without=("solution", "allocations")),
             Select(Alternative, [keys[plan] for plan in self.wants], without=("solution",)),
-            Select(PlanBasis, keys, without=("wants", "kept")),
+            Select(PlanBasis, keys, without=("wants", "kept", "if_bought")),
             Select(Material, {plan.material_id for plan in plans}),
             Select(Machine, {plan.machine_id for plan in plans}),
             Select(Setup, replaced | {loan.setup for plan in plans for loan in plan.loans}),

@@ -80,12 +80,13 @@ def cutting_of(
         book=problem.book,
         saw_minutes=trimmed(sum(minutes, ZERO).quantize(MINUTES_STEP)),
         pattern_minutes=[trimmed(one.quantize(MINUTES_STEP)) for one in minutes],
-        bands=_bands(offer.allocations, parts, material.unit),
+        bands=bands_used(offer.allocations, parts, material.unit),
         knife_moves=sum(len(one.moved) for one in knife_settings(solution)[1:]) if material.is_roll else None,
     )
 
 
-def _bands(allocations: Iterable[Mapping[str, Any]], parts: Mapping[str, OrderPart], unit: str) -> list[BandUse]:
+def bands_used(allocations: Iterable[Mapping[str, Any]], parts: Mapping[str, OrderPart], unit: str) -> list[BandUse]:
+    """Each allocation has an `order_part` and a `quantity`. `unit` is their material's."""
     bands = Catalogue(Band)
     millimetres: dict[str, Decimal] = defaultdict(Decimal)
     for one in allocations:
