@@ -4,6 +4,7 @@ In this order: less surplus; stock that costs nothing before new stock; waste in
 pattern may be spent if setups are free; fewer patterns; fewer cuts.
 """
 
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ class TieTuning(NamedTuple):
     sheet_seconds_per_part: float = 0.003
     bar_seconds: float = 0.002
     bar_seconds_per_part: float = 0.0001
+    plain_bar_seconds: float = 0.001  # bars of one length gain little after this long,
+    plain_bar_share: float = 0.2  # and this share of the time that their plan took
     most_seconds: float = 2.0
     emptiest_first: float = 4.0  # how much rather a part moves to free stock if its own piece is nearly empty
 
@@ -50,17 +53,27 @@ def tidied(thread: SearchThread, budget: Budget) -> GridPlan:
     plan = _if_no_worse(task, _on_free_stock(thread, board.best, budget), board.best)
 
     order = task.order
-    if task.grid.sheets:
-        seconds = TUNING.sheet_seconds + TUNING.sheet_seconds_per_part * len(plan.rows)
-    elif plan.count.sum() > 1 or len(order.supply) > 1 or order.rules.awkward:
-        seconds = TUNING.bar_seconds + TUNING.bar_seconds_per_part * len(plan.rows)
-    else:
+    if not (seconds := _seconds_for_clutter(task, plan, budget)):
         return plan
     order = order._replace(max_patterns=min(order.max_patterns, len(plan) + 1))
     found = [plan]
     budget = worth(budget, min(seconds, TUNING.most_seconds))
     improve_plan(thread, lower_clutter, order, lambda: found[-1], found.append, budget)
     return _if_no_worse(task, found[-1], plan)
+
+
+def _seconds_for_clutter(task: Task, plan: GridPlan, budget: Budget) -> float:
+    order = task.order
+    if task.grid.sheets:
+        return TUNING.sheet_seconds + TUNING.sheet_seconds_per_part * len(plan.rows)
+    seconds = TUNING.bar_seconds + TUNING.bar_seconds_per_part * len(plan.rows)
+    if len(order.supply) > 1 or order.rules.awkward:
+        return seconds
+    if plan.count.sum() <= 1:
+        return 0.0
+    if budget.counted or task.problem.remnants:
+        return seconds
+    return min(seconds, TUNING.plain_bar_seconds + TUNING.plain_bar_share * (perf_counter() - budget.started))
 
 
 def with_least_surplus(task: Task, plan: GridPlan, split: bool = True) -> GridPlan:
