@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Decimal
+from fractions import Fraction
 
 from .exact import ONE, ZERO, exactly
 from .problem import Problem
@@ -50,13 +51,27 @@ def kept_leftovers(problem: Problem, pattern: Pattern) -> list[Leftover]:
     return [leftover for leftover in pattern.leftovers if problem.keeps(leftover.length, leftover.width)]
 
 
+@exactly
+def unrounded_cost(problem: Problem, patterns: Sequence[Pattern]) -> Fraction:
+    """The total with each credit as the fraction that it is, to be compared with a bound."""
+    costs = plan_costs(problem, patterns)
+    credits = (
+        Fraction(_credit_times_size(problem, pattern)) / Fraction(problem.stock_by_id[pattern.stock].size)
+        for pattern in patterns
+    )
+    return Fraction(costs.total + costs.credit) - sum(credits)
+
+
 def _credit(problem: Problem, pattern: Pattern) -> Decimal:
+    credit = _credit_times_size(problem, pattern) / problem.stock_by_id[pattern.stock].size
+    return credit.quantize(CREDIT_STEP, ROUND_DOWN).normalize()
+
+
+def _credit_times_size(problem: Problem, pattern: Pattern) -> Decimal:
     if problem.remnants is None or not problem.remnants.credit:
         return ZERO
-    stock = problem.stock_by_id[pattern.stock]
     kept = sum((leftover.length * (leftover.width or ONE) for leftover in kept_leftovers(problem, pattern)), ZERO)
-    credit = problem.remnants.credit * stock.price * pattern.count * kept / stock.size
-    return credit.quantize(CREDIT_STEP, ROUND_DOWN).normalize()
+    return problem.remnants.credit * problem.stock_by_id[pattern.stock].price * pattern.count * kept
 
 
 def cut_count(problem: Problem, patterns: Iterable[Pattern]) -> int:

@@ -33,6 +33,8 @@ __all__ = ["prepare", "run"]
 
 # Kept back from the search for working out the cuts and verifying, by kind.
 SECONDS_PER_PLACEMENT = {"bars": 25e-6, "sheets": 70e-6}
+# Stands for 0 seconds in a divisor.
+NO_TIME = 1e-9
 
 
 class TimeTuning(NamedTuple):
@@ -50,6 +52,7 @@ class TimeTuning(NamedTuple):
     least_stock_share: float = 0.4  # unless it would get less than this share of the whole search
     least_seconds: float = 1.0  # a small order gets this long,
     seconds_per_piece_cubed: float = 4e-4  # and more by the cube of its pieces
+    early: float = 0.9  # a search that ends within this share of its time, and without a proof, says why
 
 
 TUNING = TimeTuning()
@@ -84,7 +87,7 @@ def _search(problem: Problem, request: Request) -> Solution:
     if stock_board.rank is NO_PLAN or finishing > 2 * until_first.seconds_left + TUNING.grace_seconds:
         return Solution(status="unknown", reason="the time limit is too short for an order of this size")
 
-    affordable = int((budget.deadline - budget.started) * TUNING.finishing_share / (finishing + 1e-9))
+    affordable = int((budget.deadline - budget.started) * TUNING.finishing_share / (finishing + NO_TIME))
     plans = 1
     if request.front and not (board.short or task.maximising):
         plans = min(TUNING.most_plans_in_front, affordable)
@@ -100,8 +103,8 @@ def _search(problem: Problem, request: Request) -> Solution:
         return _no_plan_within_the_limits(board)
 
     best = to_solution(task, tidied(last_thread, budget), bounds)
-    if brief and best.status == "feasible" and not budget.spent:
-        best = replace(best, reason="the search stopped before the time limit, because so few pieces have few plans")
+    if best.status == "feasible" and not budget.counted and budget.progress < TUNING.early and not budget.spent:
+        best = replace(best, reason=_why_early(task, brief))
     if plans <= 1:
         return best
     others = [plan for plan in board.efficient_plans() if len(plan) != len(best.patterns)]
@@ -116,7 +119,7 @@ def _search_all(board: Scoreboard, threads: list[SearchThread], budget: Budget, 
     if threads[0].board is board:
         _search_stock(threads, searching, with_front)
         return threads[0]
-    kept_back = TUNING.sawing_kept_back * _seconds_for_sawing(board) / max(1e-9, seconds_in(searching))
+    kept_back = TUNING.sawing_kept_back * _seconds_for_sawing(board) / max(NO_TIME, seconds_in(searching))
     _search_stock(threads, searching.share(max(TUNING.least_stock_share, 1 - kept_back)), with_front)
     return _search_sawing(board, threads, searching)[0]
 
@@ -169,6 +172,13 @@ def _seconds_for_sawing(board: Scoreboard) -> float:
 def _seconds_worth_spending(task: Task) -> float:
     """A handful of pieces has few plans, and nobody should wait the whole time limit for them."""
     return TUNING.least_seconds + TUNING.seconds_per_piece_cubed * float(task.order.need.sum()) ** 3
+
+
+def _why_early(task: Task, brief: bool) -> str | None:
+    """Why a search with no proof has not used its time."""
+    if task.order.tariff.priced:
+        return "the search stopped before the time limit, because more time seldom saves further cuts or remnants"
+    return "the search stopped before the time limit, because so few pieces have few plans" if brief else None
 
 
 def _lacks_a_plan(board: Scoreboard) -> bool:

@@ -5,6 +5,8 @@ hold at most. Then the order's total weight needs a certain amount of stock. Siz
 `scales.py` all serve as weights.
 """
 
+from fractions import Fraction
+from functools import cached_property
 from itertools import zip_longest
 from math import ceil, floor, gcd, inf
 
@@ -13,14 +15,16 @@ import numpy as np
 from ..kernels import Floats
 from .model.order import PLENTY
 from .model.task import Task
-from .saw_bound import least_total
+from .saw_bound import SawBound
 from .scales import all_weights
 from .whole_pieces import MOST_SIZES, Holder, cheapest_pieces
 
 # Sums of floats may be a little too high; a bound is lowered by this share before it is rounded up.
 SAFETY = 1e-11
-# Costs with cuts and remnants are floats. Two that differ by less than this share are one.
-SAME_COST = 2e-9
+# The same for a bound near 0, as an amount.
+SLIGHT = 1e-7
+# The most that a sum over thousands of parts or layouts can be too low, as a share.
+SUM_MARGIN = 1e-9
 
 
 class Bounds:
@@ -28,7 +32,7 @@ class Bounds:
 
     def __init__(self, task: Task) -> None:
         self.task, order = task, task.order_for_bounds
-        self._order, self._total = order, 0.0
+        self._order, self._total = order, Fraction(0)
         self._total_from: tuple[int, ...] = ()
         self.price_step = gcd(*task.price_units) or 1
         self.stock = self.patterns = self._overall = 0
@@ -70,18 +74,20 @@ class Bounds:
         return self.stock_in(patterns) + self.task.setup_units * patterns
 
     @property
-    def total(self) -> float:
+    def total(self) -> Fraction:
         """Of the whole cost, where cuts or remnants are priced."""
         known = self.stock, self.patterns, self._overall
         if known != self._total_from:
-            scale, setups = self.task.money_scale, self.task.setup_units * self.patterns
-            self.prove_total(least_total(self._order, self.stock / scale, setups / scale, self.cost / scale))
+            self.prove_total(self._saw_bound.least_total(self.stock, self.task.setup_units * self.patterns, self.cost))
             self._total_from = known
         return self._total
 
-    def prove_total(self, least: float) -> None:
-        """In the order's scaled money."""
-        self._total = max(self._total, least * self.task.money_scale)
+    @cached_property
+    def _saw_bound(self) -> SawBound:
+        return SawBound(self.task)
+
+    def prove_total(self, least: Fraction) -> None:
+        self._total = max(self._total, least)
 
     @property
     def too_few_patterns(self) -> bool:
@@ -89,7 +95,7 @@ class Bounds:
 
     def forget_setups(self, task: Task) -> None:
         """Keep what also holds for the same parts and stock under other setup rules."""
-        self.task, self._overall, self._total, self._total_from = task, 0, 0.0, ()
+        self.task, self._overall, self._total, self._total_from = task, 0, Fraction(0), ()
 
     def prove_patterns(self, least: float) -> None:
         self.patterns = max(self.patterns, _round_up(least))
@@ -140,8 +146,8 @@ class Bounds:
         for part in np.argsort(-order.value / order.size).tolist():
             taken = min(float(order.need[part]), room / order.size[part])
             room, most = room - taken * order.size[part], most + taken * task.value_units[part]
-        return min(task.value_of_everything, floor(most * (1 + 1e-9) + 1e-6))
+        return min(task.value_of_everything, floor(most * (1 + SUM_MARGIN) + SLIGHT))
 
 
 def _round_up(amount: float) -> int:
-    return max(0, ceil(amount * (1 - SAFETY) - 1e-7))
+    return max(0, ceil(amount * (1 - SAFETY) - SLIGHT))

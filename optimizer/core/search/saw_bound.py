@@ -1,34 +1,47 @@
-"""Carries a bound on stock and setups over to a cost that also counts cuts and remnants.
+"""Carries a bound on stock and setups over to a cost that also counts cuts and remnants, in exact fractions.
 
 A piece with n parts takes at least n - 1 cuts between them and one for each trimmed side, and a book shares those
 among its pieces. Its remnants are at most what the parts leave. So each part has a least cost of its own, and each
 piece costs at least some share of its price.
 """
 
-import numpy as np
+from fractions import Fraction
+from itertools import product
 
-from .model.order import AREA, FAR_TRIM, MEMBERS, NEAR_TRIMS, REACH, TRUE_PRICE, GridOrder
+from .model.order import FAR_TRIM, MEMBERS, NEAR_TRIMS
+from .model.task import Task
+from .saw_prices import SawPrices
 
 
-def least_total(order: GridOrder, stock: float, setups: float, together: float) -> float:
-    """From bounds on the stock, on the setups and on their sum. All money is the order's."""
-    tariff, blanks = order.tariff, order.blanks
-    price, cut = blanks[:, TRUE_PRICE], tariff.cut / tariff.book
-    trimmed_sides = blanks[:, NEAR_TRIMS] + blanks[:, FAR_TRIM] + blanks[:, FAR_TRIM + 1]
-    usable = blanks[:, REACH] * blanks[:, REACH + 1]
-    credit_by_size = tariff.credit * price / blanks[:, AREA]
-    load, parts = float(order.size @ order.required), float(order.blocks[:, MEMBERS] @ order.required)
+class SawBound:
+    """All money is in the task's units."""
 
-    # Each pair is the least cost of a piece, by stock, and of all the parts.
-    for_credit = (price * (1 - tariff.credit), 0.0), (price - credit_by_size * usable, credit_by_size.min() * load)
-    for_cuts = (np.zeros(len(price)), 0.0), (cut * (trimmed_sides - 1), cut * parts)
-    best = 0.0
-    for after_credit, credit_lost in for_credit:
-        for piece_cuts, part_cuts in for_cuts:
-            piece = after_credit + piece_cuts
-            if piece.min() < 0:
-                continue
-            share = float((piece[price > 0] / price[price > 0]).min()) if price.any() else 1.0
-            least = max(share * stock + setups, min(share, 1) * together + max(0, share - 1) * stock)
-            best = max(best, least + credit_lost + part_cuts)
-    return best
+    def __init__(self, task: Task) -> None:
+        order, prices = task.order_for_bounds, SawPrices(task)
+        cut = prices.cut / order.tariff.book
+        trimmed_sides = order.blanks[:, [NEAR_TRIMS, FAR_TRIM, FAR_TRIM + 1]].sum(axis=1).astype(int).tolist()
+        by_part = zip(order.length.tolist(), order.width.tolist(), order.required.tolist(), strict=True)
+        load = sum(length * width * required for length, width, required in by_part)
+        parts = int(order.blocks[:, MEMBERS] @ order.required)
+
+        # Each pair is the least cost of a piece, by stock, and of all the parts.
+        stocks = list(zip(task.price_units, prices.credit_by_size, prices.reach, strict=True))
+        for_credit = (
+            ([price * (1 - prices.credit) for price in task.price_units], Fraction(0)),
+            ([price - credit * reach for price, credit, reach in stocks], min(prices.credit_by_size) * load),
+        )
+        for_cuts = ([0] * len(stocks), 0), ([cut * (sides - 1) for sides in trimmed_sides], cut * parts)
+        # Each is the least share of its price that any piece costs, and the cost of all the parts.
+        self._shares: list[tuple[Fraction, Fraction]] = []
+        for (after_credit, credit_lost), (piece_cuts, part_cuts) in product(for_credit, for_cuts):
+            pieces = list(zip(map(Fraction.__add__, after_credit, piece_cuts), task.price_units, strict=True))
+            if all(cost >= 0 for cost, _ in pieces):
+                share = min((cost / price for cost, price in pieces if price), default=Fraction(1))
+                self._shares.append((share, credit_lost + part_cuts))
+
+    def least_total(self, stock: int, setups: int, together: int) -> Fraction:
+        """From bounds on the stock, on the setups and on their sum."""
+        return max(
+            max(share * stock + setups, min(share, 1) * together + max(0, share - 1) * stock) + of_parts
+            for share, of_parts in self._shares
+        )

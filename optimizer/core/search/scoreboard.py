@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from threading import Lock
 
-from .bounds import SAME_COST, Bounds
+from .bounds import Bounds
 from .model.plan import GridPlan
 from .model.task import Rank, Task
 from .rules.stacks import in_cutting_order
@@ -11,6 +11,8 @@ from .rules.stacks import in_cutting_order
 NO_PLAN = Rank(1 << 62, (1 << 62,), 0, 0, 0, 0.0)
 # A part's least cost is put a little low, so that rounding never rules out a plan of the same cost.
 FLOOR_MARGIN = 0.999
+# With cuts and remnants the search counts in floats, and cannot tell a plan from its bound within this share.
+SAME_COST = 2e-9
 
 
 class Scoreboard:
@@ -46,7 +48,7 @@ class Scoreboard:
         if self.rank.breaks_limits:
             return not self.short and (self.bounds.too_few_patterns or self.bounds.too_much_waste)
         if self.task.order.tariff.priced:
-            return not self.short and self.rank.cost <= self.bounds.total * (1 + SAME_COST)
+            return not self.short and self.rank.cost <= float(self.bounds.total) * (1 + SAME_COST)
         return not self.short and self.rank.cost <= self.bounds.cost
 
     def efficient_plans(self) -> list[GridPlan]:

@@ -3,22 +3,24 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
-from decimal import ROUND_DOWN, Decimal
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
 
 import numpy as np
 
-from ..costs import plan_costs
+from ..costs import plan_costs, unrounded_cost
 from ..exact import ZERO, exactly
 from ..grid import Spot
 from ..kernels import Ints
 from ..outcome import solution_of
-from ..solution import Solution
-from .bounds import SAME_COST, Bounds
+from ..solution import Pattern, Solution
+from .bounds import Bounds
 from .model.arrange import arrange, positions
 from .model.plan import GridPlan
 from .model.task import Task
 
-# A bound that is a float is stated to this step, rounded down.
+# A bound that is a fraction is stated to this step, rounded down.
 BOUND_STEP = Decimal("1e-6")
 
 log = logging.getLogger(__name__)
@@ -32,11 +34,7 @@ def to_solution(task: Task, plan: GridPlan, bounds: Bounds) -> Solution:
     patterns = [
         task.grid.pattern(task.stock_index[stock], count, _spots(task, stock, rows)) for stock, count, rows in layouts
     ]
-    bound = _bound(task, plan, bounds)
-    if task.order.tariff.priced and not task.maximising:
-        cost = plan_costs(task.problem, patterns).total
-        met = abs(cost - bound) <= Decimal(SAME_COST) * max(cost, task.money_unit * task.money_scale)
-        bound = cost if met else bound.quantize(BOUND_STEP, ROUND_DOWN).normalize() + ZERO
+    bound = _bound(task, plan, patterns, bounds)
     return _without_a_false_bound(solution_of(task.problem, patterns, bound))
 
 
@@ -59,7 +57,7 @@ def _spots(task: Task, stock: int, rows: Ints) -> Iterator[Spot]:
         yield from task.parts[part].spots(x, y, turned)
 
 
-def _bound(task: Task, plan: GridPlan, bounds: Bounds) -> Decimal:
+def _bound(task: Task, plan: GridPlan, patterns: list[Pattern], bounds: Bounds) -> Decimal:
     order, made = task.order, plan.made(task.order)
     short = (made < order.required).any()
     if task.maximising:
@@ -67,4 +65,9 @@ def _bound(task: Task, plan: GridPlan, bounds: Bounds) -> Decimal:
     if short:
         # No plan is complete, so the bound is on the cost of cutting what this one cuts.
         bounds = Bounds(task.varied(order._replace(required=np.minimum(made, order.required))))
-    return task.money_unit * (Decimal(bounds.total) if order.tariff.priced else bounds.cost)
+    if not order.tariff.priced:
+        return task.money_unit * bounds.cost
+    least = Fraction(task.money_unit) * bounds.total
+    if least == unrounded_cost(task.problem, patterns):
+        return plan_costs(task.problem, patterns).total
+    return (floor(least / Fraction(BOUND_STEP)) * BOUND_STEP).normalize() + ZERO

@@ -16,6 +16,9 @@ MOST_QUANTITY = 100_000
 MATTERS = 1e-5
 # Costs are whole units of money, so a plan that is nearer than this to the bound is the best.
 UNDER_ONE_UNIT = 0.9
+NO_GAP = 1e-9
+# A goal that was reached is kept with this much room, as a share and as an amount, for HiGHS's rounding.
+KEPT_SHARE, KEPT_AMOUNT = 1e-9, 1e-7
 BRANCH_EARLY: dict[str, Any] = {
     "presolve": "off",
     "mip_allow_restart": False,
@@ -31,7 +34,7 @@ class IntegerMaster:
     def __init__(
         self, order: GridOrder, stock: Ints, copies: Ints, allow_short: bool = False, sawing: Floats | None = None
     ) -> None:
-        """`sawing` holds each layout's figures from `saw_figures`, if those are to count."""
+        """`sawing` holds each layout's BOOK_COST and PIECE_CREDIT, if those are to count."""
         self._program = program = pulp.LpProblem("plan", pulp.LpMinimize)
         cuts = np.maximum(copies, 1)
         useful = np.where(copies > 0, -(-order.need // cuts), 0).max(axis=1, initial=0)
@@ -95,15 +98,15 @@ class IntegerMaster:
             known |= dict(zip(self._setups, np.minimum(start, 1).tolist(), strict=False))
         # Presolve would remove the totals, and the sub-MIP heuristics only delay the branching on them.
         options = BRANCH_EARLY if len(self._totals) > 1 else {}
-        return solve_program(self._program, budget, known, mip_abs_gap=max(gap, 1e-9), **options)
+        return solve_program(self._program, budget, known, mip_abs_gap=max(gap, NO_GAP), **options)
 
     def least_short(self, of: str, weights: Floats, budget: Budget) -> Answer:
         """Minimise the weight of the "required" or the "wanted" pieces that are not cut, and keep it there."""
         short = pulp.LpAffineExpression(zip(self._short[of], weights.tolist(), strict=True))
         self._program.setObjective(short)
-        answer = solve_program(self._program, budget, mip_abs_gap=1e-9)
+        answer = solve_program(self._program, budget, mip_abs_gap=NO_GAP)
         if answer.found:
-            self._program += short <= short.value() * (1 + 1e-9) + 1e-7
+            self._program += short <= short.value() * (1 + KEPT_SHARE) + KEPT_AMOUNT
         return answer
 
     def forbid(self, layout: int) -> None:
