@@ -14,6 +14,7 @@ from .annealing.recut import new_recut, recut
 from .annealing.refine import Taste, refine
 from .annealing.refit import refit
 from .annealing.refit_memory import new_refit
+from .exhaustive.best_bars import BarRules, BarTables, find_best_bars
 from .exhaustive.choices import choose
 from .exhaustive.contents import BarContents, fill_runs
 from .filling.cover import cover
@@ -81,6 +82,8 @@ def _prepare_bars() -> None:
     contents = numba.typeof(BarContents(table, table, table, table[0], 1))
     _compile(fill_bar, GENERATOR)
     _compile(fill_runs, (contents, whole[:, ::1], whole[::1], whole, whole))
+    tables = numba.typeof(BarTables(table, table, table[0], table, table, table[0], table))
+    _compile(find_best_bars, (tables, numba.typeof(BarRules._make([1] * len(BarRules._fields)))))
 
 
 def _prepare_sheets() -> None:

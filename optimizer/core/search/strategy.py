@@ -8,18 +8,20 @@ import numpy as np
 from ..budget import Budget
 from .annealing.cooling import MOST_LAYOUTS_AT_ONCE, anneal_layouts, anneal_parts, improve_best
 from .annealing.refining import lower_saw_cost
+from .bounds import SUM_MARGIN
 from .building import correct_prices, sweep_setup_costs
+from .exhaustive.backtracking import may_save_a_bar
 from .exhaustive.jigsaw import fit_jigsaw
 from .exhaustive.kits import plan_kits
 from .exhaustive.pallet import load_pallets
-from .exhaustive.steps import any_step_suits, search_exhaustively, try_few_runs
+from .exhaustive.steps import any_step_suits, search_briefly, search_exhaustively
 from .generators.fillers import ROUTER
 from .linear.columns import MOST_STOCK_PRICED, new_master, relax
 from .linear.every_layout import solve_exactly
 from .linear.rounding import choose_among, dive, dive_and_anneal, round_down
 from .model.order import PLENTY, GridOrder, setups_matter, surplus_is_free
 from .model.plan import GridPlan
-from .scoreboard import FLOOR_MARGIN
+from .scoreboard import FLOOR_MARGIN, Scoreboard
 from .thread import Found, SearchThread
 
 
@@ -36,6 +38,7 @@ class Shares(NamedTuple):
     lp_with_setups: float = 0.15  # the LP knows nothing of them
     lp_for_one_offs: float = 0.1  # its fractions round badly
     lp_under_limits: float = 0.25  # for all its steps, since its plans seldom keep max_waste or max_open_stacks
+    lp_before_branching: float = 0.15  # for all its steps, where branch and price goes on from them
     dive: float = 0.4
     dive_with_setups: float = 0.15
     short_dives: float = 0.75  # on a few sheets of one-offs, while the LP says that one of them can be saved
@@ -95,13 +98,13 @@ def search(thread: SearchThread, budget: Budget) -> None:
     many = parts > WHEN.many_parts or len(task.order.supply) > 2 * MOST_STOCK_PRICED
     if task.problem.max_open_stacks:
         correct_prices(thread, sawing.share(SHARES.building_for_stacks))
-    elif many:
+    elif many and not may_save_a_bar(board):
         with_lp = parts <= WHEN.most_lp_parts
         correct_prices(thread, sawing.share(SHARES.prices_before_lp if with_lp else SHARES.prices_without_lp))
     if parts <= WHEN.most_lp_parts and not sawing.spent:
-        _use_lp(thread, sawing.share(SHARES.lp_under_limits) if _binds_beyond_the_lp(task.order) else sawing, pallets)
+        _use_lp(thread, _budget_for_lp(board, sawing), pallets)
     if thread.number == 0:
-        try_few_runs(thread, sawing)
+        search_briefly(thread, sawing)
     if not many and setups_matter(task.order):
         with_surplus = task.grid.sheets and surplus_is_free(task.order)
         correct_prices(thread, sawing.share(SHARES.prices_with_surplus if with_surplus else SHARES.prices_for_setups))
@@ -168,8 +171,11 @@ def polish(thread: SearchThread, budget: Budget) -> None:
     improve_best(thread, partial(anneal_layouts, polish=True), budget.at_most(iterations))
 
 
-def _binds_beyond_the_lp(order: GridOrder) -> bool:
-    return bool(order.least_fill.any()) or order.rules.open_stacks < len(order.need)
+def _budget_for_lp(board: Scoreboard, budget: Budget) -> Budget:
+    order = board.task.order
+    if order.least_fill.any() or order.rules.open_stacks < len(order.need):
+        return budget.share(SHARES.lp_under_limits)
+    return budget.share(SHARES.lp_before_branching) if may_save_a_bar(board) else budget
 
 
 def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
@@ -177,7 +183,7 @@ def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
     setups = setups_matter(order)
     one_off = board.task.grid.sheets and np.median(order.need) <= WHEN.one_off_quantity
     master = new_master(thread, order, board.best + seeds)
-    enough = 0.0 if board.short else board.bounds.stock / board.task.money_scale * (1 + 1e-9)
+    enough = 0.0 if board.short else board.bounds.stock / board.task.money_scale * (1 + SUM_MARGIN)
     share = SHARES.lp_with_setups if setups else SHARES.lp
     relaxation = relax(thread, master, budget.share(SHARES.lp_for_one_offs if one_off else share), enough)
     if relaxation is None:
@@ -200,7 +206,7 @@ def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
         while not diving.spent:
             dive_and_anneal(thread, master, relaxation, diving)
             diving.tick()
-    if not (budget.spent or board.short or one_off or len(order.need) > WHEN.many_parts):
+    if not (budget.spent or board.short or one_off or len(order.need) > WHEN.many_parts or may_save_a_bar(board)):
         share = SHARES.integer_master_for_sizes if len(order.price) > 1 else SHARES.integer_master
         choose_among(
             thread, master, relaxation, met, budget.share(SHARES.integer_master_with_setups if setups else share)

@@ -28,13 +28,15 @@ STEPS = (
     ExhaustiveStep(has_few_patterns, search_runs, share=0.4, least_seconds=0.02),
 )
 
-# Under a tight max_patterns or dear setups this often settles the order before anything else has to be tried.
-FIRST_STEP = ExhaustiveStep(has_few_patterns, search_runs, share=0.03, least_seconds=0.02)
+# These often settle the order before anything else has to be tried.
+FIRST_STEPS = (
+    ExhaustiveStep(has_few_patterns, search_runs, share=0.03, least_seconds=0.02),
+    ExhaustiveStep(may_save_a_bar, save_bars, share=0.4, least_seconds=0.02),
+)
 
 
-def try_few_runs(thread: SearchThread, budget: Budget) -> None:
-    if _is_due(FIRST_STEP, thread.board, budget):
-        FIRST_STEP.work(thread, budget.share(FIRST_STEP.share))
+def search_briefly(thread: SearchThread, budget: Budget) -> None:
+    _take(FIRST_STEPS, thread, budget)
 
 
 def any_step_suits(board: Scoreboard, budget: Budget) -> bool:
@@ -42,7 +44,11 @@ def any_step_suits(board: Scoreboard, budget: Budget) -> bool:
 
 
 def search_exhaustively(thread: SearchThread, budget: Budget) -> None:
-    for step in STEPS:
+    _take(STEPS, thread, budget)
+
+
+def _take(steps: tuple[ExhaustiveStep, ...], thread: SearchThread, budget: Budget) -> None:
+    for step in steps:
         if _is_due(step, thread.board, budget):
             step.work(thread, budget.share(step.share))
 
