@@ -8,8 +8,8 @@ UNFOLD = {
     "SITE_URL": None,
     "SITE_SYMBOL": "carpenter",
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": "/static/backoffice/icon.svg"}],
-    "STYLES": [f"/static/backoffice/{name}.css" for name in ("base", "charts")],
-    "SCRIPTS": [f"/static/backoffice/{name}.js" for name in ("pages", "sizes")],
+    "STYLES": [f"/static/backoffice/{name}.css" for name in ("base", "charts", "floor")],
+    "SCRIPTS": [f"/static/backoffice/{name}.js" for name in ("pages", "sizes", "scan")],
     "COLORS": {
         "primary": {
             str(weight): f"#{colour}" for weight, colour in zip((50, *range(100, 1000, 100), 950), _BLUES, strict=True)

@@ -25,6 +25,7 @@ from backoffice.views import (
     queues,
     replans,
     revising,
+    scans,
     schedule,
     searching,
     setups,
@@ -68,6 +69,7 @@ urlpatterns = [
     path("schedule/", schedule.schedule, name="schedule"),
     path("schedule/moves/approve/", moves.approve, name="moves-approve"),
     path("schedule/moves/reject/", moves.reject, name="moves-reject"),
+    path("scan/", scans.scan, name="scan"),
     path("queues/", queues.queues, name="queues"),
     path("queues/<record_key:key>/", queues.queue, name="queue"),
     *_edited(
@@ -135,6 +137,7 @@ urlpatterns = [
         finish=setups.finish,
         report=setups.report,
         undo=setups.undo,
+        spoil=scans.spoil,
         cancel=setups.cancel,
         move=moving.move,
         split=moving.split,

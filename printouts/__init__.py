@@ -4,8 +4,18 @@ The formats are in `cut_sheet`, `labels`, `spreadsheet`, `svg` and `dxf`. They a
 libraries behind two of them take a while to load.
 """
 
-from .captions import Allocation, Captions, PrintoutError, Remnant
+from .captions import Allocation, Captions, MachineShare, PrintoutError, Remnant, Setup
 from .details import Edges, PartDetails
 from .file_names import safe_file_name
 
-__all__ = ["Allocation", "Captions", "Edges", "PartDetails", "PrintoutError", "Remnant", "safe_file_name"]
+__all__ = [
+    "Allocation",
+    "Captions",
+    "Edges",
+    "MachineShare",
+    "PartDetails",
+    "PrintoutError",
+    "Remnant",
+    "Setup",
+    "safe_file_name",
+]

@@ -18,6 +18,7 @@ class Allocation:
     """So many of a part, over all the pieces cut to one pattern, go to one order line, which may name it.
 
     The sizes in its `details` are in the problem's unit. It is `turned` where the line's length is the part's width.
+    Its `number`, from 1, ends the barcode of its labels.
     """
 
     pattern: int
@@ -28,6 +29,7 @@ class Allocation:
     name: str | None = None
     details: PartDetails = NO_DETAILS
     turned: bool = False
+    number: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +45,34 @@ class Remnant:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Setup:
+    """The `count` pieces of a pattern that are cut in one turn, `book` at a time. `count_done` are cut.
+
+    Its labels follow its own `allocations`, `remnants` and `lots`. Where the pattern has several setups, the `number`
+    among them, from 1, is part of their barcodes.
+    """
+
+    pattern: int
+    count: int
+    book: int = 1
+    number: int | None = None
+    count_done: int = 0
+    allocations: Sequence[Allocation] = ()
+    remnants: Sequence[Remnant] = ()
+    lots: Sequence[str] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class MachineShare:
+    """So many pieces of a pattern go to one machine, which cuts `book` at a time."""
+
+    pattern: int
+    machine: str
+    count: int
+    book: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
 class Captions:
     """`reference` is the plan's short id, with which each barcode begins. `notes` are further label and text pairs.
 
@@ -52,6 +82,7 @@ class Captions:
     `thickness` is in the problem's unit. `part_details` are by part id, for parts that no allocation describes.
     `lots` gives, by pattern, the lot of each piece in the order of cutting.
     With `shown_unit`, people read sizes in that unit. Files for machines keep the problem's.
+    `setups`, in cutting order, are what the labels follow. Without them, each pattern is one setup.
     """
 
     title: str = "Cutting plan"
@@ -72,3 +103,5 @@ class Captions:
     shown_unit: str | None = None
     part_details: Mapping[str, PartDetails] = field(default_factory=dict)
     lots: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    setups: Sequence[Setup] | None = None
+    machine_shares: Sequence[MachineShare] = ()

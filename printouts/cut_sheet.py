@@ -86,14 +86,14 @@ def _heading(plan: PrintedPlan, index: int, pattern: Pattern, size: float) -> It
 
 
 def _work(plan: PrintedPlan, index: int, pattern: Pattern) -> Iterator[str]:
-    """How the pieces are stacked, and what that takes."""
-    book = plan.problem.book
-    if book > 1 and pattern.count > 1:
-        full, rest = divmod(pattern.count, book)
-        stacks = [f"{counted(full, plan.book_noun)} of {book}"] if full else []
-        if rest:
-            stacks.append(f"1 {plan.book_noun} of {rest}")
-        yield " and ".join(stacks)
+    """Who cuts the pieces, how they are stacked, and what that takes."""
+    shares = [share for share in plan.captions.machine_shares if share.pattern == index]
+    if plan.is_shared:
+        for share in shares:
+            stacks = plan.stacks(share.count, share.book)
+            yield f"{one_line(share.machine)}: {counted(share.count, plan.noun)}" + (f", in {stacks}" if stacks else "")
+    elif stacks := plan.stacks(pattern.count, shares[0].book if shares else plan.problem.book):
+        yield stacks
     if pattern.cuts and not plan.is_slit:
         yield counted(len(pattern.cuts), "cut") + (" each" if plan.problem.books(pattern.count) > 1 else "")
     if index < len(plan.captions.pattern_minutes) and plan.captions.pattern_minutes[index]:

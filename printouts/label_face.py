@@ -5,6 +5,7 @@ from typing import NamedTuple
 from reportlab.graphics.barcode.code128 import Code128
 from reportlab.lib.units import mm
 
+from .captions import PrintoutError
 from .details import PartDetails
 from .faces import banded_sides, mitre_lines
 from .pen import Pen
@@ -15,6 +16,10 @@ from .typeface import BOLD, REGULAR, font, shortened, text_width, wrapped
 PADDING = 2.2 * mm
 # One module of the barcode: what a 300 dpi printer and a hand scanner manage with ease, and the least they manage.
 BAR_WIDTH, THINNEST_BAR = 0.34 * mm, 0.19 * mm
+# On a roll: whole numbers of dots at 203 dpi, and nearly so at 300, so that a thermal head prints even bars.
+ROLL_BAR_WIDTHS = (0.5 * mm, 0.375 * mm, 0.25 * mm)
+# A roll's label is laid out at about the size of an address label, and then scaled to fill it.
+USUAL_WIDTH, USUAL_HEIGHT, LEAST_HEIGHT = 63.5 * mm, 33.9 * mm, 25 * mm
 TALLEST_BARCODE, LOWEST_BARCODE = 8 * mm, 3.5 * mm
 QUIET_MODULES = 10
 CODE_SIZE = 6.0
@@ -60,7 +65,24 @@ def barcode_modules(code: str) -> float:
     return Code128(code, barWidth=1, quiet=False).width + 2 * QUIET_MODULES
 
 
-def draw_label(canvas: Pen, label: Label, material: str, draft: bool, width: float, height: float) -> None:
+def draw_roll_label(canvas: Pen, label: Label, material: str, draft: bool, width: float, height: float) -> None:
+    """Of any size. The writing runs along the longer side."""
+    if height > width:
+        canvas.translate(width, 0)
+        canvas.rotate(90)
+        width, height = height, width
+    widest = (width - PADDING) / barcode_modules(label.code)
+    if widest < THINNEST_BAR:
+        raise PrintoutError(f"the barcode {label.code} needs a label longer than {width / mm:.0f} mm")
+    bar_width = next((one for one in ROLL_BAR_WIDTHS if one <= widest), widest)
+    scale = min(max(1.0, min(width / USUAL_WIDTH, height / USUAL_HEIGHT)), height / LEAST_HEIGHT)
+    canvas.scale(scale, scale)
+    draw_label(canvas, label, material, draft, width / scale, height / scale, bar_width / scale)
+
+
+def draw_label(
+    canvas: Pen, label: Label, material: str, draft: bool, width: float, height: float, bar_width: float | None = None
+) -> None:
     top, foot = height - PADDING + 2, PADDING + CODE_SIZE
     room = width - 2 * PADDING
     beside_sketch = room - SKETCH_ROOM if label.sketch else room
@@ -81,7 +103,7 @@ def draw_label(canvas: Pen, label: Label, material: str, draft: bool, width: flo
     if draft:
         canvas.setFont(font(BOLD), 7)
         canvas.drawRightString(width - PADDING, PADDING - 1, "DRAFT")
-    bar_width = min(BAR_WIDTH, (width - PADDING) / barcode_modules(label.code))
+    bar_width = bar_width or min(BAR_WIDTH, (width - PADDING) / barcode_modules(label.code))
     barcode = Code128(label.code, barWidth=bar_width, barHeight=min(TALLEST_BARCODE, y - foot - 2), quiet=False)
     barcode.drawOn(canvas, (width - barcode.width) / 2, foot)
 

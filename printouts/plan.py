@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from msgspec import structs
@@ -10,7 +11,7 @@ from msgspec import structs
 from optimizer.core import Leftover, Part, Pattern, Placement, Problem, Solution
 from optimizer.core.units import from_mm, to_mm
 
-from .captions import Allocation, Captions
+from .captions import Allocation, Captions, Setup
 from .details import NO_DETAILS, PartDetails
 from .remarks import remarks
 from .wording import counted, dimensions, dimensions_with_unit, extent, measure, one_line, part_name, stock_noun
@@ -63,19 +64,65 @@ class PrintedPlan:
         self.allocations: dict[tuple[int, str], list[Allocation]] = defaultdict(list)
         details_of = defaultdict(list, {part: [details] for part, details in captions.part_details.items()})
         for allocation in captions.allocations:
-            if allocation.name and allocation.part in problem.part_by_id:
-                allocation = replace(allocation, name=self._name(allocation.part, allocation.name))
-            self.allocations[allocation.pattern, allocation.part].append(allocation)
+            self.allocations[allocation.pattern, allocation.part].append(self.named(allocation))
             details_of[allocation.part].append(allocation.details)
         self.parts = {
             part.id: Marked(
-                _mark(index),
+                mark_of(index),
                 self._name(part.id, captions.part_names.get(part.id) or part.name or part.id),
                 self._sizes(part, details_of.get(part.id, [])),
                 part.width is not None and (not part.rotate or part.id in problem.group_by_part),
             )
             for index, part in enumerate(problem.parts)
         }
+
+    def named(self, allocation: Allocation) -> Allocation:
+        """With its name as it is printed."""
+        if allocation.name and allocation.part in self.problem.part_by_id:
+            return replace(allocation, name=self._name(allocation.part, allocation.name))
+        return allocation
+
+    @cached_property
+    def setups(self) -> list[Setup]:
+        """In cutting order."""
+        captions = self.captions
+        if captions.setups is not None:
+            return list(captions.setups)
+        allocations, remnants = defaultdict(list), defaultdict(list)
+        for allocation in captions.allocations:
+            allocations[allocation.pattern].append(allocation)
+        for remnant in captions.remnants:
+            remnants[remnant.pattern].append(remnant)
+        return [
+            Setup(
+                pattern=index,
+                count=pattern.count,
+                book=self.problem.book,
+                count_done=pattern.count if remnants[index] else 0,
+                allocations=allocations[index],
+                remnants=remnants[index],
+                lots=captions.lots.get(index, ()),
+            )
+            for index, pattern in enumerate(self.solution.patterns)
+        ]
+
+    @cached_property
+    def is_shared(self) -> bool:
+        """Whether several machines cut it."""
+        return len({share.machine for share in self.captions.machine_shares}) > 1
+
+    def stacks(self, count: int, book: int) -> str:
+        """How so many pieces are stacked. Empty where they are cut one by one."""
+        if book == 1 or count <= 1:
+            return ""
+        full, rest = divmod(count, book)
+        stacks = [f"{counted(full, self.book_noun)} of {book}"] if full else []
+        if rest:
+            stacks.append(f"1 {self.book_noun} of {rest}")
+        return " and ".join(stacks)
+
+    def setups_of(self, index: int) -> list[Setup]:
+        return [setup for setup in self.setups if setup.pattern == index]
 
     def _sizes(self, part: Part, details: list[PartDetails]) -> str:
         """The problem's length of a mitred bar holds the wider kerf of its cuts, and must not be cut to."""
@@ -188,6 +235,6 @@ def shape_only(details: PartDetails) -> PartDetails:
     return PartDetails(**{name: getattr(details, name) for name in SHAPE_DETAILS})
 
 
-def _mark(index: int) -> str:
+def mark_of(index: int) -> str:
     before, last = divmod(index, len(MARK_LETTERS))
-    return (_mark(before - 1) if before else "") + MARK_LETTERS[last]
+    return (mark_of(before - 1) if before else "") + MARK_LETTERS[last]

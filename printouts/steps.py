@@ -1,10 +1,9 @@
 """A pattern's cuts as the operator makes them: which piece to take, where to set the fence, and what comes off."""
 
-from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from optimizer.core import Defect, Leftover, Pattern, Problem
+from optimizer.core import Defect, Leftover, Pattern, Placement, Problem, Stock
 from optimizer.core.exact import ZERO, exactly
 
 from .plan import PrintedPlan
@@ -34,20 +33,19 @@ class Step(NamedTuple):
 @exactly
 def steps(plan: PrintedPlan, pattern: Pattern) -> list[Step]:
     problem, stock = plan.problem, plan.problem.stock_by_id[pattern.stock]
-    pieces = _pieces(problem, pattern)
-    outcome, mitred = _outcomes(plan, pattern), _mitred_lengths(plan, pattern)
-    cut_again = {cut.piece for cut in pattern.cuts}
+    pieces = pieces_of(problem, pattern)
+    outcomes = {number: _outcome(plan, things) for number, things in freed(plan, pattern).items()}
+    mitred = _mitred_lengths(plan, pattern)
     found: list[Step] = []
     for number, cut in enumerate(pattern.cuts, 1):
         x, y, far_x, far_y = pieces[cut.piece]
-        near, far = pieces[2 * number - 1], pieces[2 * number]
         fence = mitred.get(x, cut.position - (x if cut.direction == "cross" else y))
         if cut.piece == 2 * (number - 1):
             piece = REST if cut.piece else f"whole {plan.noun}"
         else:
             origin = f"{'from' if cut.piece % 2 else 'rest of'} {(cut.piece + 1) // 2}"
             piece = f"{origin}: {plan.size(far_x - x, far_y - y if stock.width else None)}"
-        gives = "piece" if 2 * number - 1 in cut_again else outcome(near) or "waste"
+        gives = outcomes.get(2 * number - 1, "piece") or "waste"
         step = Step(
             number,
             number,
@@ -55,7 +53,7 @@ def steps(plan: PrintedPlan, pattern: Pattern) -> list[Step]:
             piece,
             plan.measure(fence) if fence > 0 else "edge",
             gives if cut.stage else "trim",
-            "" if 2 * number in cut_again else outcome(far),
+            outcomes.get(2 * number, ""),
         )
         if found and piece == REST and _same_setting(found[-1], step):
             step = found.pop()._replace(last=number, rest=step.rest)
@@ -76,7 +74,7 @@ def remnants_to_free(plan: PrintedPlan, pattern: Pattern) -> str:
     cut_again = {cut.piece for cut in pattern.cuts}
     flawed = [
         piece
-        for number, piece in enumerate(_pieces(problem, pattern))
+        for number, piece in enumerate(pieces_of(problem, pattern))
         if number not in cut_again and any(_lies_on(piece, defect) for defect in defects)
     ]
     sizes = [
@@ -89,7 +87,31 @@ def remnants_to_free(plan: PrintedPlan, pattern: Pattern) -> str:
     return f"The numbered cuts leave a defect on what you keep. Before shelving, saw out as drawn: {', '.join(sizes)}."
 
 
-def _pieces(problem: Problem, pattern: Pattern) -> list[Piece]:
+def sawn_edges(stock: Stock) -> list[str]:
+    return [side for side, trim in vars(stock.trims).items() if trim == 0] if stock.trims else []
+
+
+def freed(plan: PrintedPlan, pattern: Pattern) -> dict[int, list[Placement | Leftover]]:
+    """By the number of each piece that is not cut again: the part that it is, or the remnants that lie on it."""
+    parts = {(place.x, place.y or ZERO): place for place in pattern.placements}
+    kept, cut_again = list(filter(plan.keeps, pattern.leftovers)), {cut.piece for cut in pattern.cuts}
+    found: dict[int, list[Placement | Leftover]] = {}
+    for number, piece in enumerate(pieces_of(plan.problem, pattern)):
+        if number not in cut_again:
+            part = parts.get(piece[:2])
+            # A remnant need not begin at its piece's corner, where a defect or a trim may lie.
+            found[number] = [part] if part else [one for one in kept if _lies_on(piece, one)]
+    return found
+
+
+def cutting_order(plan: PrintedPlan, pattern: Pattern) -> list[Placement | Leftover]:
+    """The parts and remnants as they come off. A free layout has no cuts, and keeps the order of its placements."""
+    by_cuts = [one for piece in freed(plan, pattern).values() for one in piece] if pattern.cuts else []
+    return list(dict.fromkeys([*by_cuts, *pattern.placements, *filter(plan.keeps, pattern.leftovers)]))
+
+
+@exactly
+def pieces_of(problem: Problem, pattern: Pattern) -> list[Piece]:
     """Every piece that there ever is, by its number: cut n makes the pieces 2n - 1 and 2n."""
     stock = problem.stock_by_id[pattern.stock]
     pieces: list[Piece] = [(ZERO, ZERO, stock.length, stock.width or ZERO)]
@@ -116,19 +138,11 @@ def _same_setting(one: Step, other: Step) -> bool:
     return (one.action, one.fence, one.gives) == (other.action, other.fence, other.gives)
 
 
-def _outcomes(plan: PrintedPlan, pattern: Pattern) -> Callable[[Piece], str]:
+def _outcome(plan: PrintedPlan, things: list[Placement | Leftover]) -> str:
     """What a piece that is not cut again is: a part's mark, "keep", or nothing."""
-    marks = {(place.x, place.y or ZERO): plan.parts[place.part].mark for place in pattern.placements}
-    kept = [leftover for leftover in pattern.leftovers if plan.keeps(leftover)]
-
-    def outcome(piece: Piece) -> str:
-        x, y, _, _ = piece
-        if (x, y) in marks:
-            return marks[x, y]
-        # A remnant need not begin at its piece's corner, where a defect or a trim may lie.
-        return "keep" if any(_lies_on(piece, one) for one in kept) else ""
-
-    return outcome
+    if not things:
+        return ""
+    return plan.parts[things[0].part].mark if isinstance(things[0], Placement) else "keep"
 
 
 def _mitred_lengths(plan: PrintedPlan, pattern: Pattern) -> dict[Decimal, Decimal]:

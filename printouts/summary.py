@@ -1,27 +1,29 @@
 """The cut sheet's first page: the plan's figures, the machine's rules, the pick list and every part."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from reportlab.platypus import CondPageBreak, Flowable
-
-from optimizer.core import Stock
 
 from .drawing import WIDTH
 from .figures import plan_figures
 from .pdf_parts import TICK_BOX, Lines, table
 from .plan import PrintedPlan
 from .remarks import angles, bands
-from .wording import counted, ranges
+from .steps import sawn_edges
+from .wording import counted, one_line, ranges
 
 MOST_RANGES = 8
 MOST_NUMBERS_TO_PICK = 12
+# Money and the solver's verdict are the planner's business, and this paper lies about in the workshop.
+OFFICE_ONLY = ("Status", "Reason", "Value", "Cost", "Bound")
 
 
 def summary(plan: PrintedPlan) -> Iterator[Flowable]:
     problem, solution = plan.problem, plan.solution
     yield Lines(plan.title, 17, bold=True, after=6)
-    facts = [("Material", plan.material), ("Machine", plan.machine), *plan.captions.notes, *plan_figures(plan)]
+    facts = [("Material", plan.material), ("Machine", plan.machine), *plan.captions.notes]
+    facts += [(label, text) for label, text in plan_figures(plan) if not solution.patterns or label not in OFFICE_ONLY]
     facts += [("Slitter" if plan.is_slit else "Saw", _rules(plan)), ("Key", _key(plan))]
     yield table([(label, text) for label, text in facts if text], (70, WIDTH - 70), "<<", header=False, size=9)
 
@@ -44,6 +46,9 @@ def summary(plan: PrintedPlan) -> Iterator[Flowable]:
         picks.append((TICK_BOX, _to_pick(plan, key), sides, f"{used:,}", ranges(by_stock[key])))
     yield from _section("Pick list", picks, (16, 194, 100, 55, 155), "<<<><")
 
+    if plan.is_shared:
+        yield from _section("Machines", _machines(plan), (140, 170, 55, 155), "<<><")
+
     cut, parts = (
         solution.parts_cut,
         [("Mark", "Part", size, "Ordered", "Slit" if plan.is_slit else "Cut", "In patterns")],
@@ -60,6 +65,17 @@ def _section(title: str, rows: Sequence[Sequence[str]], widths: Sequence[float],
         yield from (CondPageBreak(60), Lines(title, 11, bold=True, before=8), table(rows, widths, align))
 
 
+def _machines(plan: PrintedPlan) -> list[tuple[str, ...]]:
+    """What to take to each machine."""
+    pieces: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
+    for share in plan.captions.machine_shares:
+        pieces[share.machine, plan.solution.patterns[share.pattern].stock][share.pattern + 1] += share.count
+    rows: list[tuple[str, ...]] = [("Machine", "Stock", "Rolls" if plan.is_slit else "Pieces", "For patterns")]
+    for (machine, stock), counts in sorted(pieces.items()):
+        rows.append((one_line(machine), one_line(stock), f"{counts.total():,}", ranges(sorted(counts))))
+    return rows
+
+
 def _to_pick(plan: PrintedPlan, stock_id: str) -> str:
     numbers = list(plan.captions.pools.get(stock_id) or [stock_id])
     if len(numbers) > MOST_NUMBERS_TO_PICK:
@@ -68,13 +84,9 @@ def _to_pick(plan: PrintedPlan, stock_id: str) -> str:
     stock = plan.problem.stock_by_id[stock_id]
     if stock.defects:
         text += f" (with {counted(len(stock.defects), 'defect')})"
-    if sawn := _sawn_edges(stock):
+    if sawn := sawn_edges(stock):
         text += f" (sawn edges: {', '.join(sawn)})"
     return text
-
-
-def _sawn_edges(stock: Stock) -> list[str]:
-    return [side for side, trim in vars(stock.trims).items() if trim == 0] if stock.trims else []
 
 
 def _rules(plan: PrintedPlan) -> str:
@@ -121,7 +133,7 @@ def _key(plan: PrintedPlan) -> str:
         key.append("A mitred part's length is to its long points, and 90° is square.")
     if any(problem.stock_by_id[stock].defects for stock in plan.solution.stock_used):
         key.append("A dark, crossed box is a defect: lay the piece so that it lies as drawn.")
-    if any(_sawn_edges(problem.stock_by_id[stock]) for stock in plan.solution.stock_used):
+    if any(sawn_edges(problem.stock_by_id[stock]) for stock in plan.solution.stock_used):
         key.append("Sawn edges get no trim: lay the piece with them on the sides that the pick list names.")
     if problem.kind == "sheets" and problem.cuts == "guillotine":
         key.append("A rip runs from left to right in the drawing, and a cross cut from bottom to top.")

@@ -6,6 +6,7 @@ from html import escape
 from optimizer.core import Problem, Solution
 
 from .captions import Captions
+from .colours import colour_of
 from .drawing import BADGE_SIZE, MARGIN, WIDTH, draw
 from .plan import DRAFT, PrintedPlan
 from .shapes import BAND_THICKNESS, Box, Drawing, Line, Text, crossed_out
@@ -23,7 +24,7 @@ def inline_svgs(
     elements = []
     for index in range(len(solution.patterns)) if patterns is None else patterns:
         drawing = draw(plan, solution.patterns[index])
-        elements.append(_svg(drawing.height, plan.heading(index), "".join(_shapes(drawing))))
+        elements.append(_svg(drawing.height, plan.heading(index), "".join(_shapes(drawing, _colours(plan, index)))))
     return elements
 
 
@@ -35,7 +36,11 @@ def patterns_svg(problem: Problem, solution: Solution, captions: Captions | None
     for index, pattern in enumerate(solution.patterns):
         drawing = draw(plan, pattern)
         body.append(_heading(plan.heading(index), top))
-        body += [f'<g transform="translate(0 {top + HEADING_HEIGHT:.1f})">', *_shapes(drawing), "</g>\n"]
+        body += [
+            f'<g transform="translate(0 {top + HEADING_HEIGHT:.1f})">',
+            *_shapes(drawing, _colours(plan, index)),
+            "</g>\n",
+        ]
         top += HEADING_HEIGHT + drawing.height
     paper = f'<rect width="{WIDTH:g}" height="{top:.1f}" fill="#fff"/>'
     return _svg(top, title, f'{paper}<g color="#000" fill="#000">{"".join(body)}</g>') + "\n"
@@ -56,11 +61,15 @@ def _heading(text: str, top: float) -> str:
     return f'<text x="{MARGIN:g}" y="{top + HEADING_HEIGHT - 4:.1f}" {style}>{shown}</text>'
 
 
-def _shapes(drawing: Drawing) -> Iterator[str]:
+def _colours(plan: PrintedPlan, index: int) -> list[str]:
+    return [colour_of(plan.parts[placement.part].mark) for placement in plan.solution.patterns[index].placements]
+
+
+def _shapes(drawing: Drawing, colours: list[str]) -> Iterator[str]:
     yield '<g stroke="currentColor" stroke-width=".5"><g fill-opacity=".07" stroke-width=".9">'
     yield _rect(drawing.stock)
-    yield '</g><g fill="#3b8fe0" fill-opacity=".28">'
-    yield from map(_rect, drawing.parts)
+    yield '</g><g fill-opacity=".28">'
+    yield from map(_rect, drawing.parts, colours)
     yield '</g><g fill="#2fa85a" fill-opacity=".22" stroke-dasharray="3 2">'
     yield from map(_rect, drawing.remnants)
     yield '</g><g fill="#d93a2b" fill-opacity=".6">'
@@ -88,9 +97,11 @@ def _path(what: str, lines: list[Line], style: str = "") -> str:
     return f'<path data-shows="{what}" d="{strokes}"{style}/>' if lines else ""
 
 
-def _rect(box: Box) -> str:
+def _rect(box: Box, colour: str = "") -> str:
+    fill = f' fill="{colour}"' if colour else ""
     title = f"<title>{escape(box.title)}</title>" if box.title else ""
-    return f'<rect x="{box.x:.2f}" y="{box.y:.2f}" width="{box.width:.2f}" height="{box.height:.2f}">{title}</rect>'
+    place = f'x="{box.x:.2f}" y="{box.y:.2f}" width="{box.width:.2f}" height="{box.height:.2f}"'
+    return f"<rect {place}{fill}>{title}</rect>"
 
 
 def _text(text: Text) -> str:

@@ -44,6 +44,7 @@ EXAMPLE_KEYS = {
     "machines": "saw",
     "products": "frame",
     "orders": "SO-1001",
+    "scans": "1-1-A-1",
     "webhooks": "erp",
 }
 

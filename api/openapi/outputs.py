@@ -29,6 +29,7 @@ from optimizer.models import Job
 from planning.commands import orders
 from planning.commands.policy import SETTINGS
 from planning.floor.balance import MaterialBalance
+from planning.floor.scans import Scan
 from planning.imports.bulk import SECTIONS
 from planning.models import Band, Machine, Moves, Order, Plan, Policy, Product, Replan, Run, Setup, SparePart
 from planning.queries.cutting import PlanCutting
@@ -316,6 +317,7 @@ SCHEMAS = {
             AwaitedStock,
             DeliveryTrouble,
             ToBuy,
+            Scan,
         ]
     ),
     **RECORDS,

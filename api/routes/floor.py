@@ -12,6 +12,8 @@ from planning.commands import spares
 from planning.commands.moving import MOVE, SPLIT
 from planning.commands.remnants import REMNANT
 from planning.commands.runs import RUN_REPORT
+from planning.commands.spoilage import SPOILAGE, spoil_parts
+from planning.floor.scans import scan
 
 SETUP, SPARE = "setups/{id}/", "spare-parts/{id}/"
 
@@ -20,10 +22,15 @@ def add_remnant(call: Call) -> Reply:
     return STOCK.reply(commands.add_remnant(call.origin, call.body), 201)
 
 
+def read_scan(call: Call) -> Reply:
+    return Reply.json(scan(call.key))
+
+
 RUNNING = [
     acting(f"{SETUP}start/", "startSetup", "Start a setup, which freezes it", SETUPS, commands.start_setup),
     acting(f"{SETUP}complete/", "completeSetup", "Report a run", SETUPS, commands.complete_setup, RUN_REPORT),
     acting(f"{SETUP}undo/", "undoRun", "Reverse the last report", SETUPS, commands.undo_run, REASON),
+    acting(f"{SETUP}spoil/", "spoilParts", "Report parts spoiled after their run", SETUPS, spoil_parts, SPOILAGE),
 ]
 OPERATIONS = [
     listing("setups/", "listSetups", "List setups: the machines' schedules", SETUPS),
@@ -57,6 +64,7 @@ OPERATIONS = [
         role="planner",
     ),
     listing(f"{SETUP}runs/", "listRuns", "List a setup's reports", RUNS, within=(SETUPS, "setup")),
+    Operation("GET", "scans/{code}/", "getScan", "Say what a scanned barcode is", read_scan, ref("Scan")),
     listing("spare-parts/", "listSpareParts", "List the spare parts that are on the shelf", SHELVED_SPARE_PARTS),
     reading(SPARE, "getSpareParts", "Read spare parts of one run and lot", SPARE_PARTS),
     acting(f"{SPARE}counts/", "countSpareParts", "Book a count", SPARE_PARTS, spares.count_spares, spares.SPARE_COUNT),

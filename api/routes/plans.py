@@ -9,7 +9,7 @@ from api import pages, preconditions
 from api.limits import MAX_QUEUED_JOBS
 from api.openapi.shapes import page, ref, results
 from api.operations import Call, Operation, acting, list_page, listing, reading
-from api.parameters import FLAG, ID, Parameter, choice
+from api.parameters import FLAG, ID, TEXT, Parameter, choice
 from api.problems import QueueFull
 from api.replies import Reply
 from api.resources import JOBS, PLANS, PLANS_WITHOUT_DOCUMENTS, REPLANS
@@ -32,9 +32,15 @@ ACCEPTED = {202: "Queued for the workers"}
 ALTERNATIVE = Parameter("alternative", ID, "Its number; by default the recommended or the approved one")
 DOCUMENTS = Parameter("documents", FLAG, "False leaves out `problem`, `solution`, `alternatives` and `allocations`")
 PAPER = Parameter("paper", choice(PAPERS), "a4 by default")
+LABEL_OPTIONS = [
+    PAPER,
+    Parameter("pattern", ID, "Only this one"),
+    Parameter("setup", ID, "Only this one, by its id"),
+    Parameter("label", TEXT, "One label a page, for a roll printer: its size, such as 100x50 (mm) or 4x2in"),
+]
 PRINTOUTS = {
     "cut-sheet.pdf": ("printCutSheet", "The operator's cut sheet", [PAPER]),
-    "labels.pdf": ("printLabels", "Labels for parts and remnants", [PAPER, Parameter("pattern", ID, "Only this one")]),
+    "labels.pdf": ("printLabels", "Labels for parts and remnants", LABEL_OPTIONS),
     "patterns.csv": ("exportCsv", "Every placement, for a spreadsheet", []),
     "patterns.dxf": ("exportDxf", "The patterns, for CAD and CAM", []),
     "patterns.ptx": ("exportPtx", "Sheets as PTX, for a beam saw. It has not been tested on a saw", []),

@@ -2,16 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from html import escape
 from typing import Any
 
+import msgspec
 from django.utils.safestring import mark_safe
 
 from planning.models import Setup
+from printouts.colours import colour_of
+from printouts.guide import guide
 from printouts.knives import knife_settings
 from printouts.plan import PrintedPlan
-from printouts.steps import remnants_to_free
+from printouts.steps import remnants_to_free, sawn_edges
 from printouts.svg import inline_svgs
 from printouts.wording import counted
 
@@ -33,21 +35,15 @@ def pattern_cards(plan: PrintedPlan, indexes: Iterable[int]) -> list[dict[str, A
 
 
 def setup_card(plan: PrintedPlan, setup: Setup) -> dict[str, Any]:
-    """A pattern may be cut in several setups, and each shows only its own pieces and orders."""
-    patterns = list(plan.solution.patterns)
-    if setup.count != patterns[setup.pattern].count:
-        patterns[setup.pattern] = replace(patterns[setup.pattern], count=setup.count)
-        shares: Counter[tuple[str, str]] = Counter()
-        for share in setup.allocations.all():
-            shares[share.order_id, share.part] += share.planned + share.cut
-        allocations = [
-            replace(one, quantity=quantity)
-            for one in plan.captions.allocations
-            if one.pattern == setup.pattern and (quantity := shares.pop((one.order, one.part), 0))
-        ]
-        solution = replace(plan.solution, patterns=tuple(patterns))
-        plan = PrintedPlan(plan.problem, solution, replace(plan.captions, allocations=allocations))
-    return pattern_cards(plan, [setup.pattern])[0]
+    """With its guided cutting. `plan` is the `printed_setup`."""
+    stock = plan.problem.stock_by_id[plan.solution.patterns[setup.pattern].stock]
+    return pattern_cards(plan, [setup.pattern])[0] | {
+        "guide": msgspec.to_builtins(guide(plan, setup.pattern)),
+        "book_noun": plan.book_noun,
+        "stacks": plan.stacks(setup.count_left, setup.book),
+        "defects": bool(stock.defects),
+        "sawn_edges": sawn_edges(stock),
+    }
 
 
 def _card(plan: PrintedPlan, index: int, drawing: str) -> dict[str, Any]:
@@ -81,7 +77,8 @@ def _part_row(plan: PrintedPlan, index: int, part: str, each: int) -> str:
     said = "".join(f'<div class="quiet">{escape(line)}</div>' for line in _remarks(plan, index, part))
     note = '<div class="quiet">with the grain</div>' if grain else ""
     return (
-        f'<tr><th>{mark}</th><td class="text">{escape(name)}<div class="quiet">{orders}</div>{said}</td>'
+        f'<tr><th><span class="chip" style="--part:{colour_of(mark)}">{mark}</span></th>'
+        f'<td class="text">{escape(name)}<div class="quiet">{orders}</div>{said}</td>'
         f'<td class="tight">{size}{note}</td>'
         f'<td class="num">{each:,}</td><td class="num">{total:,}</td></tr>'
     )

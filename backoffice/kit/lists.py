@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from django.contrib import admin
 from django.contrib.admin.views.main import PAGE_VAR, ChangeList
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from django.utils.html import format_html_join
@@ -15,6 +15,10 @@ from backoffice.display.words import badge
 from backoffice.kit.navigation import section_of
 from backoffice.kit.pages import page
 from backoffice.kit.paging import paged
+from eventlog.errors import NotFound
+from inventory.models import Material, StockItem
+from planning.floor.scans import Scan, scan
+from planning.models import Order, Plan, Setup, SparePart
 
 
 class Tool(NamedTuple):
@@ -55,6 +59,26 @@ def choice_filter(name: str, options: dict[str, Q] | Callable[[], dict[str, Q]])
     return Filter
 
 
+def _scanned(text: str) -> Scan | None:
+    """What the text is, if it is the code on the label of a part or a remnant."""
+    try:
+        found = scan(text) if text else None
+    except NotFound:
+        return None
+    return found if found and found.kind in ("part", "remnant") else None
+
+
+def _keys_behind(label: Scan) -> dict[type[Model], list[Any]]:
+    return {
+        Setup: [label.setup],
+        Plan: [label.plan],
+        Order: [label.order, *(share.order for share in label.shares)],
+        StockItem: label.skus,
+        SparePart: label.spare_parts,
+        Material: [label.material],
+    }
+
+
 class PagedList(ChangeList):
     def get_results(self, request: HttpRequest) -> None:
         """In place of Django's, which counts the whole table."""
@@ -81,7 +105,15 @@ class Records(admin.ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         section = section_of(request)
         tools = [tool for tool in self.tools if may(request, tool.needs)]
-        return super().changelist_view(request, {"title": section.title, "section": section, "tools": tools})
+        context = {"title": section.title, "section": section, "tools": tools}
+        return super().changelist_view(request, context | {"scanned": _scanned(request.GET.get("q", ""))})
+
+    def get_search_results(self, request: HttpRequest, rows: QuerySet, text: str) -> tuple[QuerySet, bool]:
+        """A label's code also finds the records that it leads to."""
+        found, repeats = super().get_search_results(request, rows, text)
+        if label := _scanned(text):
+            found |= rows.filter(pk__in=_keys_behind(label).get(self.model, []))
+        return found, repeats
 
     def get_changelist(self, request: HttpRequest, **options: Any) -> type[ChangeList]:
         return PagedList

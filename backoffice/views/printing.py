@@ -14,11 +14,14 @@ from planning.models import Plan
 
 @page("planning.view_plan")
 def printout(request: HttpRequest, number: int, name: str) -> HttpResponse:
-    """Takes `paper`, `alternative`, and for labels one `pattern`; both count from 1."""
+    """Takes `paper`, `alternative`, and for labels `label` and one `pattern` or `setup`. All count from 1."""
     plan, pattern = records.get(Plan, number), request.GET.get("pattern")
     shown = alternative_of(request, plan)
     if pattern is not None and not (pattern.isdecimal() and 1 <= int(pattern[:9]) <= shown.patterns):
         return notice(request, "This cannot be printed", f"The pattern must be from 1 to {shown.patterns}.", 400)
+    setup = request.GET.get("setup")
+    if setup is not None and not setup.isdecimal():
+        return notice(request, "This cannot be printed", "The setup must be a number.", 400)
     try:
         content, media_type, file_name = printing.printout(
             plan,
@@ -26,6 +29,8 @@ def printout(request: HttpRequest, number: int, name: str) -> HttpResponse:
             alternative=shown,
             paper=request.GET.get("paper", "a4"),
             pattern=None if pattern is None else int(pattern[:9]) - 1,
+            setup=None if setup is None else int(setup[:18]),
+            label=request.GET.get("label") or None,
         )
     except Invalid as error:
         return notice(request, "This cannot be printed", sentence(str(error)), 400)

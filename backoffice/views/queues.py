@@ -10,7 +10,9 @@ from backoffice.display.drawings import setup_card
 from backoffice.kit.pages import page, show
 from backoffice.kit.paging import paged
 from eventlog import records
-from planning.floor.printing import printed_plan
+from inventory.models import StockItem
+from planning.floor.printing import printed_setup
+from planning.floor.scans import early_codes
 from planning.models import Machine, Run, Setup
 
 RECENT_RUNS, RECENT = 5, timedelta(days=7)
@@ -39,7 +41,15 @@ def queue(request: HttpRequest, key: str) -> HttpResponse:
         key,
         machine=machine,
         setup=current,
-        card=current and setup_card(printed_plan(current.plan), current),
+        card=current and setup_card(printed_setup(current), current),
         later=paged(request, pending.exclude(pk=current and current.pk), size=20),
         runs=[(run, last_of_setup[run.setup_id] is run) for run in runs],
+        remnants=_remnants(runs[0]) if runs and runs[0].remnants else [],
     )
+
+
+def _remnants(run: Run) -> list[tuple[StockItem, int, list[str]]]:
+    """Each with its pieces, and with the codes on any labels that were printed before the run."""
+    items = StockItem.objects.filter(pk__in=run.remnants).select_related("material").order_by("number")
+    codes = early_codes(run.setup)
+    return [(item, run.remnants[item.sku], codes.get((item.length, item.width), [])) for item in items]

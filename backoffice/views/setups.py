@@ -7,7 +7,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 
 from backoffice.access.roles import APPROVE, REPORT
-from backoffice.display.drawings import setup_card
+from backoffice.display.drawings import pattern_cards, setup_card
 from backoffice.kit.asking import CommandForm, ReasonForm, Unchanged, act_at_once, ask, ending, sentence
 from backoffice.kit.form_fields import form_field
 from backoffice.kit.pages import FORM, POST, page, show
@@ -16,10 +16,11 @@ from backoffice.links import url
 from eventlog import records
 from eventlog.errors import Fault
 from eventlog.fields import Count
+from inventory.models import StockItem
 from inventory.queries import ShelvedLot, lots_of
 from planning import commands
 from planning.commands.runs import RUN_REPORT
-from planning.floor.printing import printed_plan
+from planning.floor.printing import printed_setup
 from planning.models import Run, Setup
 from planning.queries.trace import runs_with_pieces
 from planning.supply.waiting import awaited_by
@@ -30,11 +31,16 @@ from printouts.steps import steps
 @page("planning.view_setup")
 def setup(request: HttpRequest, number: int) -> HttpResponse:
     row = Setup.objects.get(pk=records.get(Setup, number).pk)  # with its flags
-    printout = printed_plan(row.plan)
+    printout = printed_setup(row)
     lots = {run.id: list(pieces.items()) for run, pieces in runs_with_pieces([number])}
 
     def named(counts: dict[str, int]) -> str:
         return ", ".join(f"{count} × {printout.parts[part].name}" for part, count in counts.items())
+
+    items = {item.sku: item for item in StockItem.objects.filter(setup=number)}
+
+    def remnants(run: Run) -> list[tuple[StockItem, int]]:
+        return [(items[sku], pieces) for sku, pieces in run.remnants.items()]
 
     return show(
         request,
@@ -44,7 +50,10 @@ def setup(request: HttpRequest, number: int) -> HttpResponse:
         awaits=awaited_by([row.plan_id]).get(number),
         card=setup_card(printout, row),
         steps=steps(printout, printout.solution.patterns[row.pattern]),
-        runs=[(run, named(run.spoiled), named(run.surplus), lots.get(run.id)) for run in row.runs.order_by("-pk")],
+        runs=[
+            (run, named(run.spoiled), named(run.surplus), lots.get(run.id), remnants(run))
+            for run in row.runs.order_by("-pk")
+        ],
         allocations=row.allocations.exclude(planned=0, cut=0).select_related("order", "order_part").order_by("pk"),
         history=history(request, f"setup/{number}"),
     )
@@ -103,7 +112,7 @@ class RunForm(CommandForm):
 @page(REPORT, FORM)
 def report(request: HttpRequest, number: int) -> HttpResponse:
     row = records.get(Setup, number)
-    card = setup_card(printed_plan(row.plan), row)
+    card = pattern_cards(printed_setup(row), [row.pattern])[0]
     return ask(
         request,
         f"Report on setup {number}",

@@ -3,6 +3,7 @@
 import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from optimizer.core import Solution, fields
 from printouts import Captions, PrintoutError, safe_file_name
 from printouts.captions import PAPERS
+from printouts.label_stock import roll_label
 
 from .problem_files import SourcedProblem
 from .terminal import BadInputError, checked, note
@@ -32,6 +34,7 @@ def add_printout_flags(parser: ArgumentParser) -> None:
     for name, (_, _, what) in PRINTOUTS.items():
         add(f"--{name}", metavar="FILE", help=what)
     add("--paper", choices=PAPERS, default="a4", type=str.lower, help="default: a4")
+    add("--label", type=_label, metavar="SIZE", help="with --labels: one label a page, such as 100x50 (mm) or 4x2in")
     add("--title", metavar="TEXT", help="default: the name of FILE")
     add("--min-remnant", type=_min_remnant, metavar="SIZE", help="keep and label leftovers from 600x200, or 500, up")
     add("--rolls", action="store_true", help="the stock is rolls to slit: speak of widths and knives")
@@ -58,6 +61,17 @@ def _min_remnant(text: str) -> str:
     return text
 
 
+@checked
+def _label(text: str) -> str:
+    roll_label(text)
+    return text
+
+
+def _for_labels(captions: Captions) -> Captions:
+    """A file's number gets a letter, so that a scan does not take it for the stored plan of that number."""
+    return replace(captions, reference=f"F{captions.reference}") if captions.reference else captions
+
+
 def _keeps(min_remnant: str, unit: str) -> Callable[[Decimal, Decimal | None], bool]:
     """Whether a leftover holds that size, either way round. One size alone holds for both sides."""
     try:
@@ -72,6 +86,8 @@ class Printer:
 
     def __init__(self, flags: Namespace, jobs: list[SourcedProblem]) -> None:
         self._flags = flags
+        if flags.label and not flags.labels:
+            raise BadInputError("--label gives the labels' size; name their file too, with --labels FILE")
         if flags.rolls and any(job.problem.kind == "sheets" for job in jobs):
             raise BadInputError("--rolls: a roll has one size, its width, but this stock has two")
         self._keeps = [flags.min_remnant and _keeps(flags.min_remnant, job.problem.unit) for job in jobs]
@@ -122,7 +138,10 @@ class Printer:
             make = getattr(import_module(f"printouts.{module}"), function)
             options = {"paper": flags.paper} if function.endswith("_pdf") else {}
             try:
-                content = make(job.problem, solution, captions, **options)
+                if name == "labels":
+                    content = make(job.problem, solution, _for_labels(captions), label=flags.label, **options)
+                else:
+                    content = make(job.problem, solution, captions, **options)
                 path.write_bytes(content.encode() if isinstance(content, str) else content)
             except (OSError, PrintoutError) as error:
                 raise BadInputError(f"--{name} {path}: {getattr(error, 'strerror', error)}") from None

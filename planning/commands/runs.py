@@ -42,7 +42,15 @@ from planning.supply.following import follow_waits
 # A terminal's clock may be a little ahead of ours.
 CLOCK_TOLERANCE = timedelta(minutes=5)
 
-SPOILED = Shape({"part": Key(help="Its id in the plan's problem."), "quantity": Count()})
+SPOILED = Shape(
+    {
+        "part": Key(help="Its id in the plan's problem."),
+        "quantity": Count(),
+        "order_part": FreeText(
+            default=None, help="Whose they were, as a scan gives it. By default the latest order's."
+        ),
+    }
+)
 RUN_REPORT = Shape(
     {
         "count": Count(default=None, label="Pieces of stock cut", help="By default all that are left."),
@@ -77,9 +85,9 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
         per_piece = Counter(placement.part for placement in pattern.placements)
         fields = Fields({} if body is None else body, RUN_REPORT)
         lot, at = fields.get("lot"), _read_time(fields, log.now)
-        count, spoiled, extra = _read_report(fields, setup, per_piece)
+        count, spoiled, charged, extra = _read_report(fields, setup, per_piece)
         stock = take_stock(setup, count, extra, lot)
-        booking = book(setup, per_piece, count, spoiled)
+        booking = book(setup, per_piece, count, spoiled, charged)
         size = balance.run_sizes(setup.material, problem, pattern, count, spoiled, extra)
         value = balance.run_value(size, count, extra, value_of(stock.cut), stock.value)
         remnants = remnants_left(setup, problem, pattern, stock, value.remnants, remnant_numbers())
@@ -116,12 +124,15 @@ def complete_setup(origin: Origin, setup_id: int, body: Body | None = None) -> S
             settle(log, [setup.stock_id])
         if setup.stock.awaited:  # a started setup gets its plan's pieces first, so another may now wait for them
             follow_waits(log, [setup.plan_id])
-        hand_over_run(log, booking.delivered)
+        # Parts that are told apart by their labels stay with the orders that these name.
+        if not charged:
+            hand_over_run(log, booking.delivered)
         if setup.material.keep_surplus and booking.surplus:
             keep_surplus(log, setup, problem, report, stock.pieces_cut)
         if booking.reopened:
             serve_from_spares(log, materials=[setup.material_id])
-            hand_over_cut_parts(log)
+            if not charged:
+                hand_over_cut_parts(log)
         return Setup.objects.get(pk=setup_id)
 
 
@@ -133,22 +144,31 @@ def _read_time(fields: Fields, now: datetime) -> datetime | None:
     return at if at is not None and at < now else None
 
 
-def _read_report(fields: Fields, setup: Setup, per_piece: Mapping[str, int]) -> tuple[int, dict[str, int], int]:
+def _read_report(
+    fields: Fields, setup: Setup, per_piece: Mapping[str, int]
+) -> tuple[int, dict[str, int], dict[str, int], int]:
+    """The pieces, the spoiled parts by part and by order part, and the extra stock."""
     count = fields.get("count", default=setup.count_left)
     spoiled: Counter[str] = Counter()
+    charged: Counter[str] = Counter()
     for entry in fields.each("spoiled"):
-        part, quantity = entry.get("part"), entry.get("quantity")
+        part, quantity, order_part = entry.get("part"), entry.get("quantity"), entry.get("order_part")
         if part is not None and part not in per_piece:
             entry.fault("part", f"this setup cuts only {', '.join(per_piece)}")
         elif part and quantity and count:
             spoiled[part] += quantity
             if spoiled[part] > per_piece[part] * count:
                 entry.fault("quantity", f"is more than the {per_piece[part] * count} that this run cuts")
+            elif order_part:
+                charged[order_part] += quantity
+                share = setup.allocations.filter(order_part=order_part, part=part).first()
+                if charged[order_part] > (planned := share.planned if share else 0):
+                    entry.fault("order_part", f"has {planned} of this part left to cut in this setup")
     extra = fields.get("extra_stock")
     fields.check()
     if count > setup.count_left:
         raise Conflict("count_too_high", f"Setup {setup.id} has {setup.count_left} pieces left to cut, not {count}")
-    return count, dict(spoiled), extra
+    return count, dict(spoiled), dict(charged), extra
 
 
 def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:

@@ -30,15 +30,20 @@ def mm_per_unit(kind: str, unit: str) -> Decimal:
 
 
 @exactly
-def kept_by_size(material: Material, problem: Problem, pattern: Pattern) -> dict[Size, list[Leftover]]:
-    """The remnants that one piece leaves, in the material's unit. A size with no exact form there is rounded down."""
+def measured(material: Material, problem: Problem, length: Decimal, width: Decimal | None) -> Size:
+    """A size of the problem in the material's unit. One with no exact form there is rounded down."""
 
-    def measured(size: Decimal) -> Decimal:
+    def side(size: Decimal) -> Decimal:
         return trimmed(from_mm(to_mm(size, problem.unit), material.unit).quantize(SIZE_STEP, ROUND_DOWN))
 
+    return side(length), None if width is None else side(width)
+
+
+def kept_by_size(material: Material, problem: Problem, pattern: Pattern) -> dict[Size, list[Leftover]]:
+    """The remnants that one piece leaves, by their size in the material's unit."""
     kept: dict[Size, list[Leftover]] = {}
     for leftover in pattern.leftovers:
-        size = measured(leftover.length), None if leftover.width is None else measured(leftover.width)
+        size = measured(material, problem, leftover.length, leftover.width)
         if material.keeps(*size):
             kept.setdefault(size, []).append(leftover)
     return kept

@@ -1,5 +1,6 @@
 """Shares the parts of a run out to the orders that wait for them."""
 
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
@@ -33,19 +34,21 @@ class Booking(NamedTuple):
     surplus: dict[str, int]
 
 
-def book(setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mapping[str, int]) -> Booking:
+def book(
+    setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mapping[str, int], charged: Mapping[str, int]
+) -> Booking:
     """Good parts go to the earliest orders. Whatever the rest of the setup can then no longer cover is reopened.
 
     Every order gets its quantity before any gets its tolerance, so a spoiled part costs a spare one first.
+    `charged` counts, by order part, those of the spoiled parts that were labelled for it. It bears that loss itself.
     """
     good = {part: copies * count - spoiled.get(part, 0) for part, copies in per_piece.items()}
     to_come = {part: copies * (setup.count_left - count) for part, copies in per_piece.items()}
     claims = sorted(map(_Claim._make, rows.fetch(_CLAIMS, setup.id)))
-    delivered, reopened = dict.fromkeys(claims, 0), dict.fromkeys(claims, 0)
-    needed, spare = (
-        [(one, one.planned - one.spare) for one in claims],
-        [(one, one.spare) for one in claims if one.spare],
-    )
+    delivered = dict.fromkeys(claims, 0)
+    reopened = _losses(claims, {part: good[part] + to_come[part] for part in per_piece}, charged)
+    needed = [(one, one.planned - max(one.spare, reopened[one])) for one in claims]
+    spare = [(one, one.spare - reopened[one]) for one in claims if one.spare > reopened[one]]
     for claim, quantity in needed + spare:
         now = min(quantity, good[claim.part])
         later = min(quantity - now, to_come[claim.part])
@@ -58,3 +61,15 @@ def book(setup: Setup, per_piece: Mapping[str, int], count: int, spoiled: Mappin
         return [Share(setup.id, one.order_part, one.part, quantity) for one, quantity in quantities.items() if quantity]
 
     return Booking(shares(delivered), shares(reopened), {part: left for part, left in good.items() if left})
+
+
+def _losses(claims: list[_Claim], supply: Mapping[str, int], charged: Mapping[str, int]) -> dict[_Claim, int]:
+    """What each charged order goes without. A surplus part takes the place of a spoiled one, where there is one."""
+    short = Counter({part: -parts for part, parts in supply.items()})
+    for claim in claims:
+        short[claim.part] += claim.planned
+    losses = {}
+    for claim in claims:
+        losses[claim] = max(0, min(charged.get(claim.order_part, 0), claim.planned, short[claim.part]))
+        short[claim.part] -= losses[claim]
+    return losses

@@ -1,7 +1,7 @@
 """The lot of each piece of a plan, for its labels."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, repeat
 
@@ -13,23 +13,20 @@ from inventory.queries import lots_of
 from planning.models import Plan, Setup
 from planning.queries.trace import runs_with_pieces
 from planning.schedule import slots
-from printouts import Captions
+from printouts import Remnant
 
 
-def with_lots(captions: Captions, plan: Plan) -> Captions:
-    """A draft has none, since its pieces are not yet its own. A remnant of several lots is listed once for each."""
-    if captions.draft:
-        return captions
-    layers = oldest_layers({remnant.sku: remnant.quantity for remnant in captions.remnants})
-    remnants = [
+def with_lots(remnants: Sequence[Remnant]) -> list[Remnant]:
+    """A remnant of several lots is listed once for each."""
+    layers = oldest_layers({remnant.sku: remnant.quantity for remnant in remnants})
+    return [
         replace(remnant, lot=lot, quantity=pieces)
-        for remnant in captions.remnants
+        for remnant in remnants
         for lot, pieces in pieces_by_lot(draw(layers[remnant.sku], remnant.quantity)).items()
     ]
-    return replace(captions, remnants=remnants, lots=_lots_by_pattern(plan))
 
 
-def _lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
+def lots_by_setup(plan: Plan) -> dict[int, list[str]]:
     """What each piece's labels say of its lot, in the order of cutting.
 
     A piece that is not yet cut gets the lot that its run will take by default, marked unless the shelf has no other.
@@ -38,7 +35,7 @@ def _lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
     lots: dict[int, list[str]] = defaultdict(list)
     for run, pieces in runs_with_pieces(setups):
         for source, count in pieces.items():
-            lots[setups[run.setup_id].pattern] += [source.lot] * count
+            lots[run.setup_id] += [source.lot] * count
 
     # Other plans' setups that come first take the older pieces.
     skus = {setup.stock_id for setup in setups.values() if setup.count_left}
@@ -54,7 +51,7 @@ def _lots_by_pattern(plan: Plan) -> dict[int, list[str]]:
         if setup.id in setups:
             if setup.stock_id in pools:
                 taken = list(islice(pools[setup.stock_id], setup.count_left))
-            lots[setup.pattern] += taken
+            lots[setup.id] += taken
     return lots
 
 

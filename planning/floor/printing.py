@@ -1,25 +1,33 @@
 """A stored plan as `printouts` wants it, and the files made from that."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from dataclasses import replace
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import msgspec
 from django.utils import timezone
-from msgspec.structs import replace
 
+import printouts
 from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid, NotFound
 from inventory.models import StockItem
 from inventory.pools import held_for, stand_ins
-from optimizer.core import Problem
 from optimizer.core.units import from_mm, to_mm
-from planning.floor.piece_lots import with_lots
-from planning.models import Alternative, OrderPart, Plan, Setup
+from planning.floor.piece_lots import lots_by_setup, with_lots
+from planning.floor.printed_setups import (
+    destination_numbers,
+    machine_shares,
+    numbers_in_pattern,
+    present_allocations,
+    printed_allocation,
+)
+from planning.models import Alternative, Plan, Setup
 from planning.proposals.sizes import converted
 from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.plans import documents_of
-from printouts import Allocation, Captions, PrintoutError, Remnant, safe_file_name
+from printouts import Captions, PrintoutError, Remnant, safe_file_name
+from printouts.codes import plan_reference
+from printouts.label_stock import roll_label
 from printouts.plan import PrintedPlan
 from printouts.wording import unit_to_show
 
@@ -75,14 +83,18 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
         note = ("Approved", f"by {who}, {timezone.localtime(plan.approved_at):%Y-%m-%d %H:%M}")
     parts = parts_of(offer)
     cutting = cutting_of(plan, offer, problem, solution, parts)
+    shares = machine_shares(plan, offer, approved=approved)
     captions = Captions(
         title=f"Plan {plan.id}",
         draft=not approved,
         reference=str(plan.id),
         material=plan.material_id,
-        machine=", ".join(sorted({setup["machine"] for setup in offer.setups})) or plan.machine_id,
+        machine=", ".join(sorted({share.machine for share in shares})) or plan.machine_id,
+        machine_shares=shares,
         notes=[note],
-        allocations=[_allocation(one, parts[one["order_part"]], material.unit, problem) for one in offer.allocations],
+        allocations=[
+            printed_allocation(one, parts[one["order_part"]], material.unit, problem) for one in offer.allocations
+        ],
         remnants=remnants,
         keeps=keeps,
         form=material.form,
@@ -95,19 +107,57 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
     return PrintedPlan(problem, solution, captions)
 
 
-def _allocation(stored: Mapping[str, Any], row: OrderPart, unit: str, problem: Problem) -> Allocation:
-    """With the part's present details, so that a corrected note is printed."""
-    details = row.part_details
-    if details.finished_length is not None and unit != problem.unit:
-        length, width = details.finished_length, details.finished_width
-        details = replace(
-            details,
-            finished_length=converted(length, unit, problem.unit),
-            finished_width=width and converted(width, unit, problem.unit),
+def printed_setup(setup: Setup) -> PrintedPlan:
+    """The plan with only this setup's pieces and orders in its pattern, which several setups may share."""
+    whole = printed_plan(setup.plan)
+    patterns = list(whole.solution.patterns)
+    patterns[setup.pattern] = replace(patterns[setup.pattern], count=setup.count)
+    allocations = present_allocations(setup.plan, whole.problem, [setup])[setup.id]
+    # The other patterns' lines still say how long a mitred part is where this setup cuts it as surplus.
+    allocations += [one for one in whole.captions.allocations if one.pattern != setup.pattern]
+    solution = replace(whole.solution, patterns=tuple(patterns))
+    return PrintedPlan(whole.problem, solution, replace(whole.captions, allocations=allocations))
+
+
+def printed_labels(plan: Plan, alternative: Alternative | None = None, setup: int | None = None) -> PrintedPlan:
+    """`printed_plan` for the labels, whose barcodes must lead back to their setup and order. It may be of one setup."""
+    printed = printed_plan(plan, alternative)
+    offer, captions, numbers = alternative or plan.offer, printed.captions, destination_numbers(plan.id)
+    allocations = [
+        replace(one, number=numbers[stored["order_part"]])
+        for one, stored in zip(captions.allocations, offer.allocations, strict=True)
+    ]
+    captions = replace(captions, allocations=allocations)
+    setups = list(Setup._base_manager.filter(plan=plan).order_by("starts_at", "pk"))
+    if setup is not None and (offer.number != plan.alternative or all(one.id != setup for one in setups)):
+        raise Invalid([Fault(("setup",), f"must be a setup of plan {plan.id}, as it was approved")])
+    if not captions.draft or setup is not None:
+        captions = replace(captions, setups=_label_setups(plan, printed, setups, setup))
+    elif plan.alternatives.count() > 1:
+        captions = replace(captions, reference=plan_reference(plan.id, offer.number))
+    return PrintedPlan(printed.problem, printed.solution, captions)
+
+
+def _label_setups(plan: Plan, printed: PrintedPlan, setups: list[Setup], only: int | None) -> list[printouts.Setup]:
+    numbers, lots = numbers_in_pattern(setups), lots_by_setup(plan)
+    chosen = [setup for setup in setups if only in (None, setup.id)]
+    allocations, remnants = present_allocations(plan, printed.problem, chosen), defaultdict(list)
+    left_by = dict(StockItem.objects.filter(plan=plan.id).values_list("sku", "setup"))
+    for remnant in with_lots(printed.captions.remnants):
+        remnants[left_by[remnant.sku]].append(remnant)
+    return [
+        printouts.Setup(
+            pattern=setup.pattern,
+            count=setup.count_done + setup.count_left,
+            book=setup.book,
+            number=numbers[setup.id],
+            count_done=setup.count_done,
+            allocations=allocations[setup.id],
+            remnants=remnants[setup.id],
+            lots=lots[setup.id],
         )
-    part = problem.part_by_id[stored["part"]]
-    turned = part.width is not None and part.length != converted(row.length, unit, problem.unit)
-    return msgspec.convert({**stored, "details": details, "turned": turned}, Allocation)
+        for setup in chosen
+    ]
 
 
 def pools_of(plan: Plan, offer: Alternative) -> dict[str, list[str]]:
@@ -123,25 +173,35 @@ def pools_of(plan: Plan, offer: Alternative) -> dict[str, list[str]]:
 
 
 def printout(
-    plan: Plan, name: str, *, alternative: Alternative | None = None, paper: str = "a4", pattern: int | None = None
+    plan: Plan,
+    name: str,
+    *,
+    alternative: Alternative | None = None,
+    paper: str = "a4",
+    pattern: int | None = None,
+    setup: int | None = None,
+    label: str | None = None,
 ) -> Printout:
-    """One of MEDIA_TYPES. `pattern` limits the labels to one setup."""
+    """One of MEDIA_TYPES. The labels may be those of one `pattern` or `setup`, and on a roll of size `label`."""
     if name not in MEDIA_TYPES:
         raise NotFound(f"There is no printout {name!r}")
-    printed = printed_plan(plan, alternative)
+    if label is not None:
+        try:
+            roll_label(label)
+        except PrintoutError as error:
+            raise Invalid([Fault(("label",), str(error))]) from None
+    printed = printed_labels(plan, alternative, setup) if name == "labels.pdf" else printed_plan(plan, alternative)
     if pattern is not None and not 0 <= pattern < len(printed.solution.patterns):
         raise Invalid([Fault(("pattern",), f"must be from 0 to {len(printed.solution.patterns) - 1}")])
-    if name == "labels.pdf":
-        printed = PrintedPlan(printed.problem, printed.solution, with_lots(printed.captions, plan))
     try:
-        content = _render(printed, name, paper, pattern)
+        content = _render(printed, name, paper, pattern, label)
     except PrintoutError as error:
         raise Invalid([Fault((), str(error))]) from None
     stem, _, extension = name.partition(".")
     return Printout(content, MEDIA_TYPES[name], safe_file_name(f"plan {plan.id} {stem}", extension))
 
 
-def _render(printed: PrintedPlan, name: str, paper: str, pattern: int | None) -> bytes:
+def _render(printed: PrintedPlan, name: str, paper: str, pattern: int | None, label: str | None) -> bytes:
     """The PDF and DXF libraries are slow to load, so each is imported when it is first needed."""
     documents = printed.problem, printed.solution, printed.captions
     if name == "cut-sheet.pdf":
@@ -151,7 +211,7 @@ def _render(printed: PrintedPlan, name: str, paper: str, pattern: int | None) ->
     if name == "labels.pdf":
         from printouts.labels import labels_pdf
 
-        return labels_pdf(*documents, paper=paper, patterns=None if pattern is None else [pattern])
+        return labels_pdf(*documents, paper=paper, patterns=None if pattern is None else [pattern], label=label)
     if name == "patterns.dxf":
         from printouts.dxf import patterns_dxf
 

@@ -27,7 +27,7 @@ PLANNER_ONLY = {
     "deleteWebhook",
     "retryWebhook",
 }
-FOR_OPERATORS = {"startSetup", "completeSetup", "undoRun"}
+FOR_OPERATORS = {"startSetup", "completeSetup", "undoRun", "spoilParts"}
 
 
 def test_every_route_is_held_to_its_role(api):

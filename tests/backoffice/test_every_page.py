@@ -21,12 +21,23 @@ from webhooks.models import Webhook
 
 KEY = '../<script>alert(1)</script> "<b>&_2F%?#\\ü'
 ARGUMENTS = {"key": KEY, "number": 1, "position": 1, "name": "patterns.csv"}
-OPERATORS = {"setup-start", "setup-finish", "setup-report", "setup-undo"}
+OPERATORS = {"setup-start", "setup-finish", "setup-report", "setup-undo", "setup-spoil"}
 BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "plan-keep", "webhook-retry"}
 READ = {
     *("home", "figures", "policy", "schedule", "queues", "queue", "stock-as-of", "at-risk", "searches", "progress"),
     *("material", "machine", "product", "stock", "order", "plan", "pattern", "printout", "setup", "replan"),
-    *("read-size", "read-headings", "to-buy", "to-buy-csv", "delivery", "spare", "stock-value", "trace", "band"),
+    *(
+        "read-size",
+        "read-headings",
+        "to-buy",
+        "to-buy-csv",
+        "delivery",
+        "spare",
+        "stock-value",
+        "trace",
+        "band",
+        "scan",
+    ),
 }
 ROUTES = {
     route.name: url(route.name, *(ARGUMENTS[name] for name in route.pattern.converters)) for route in urls.urlpatterns

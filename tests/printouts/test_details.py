@@ -79,7 +79,7 @@ def test_every_printout_shows_details_defects_and_the_work(plan_of):
     captions = Captions(allocations=[share(3)], pattern_minutes=[Decimal(75)], band_metres={"ABS-2": Decimal("2.79")})
     words = ("Finished 900 × 401.5", "L1: ABS-2", "Base 900 · Drill for pins")
     summary, page = pages(cut_sheet_pdf(problem, solution, captions))
-    for figure in ("+ cuts 2 − remnants", "4 cuts in 2 books of up to 2", "Saw time 1 h 15 min", "ABS-2: 2.79 m"):
+    for figure in ("4 cuts in 2 books of up to 2", "Saw time 1 h 15 min", "ABS-2: 2.79 m"):
         assert figure in summary
     assert "1 book of 2 and 1 book of 1 · 2 cuts each" in page
     svg, dxf = patterns_svg(problem, solution, captions), patterns_dxf(problem, solution, captions).decode()

@@ -32,7 +32,7 @@ def test_the_cut_sheet_has_a_summary_and_a_page_for_each_pattern(sheets, caption
     summary, first, second = pages(pdf)
     assert tuple(map(round, pypdfium2.PdfDocument(pdf)[0].get_size())) == size
     assert all(text in summary for text in [*names, "Küche <i>", "Oak & ash", "board 2800 × 2070 3 1–2"])
-    assert "180 = material 180 + setups 0" in summary
+    assert not any(word in summary for word in ("Cost", "180", "Status", "proven", "Bound"))
     assert "Pattern 1: 2 sheets of board" in first
     assert "A <script>alert(1)</script> 1000 × 600 ↔ 2 4 3 for SO-1/10" in first
     assert "Keep 2780 × 1046" in second

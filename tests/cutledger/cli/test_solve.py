@@ -9,6 +9,7 @@ import pytest
 
 from cutledger.cli import problem_files, searching
 from optimizer.core import OutOfScopeError, Problem, Solution, jsontext, verify
+from tests.support.labels import roll_labels
 
 BARS = {
     "kind": "bars",
@@ -154,6 +155,15 @@ def test_a_cut_list_gives_a_valid_plan_and_printouts_for_each_material(run):
     assert verify(Problem.from_dict(oak["problem"]), Solution.from_dict(oak)) == []
     assert Solution.from_dict(oak).parts_cut == {"Side": 4, "Side (row 3)": 1}
     assert {path.name for path in Path().glob("*-b-HDF.*")} == {name.replace(".", "-b-HDF.") for name in files[1::2]}
+
+
+def test_labels_for_a_roll_printer(run):
+    job = ("solve", "list.csv", TWO_MATERIALS, "--stock", "2800x2070")
+    assert run(*job, "--labels", "l.pdf", "--label", "100x50")[0] == 0
+    assert sorted(code for code, _ in roll_labels(Path("l-Oak.pdf").read_bytes())) == ["F1-1-A"] * 4 + ["F1-1-B"]
+    for flags, reason in ((["--labels", "l.pdf", "--label", "9x9"], "at least 50x20"), (["--label", "100x50"], "FILE")):
+        status, _, errors = run(*job, *flags)
+        assert status == 2 and reason in errors
 
 
 def test_a_material_may_have_stock_of_its_own(run):

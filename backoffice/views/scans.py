@@ -1,0 +1,126 @@
+"""What a scanned label is, and the report that its part is spoiled."""
+
+from functools import partial
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from backoffice.access.roles import REPORT
+from backoffice.display.words import part_name
+from backoffice.kit.asking import CommandForm, Unchanged, ask, sentence
+from backoffice.kit.pages import FORM, page, show
+from backoffice.links import url
+from eventlog import records
+from eventlog.errors import Fault, NotFound
+from eventlog.inputs import Shape
+from eventlog.log import Origin
+from inventory.models import StockItem
+from planning.commands.runs import RUN_REPORT, complete_setup
+from planning.commands.spoilage import SPOILAGE, spoil_parts
+from planning.floor import scans
+from planning.models import Allocation, OrderPart, Setup
+from printouts.remarks import remarks
+from printouts.wording import counted
+
+SPOILED_AFTER_THE_RUN = Shape({name: SPOILAGE.fields[name] for name in ("quantity", "reason")})
+SPOILED_IN_THE_RUN = Shape({"quantity": SPOILAGE.fields["quantity"], "count": RUN_REPORT.fields["count"]})
+
+
+@page(("planning.view_setup", "planning.view_order", "inventory.view_stockitem"))
+def scan(request: HttpRequest) -> HttpResponse:
+    code = request.GET.get("scan", "").strip()
+    if not code:
+        return show(request, "floor/scan", "Scan")
+    try:
+        found = scans.scan(code)
+    except NotFound as error:
+        return show(request, "floor/scan", "Unknown code", error=sentence(str(error)))
+    if found.kind == "order":
+        return redirect(url("order", found.order))
+    row = records.get(OrderPart, found.order_part) if found.order_part else None
+    return show(
+        request,
+        "floor/scan",
+        _title(found),
+        found=found,
+        note=_note(found),
+        setup=found.setup and records.get(Setup, found.setup),
+        items=StockItem.objects.filter(pk__in=found.skus).order_by("number"),
+        remarks=row and remarks(row.part_details, row.material.unit),
+    )
+
+
+def _title(found: scans.Scan) -> str:
+    if found.name and found.unit:
+        return f"Part {found.mark}: {part_name(found.name, found.length, found.width, found.unit)}"
+    return f"{found.kind.capitalize()} {found.sku or found.code}"
+
+
+def _note(found: scans.Scan) -> str:
+    """What the label itself cannot know."""
+    if found.plan and not found.setup:
+        return "This label is from a draft that has not been approved, so no setup cuts it."
+    if found.kind == "remnant" and not found.sku:
+        return "This remnant is not in stock. It gets its number when its run is reported."
+    if found.kind != "part" or found.shares:
+        return ""
+    if found.order:
+        return f"Order {found.order} no longer gets this part from this setup. The setup's page says who does."
+    return "This part is surplus: no order needs it."
+
+
+@page(REPORT, FORM)
+def spoil(request: HttpRequest, number: int) -> HttpResponse:
+    """A part of a run that is reported goes back to its order's open parts. Any other is part of its run's report."""
+    setup, key = records.get(Setup, number), request.GET.get("order_part", "")
+    shares = Allocation.objects.filter(setup=number, order_part=key).exclude(planned=0, cut=0)
+    share = shares.first()
+    if share is None:
+        return show(request, "floor/scan", "Scan", error="Scan the part's label to report it spoiled.")
+    row = share.order_part
+    name = part_name(row.name, row.length, row.width, row.material.unit)
+    outcome = f"Order {share.order_id} needs it again, unless a surplus or spare part takes its place."
+
+    def after_the_run(origin: Origin, body: dict[str, Any]) -> None:
+        spoil_parts(origin, number, body | {"order_part": key})
+
+    def in_the_run(origin: Origin, body: dict[str, Any]) -> None:
+        spoiled = {"part": share.part, "quantity": body.get("quantity", 1), "order_part": key}
+        complete_setup(origin, number, {"count": body["count"], "spoiled": [spoiled]})
+
+    left = counted(setup.count_left, "piece")
+    unreported = f"Its run is not reported yet, so this also books the pieces of stock that are cut, of {left} left. "
+    return ask(
+        request,
+        f"Spoiled: {name}, for order {share.order_id}",
+        partial(CommandForm, shape=SPOILED_AFTER_THE_RUN)
+        if share.cut
+        else partial(_RunForm, initial={"count": min(setup.book, setup.count_left)}),
+        after_the_run if share.cut else in_the_run,
+        unchanged=Unchanged(
+            shares.values_list("planned", "cut").first, "This part was just reported on. Scan it again to check."
+        ),
+        intro=outcome if share.cut else unreported + outcome,
+        button="Book it as spoiled",
+        danger=True,
+        done=f"{name} is booked as spoiled for order {share.order_id}.",
+        back=url("queue", setup.machine_id) if setup.count_left else url("order", share.order_id),
+        template="floor/spoil",
+    )
+
+
+class _RunForm(CommandForm):
+    shape = SPOILED_IN_THE_RUN
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["count"].required = True  # an empty field must not report the whole setup
+        self.fields["count"].help_text = ""
+
+    def add_fault(self, fault: Fault) -> None:
+        if fault.path[:1] == ("spoiled",):
+            whose = "the order" if fault.path[-1] == "order_part" else "this"
+            self.add_error("quantity", sentence(f"{whose} {fault.message}"))
+        else:
+            super().add_fault(fault)

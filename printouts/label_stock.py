@@ -1,0 +1,44 @@
+"""What labels are printed on: a sheet of address labels, or a roll with one label a page."""
+
+import re
+from typing import NamedTuple
+
+from .captions import PrintoutError
+
+MM, INCH = 72 / 25.4, 72.0
+# In millimetres. Below these, neither the barcode nor the writing can be read.
+LEAST_LONG_SIDE, LEAST_SHORT_SIDE, LONGEST_SIDE = 50, 20, 300
+_SIDE = r"([0-9]{1,6}(?:\.[0-9]{1,4})?)"
+_SIZE = re.compile(rf'\s*{_SIDE}\s*[x×*]\s*{_SIDE}\s*(mm|in|")?\s*', re.IGNORECASE)
+
+
+class LabelSheet(NamedTuple):
+    """In points."""
+
+    columns: int
+    rows: int
+    width: float
+    height: float
+    gap: float
+
+
+# The commonest address labels of each paper, centred on the page.
+SHEETS = {
+    "a4": LabelSheet(3, 8, 63.5 * MM, 33.9 * MM, 2.5 * MM),
+    "letter": LabelSheet(3, 10, 2.625 * INCH, 1 * INCH, 0.125 * INCH),
+}
+
+
+def roll_label(text: str) -> tuple[float, float]:
+    """The width and height, in points, of a size such as 100x50 or 4x2in. The error says what the size must be."""
+    found = _SIZE.fullmatch(text)
+    if found is None:
+        raise PrintoutError("must be a width and a height in millimetres, such as 100x50, or in inches, such as 4x2in")
+    per_unit = 1.0 if (found[3] or "mm").lower() == "mm" else INCH / MM
+    width, height = float(found[1]) * per_unit, float(found[2]) * per_unit
+    if max(width, height) < LEAST_LONG_SIDE or min(width, height) < LEAST_SHORT_SIDE:
+        hint = "" if found[3] else "; for inches, write 4x2in"
+        raise PrintoutError(f"must be at least {LEAST_LONG_SIDE}x{LEAST_SHORT_SIDE} mm, to hold a barcode{hint}")
+    if max(width, height) > LONGEST_SIDE:
+        raise PrintoutError(f"must have no side longer than {LONGEST_SIDE} mm")
+    return width * MM, height * MM
