@@ -1,7 +1,7 @@
 """The ways in which a command refuses. A refused command has changed nothing."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 Path = tuple[str | int, ...]
 
@@ -25,6 +25,10 @@ class Refusal(Exception):
     """`str()` is a sentence for people, and `code` is stable for programs."""
 
     code = "refused"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that it can come from another process. By default it would be made anew from its message alone."""
+        return Exception.__new__, (type(self), *self.args), vars(self)
 
 
 class Invalid(Refusal):

@@ -9,6 +9,8 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
 from cutledger import processes, serving
+from cutledger.downloads.printer import printing_apart
+from cutledger.downloads.threads import Dispatcher, out_of_turn
 from cutledger.turns import InTurns
 from cutledger.wsgi import application
 
@@ -34,10 +36,10 @@ class Command(BaseCommand):
         gc.freeze()
         try:
             server = waitress.create_server(
-                InTurns(application),
+                out_of_turn(application, InTurns(application)),
                 host=host,
                 port=port,
-                threads=threads,
+                _dispatcher=Dispatcher(threads),  # waitress has no public way to choose a thread
                 max_request_body_size=MAX_RECEIVED_BYTES,
                 ident=None,
                 trusted_proxy=settings.TRUSTED_PROXY,
@@ -48,9 +50,10 @@ class Command(BaseCommand):
         logger.info("Serving on http://%s:%s/", host, port)
         if self.stdout.isatty() and not processes.is_supervised() and not logger.isEnabledFor(logging.INFO):
             self.stdout.write(f"Serving on http://{host}:{port}/")
-        loop = threading.Thread(target=server.run, daemon=True)
-        loop.start()
-        while not stopping.wait(1):
-            if not loop.is_alive():
-                raise CommandError("The web server has stopped")
-        server.task_dispatcher.shutdown()  # lets the requests under way finish
+        with printing_apart():
+            loop = threading.Thread(target=server.run, daemon=True)
+            loop.start()
+            while not stopping.wait(1):
+                if not loop.is_alive():
+                    raise CommandError("The web server has stopped")
+            server.task_dispatcher.shutdown()  # lets the requests under way finish

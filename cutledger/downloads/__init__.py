@@ -1,0 +1,1 @@
+"""How a web process serves files without holding up its other requests: in threads and processes of their own."""
