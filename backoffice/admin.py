@@ -13,16 +13,18 @@ from backoffice.display import history
 from backoffice.display.words import badge, day, moment, money, number, size, who
 from backoffice.kit.lists import Records, Tool, badges, choice_filter, column
 from backoffice.links import link
+from backoffice.quick.listing import QuickJobs
 from eventlog.models import Event
 from inventory.models import LIVE_STOCK, Delivery, Material, StockItem
 from inventory.supply import factory_day
-from planning.models import Allocation, Band, Machine, Order, Plan, Product, Replan, Setup, SparePart
+from planning.models import Allocation, Band, Machine, Order, Plan, Product, QuickJob, Replan, Setup, SparePart
 from planning.proposals.staleness import stale_causes
 from planning.queries.orders import late_orders
 from planning.supply.trouble import orders_lacking_stock
 from webhooks.models import Webhook
 
 users.register()
+admin.site.register(QuickJob, QuickJobs)
 
 IN_SERVICE = choice_filter("state", {"active": Q(retired=False), "retired": Q(retired=True)})
 STATE = column("State", lambda row: badge("retired" if row.retired else "active"), "retired")

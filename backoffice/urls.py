@@ -5,6 +5,8 @@ from django.urls import URLPattern, path, register_converter
 from backoffice.kit.editing import Editor
 from backoffice.kit.pages import View
 from backoffice.links import KeyConverter
+from backoffice.quick import entry as quick_entry
+from backoffice.quick import views as quick
 from backoffice.views import (
     books,
     buying,
@@ -111,6 +113,19 @@ urlpatterns = [
     *_edited(editors.ORDER, orders.order, cancel=orders.cancel),
     path("planning/order/at-risk/", orders.at_risk, name="at-risk"),
     path("planning/order/upload/", imports.orders, name="order-import"),
+    path("planning/quickjob/add/", quick.new, name="quick-job-add"),
+    path("planning/quickjob/read/", quick_entry.read, name="quick-job-read"),
+    path("planning/quickjob/usual/", quick_entry.usual, name="quick-job-usual"),
+    *_record(
+        "quick-job",
+        "planning/quickjob/<int:number>",
+        quick.job,
+        layouts=quick.layouts,
+        stop=quick.stop,
+        order=quick.order,
+        delete=quick.delete,
+    ),
+    path("planning/quickjob/<int:number>/print/job.pdf", quick.pdf, name="quick-job-pdf"),
     path("planning/plan/add/", searching.plan_now, name="plan-now"),
     path("planning/plan/approve/", decisions.approve_several, name="approvals"),
     path("planning/plan/searches/", searching.searches, name="searches"),

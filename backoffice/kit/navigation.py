@@ -26,6 +26,7 @@ def _records(title: str, icon: str, model: str) -> MenuEntry:
 MENU = {
     "": [
         MenuEntry("Today", "home", "backoffice:home", ()),
+        _records("Quick jobs", "bolt", "planning.quickjob"),
         _records("Orders", "receipt_long", "planning.order"),
         _records("Plans", "dashboard", "planning.plan"),
         _records("Replans", "bedtime", "planning.replan"),

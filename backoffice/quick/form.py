@@ -13,13 +13,21 @@ from planning.quick.content import QUICK_JOB, Entry
 from planning.quick.usual import missing_bands, missing_stock
 
 LISTS = {name: declared for name, declared in QUICK_JOB.fields.items() if isinstance(declared, Objects)}
+FEWEST_ROWS = {"parts": 5, "stock": 1, "bands": 1}
 
 
 class QuickJobForm:
     def __init__(self, posted: QueryDict | None, stored: Mapping[str, Any]) -> None:
         self.settings = CommandForm(posted, shape=QUICK_JOB, initial=dict(stored))
         self.grids = {
-            name: Grid(name, declared, posted=posted, stored=stored.get(name, ()), within=self.settings)
+            name: Grid(
+                name,
+                declared,
+                posted=posted,
+                stored=stored.get(name, ()),
+                within=self.settings,
+                fewest_rows=FEWEST_ROWS[name],
+            )
             for name, declared in LISTS.items()
         }
 

@@ -126,7 +126,7 @@ def layouts(request: HttpRequest, number: int) -> HttpResponse:
     reply: dict[str, Any] = {"progress": _progress(kept), "version": _version(kept)}
     if reply["version"] != request.GET.get("version") or not reply["progress"]:
         result = _result(request, kept)
-        for part in ("actions", "result"):
+        for part in ("actions", "summary", "result"):
             reply[part] = render_to_string(f"backoffice/quick/{part}.html", result, request)
     return JsonResponse(reply)
 

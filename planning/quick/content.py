@@ -37,6 +37,7 @@ def _check_name(name: str) -> None:
         raise ValueError(f"must have at most {MAX_NAME_LENGTH} characters")
 
 
+_DETAILS = "Notes, angles and grain groups"
 _EDGES = Shape({edge: Key(default=None) for edge in Edges.__struct_fields__}, into=Edges)
 PART = Shape(
     {
@@ -45,8 +46,8 @@ PART = Shape(
         "width": Length(default=None, positive=True, help="Empty for a part that is cut from a bar."),
         "quantity": Count(),
         "material": Key(default=None, check=_check_name),
-        **PART_DETAILS,
-        "edges": Object(_EDGES, default=None, section=PART_DETAILS["edges"].section, help=PART_DETAILS["edges"].help),
+        **{name: replace(field, section=field.section and _DETAILS) for name, field in PART_DETAILS.items()},
+        "edges": Object(_EDGES, default=None, section="Edge bands", help=PART_DETAILS["edges"].help),
     }
 )
 STOCK = Shape(

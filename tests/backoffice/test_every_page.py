@@ -16,13 +16,16 @@ from backoffice.kit.navigation import ENTRIES
 from backoffice.links import KeyConverter, url
 from eventlog.events import EVENT_TYPES
 from inventory import commands as inventory
+from optimizer import running
 from planning import commands as planning
+from planning.quick.searching import run_quick_job
 from webhooks.models import Webhook
 
 KEY = '../<script>alert(1)</script> "<b>&_2F%?#\\ü'
 ARGUMENTS = {"key": KEY, "number": 1, "position": 1, "name": "patterns.csv"}
 OPERATORS = {"setup-start", "setup-finish", "setup-report", "setup-undo", "setup-spoil"}
 BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "plan-keep", "webhook-retry"}
+BUTTONS |= {"quick-job-stop", "quick-job-read", "quick-job-usual"}
 READ = {
     *("home", "figures", "policy", "schedule", "queues", "queue", "stock-as-of", "at-risk", "searches", "progress"),
     *("material", "machine", "product", "stock", "order", "plan", "pattern", "printout", "setup", "replan"),
@@ -38,6 +41,7 @@ READ = {
         "band",
         "scan",
     ),
+    *("quick-job", "quick-job-layouts", "quick-job-pdf"),
 }
 ROUTES = {
     route.name: url(route.name, *(ARGUMENTS[name] for name in route.pattern.converters)) for route in urls.urlpatterns
@@ -79,6 +83,19 @@ def busy_shop(shop):
     inventory.save_delivery(origin, KEY, {"sku": KEY, "quantity": 40, "expected": "2099-01-01", **marked})
     shop.approved()
     inventory.save_delivery(origin, KEY, {"sku": KEY, "quantity": 5, "expected": "2099-01-02", **marked})
+    part = {"name": KEY, "material": KEY, "length": 500, "width": 300, "quantity": 1, "edges": {"L1": KEY}}
+    sheet = {"material": KEY, "length": 1000, "width": 1000}
+    run_quick_job(
+        origin,
+        {
+            "name": KEY,
+            "parts": [part, part | {"length": 2000}],
+            "stock": [sheet],
+            "bands": [{"code": KEY}],
+            "time_limit": "0.1",
+        },
+    )
+    running.run_waiting()
     Webhook.objects.create(name=KEY, url=KEY, secret=KEY, position=0, failures=1, last_error=KEY)
     return shop
 

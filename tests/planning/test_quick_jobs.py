@@ -147,7 +147,12 @@ def test_the_usual_rows_come_from_the_ledger_then_from_earlier_jobs_then_from_th
         ("Bar", 12000, None, None),
     ]
     edges = {"L1": "abs", "L2": "PVC 0,8 mm x 23 mm", "W1": "White 22mm", "W2": "W2"}
-    assert [row.get("thickness") for row in missing_bands([{"edges": edges}], [], "mm")] == [2, Decimal("0.8"), None, None]
+    assert [row.get("thickness") for row in missing_bands([{"edges": edges}], [], "mm")] == [
+        2,
+        Decimal("0.8"),
+        None,
+        None,
+    ]
     assert usual_settings()["kerf"] == 3
 
 
@@ -189,7 +194,7 @@ def test_an_order_that_is_refused_makes_nothing(shop, obstacle):
     else:
         shop.order("K-1", (100, 1))
     job, events = solved(shop), shop.events()
-    with pytest.raises((Conflict, Invalid), match="other sizes|comes in sheets|already"):
+    with pytest.raises((Conflict, Invalid), match=r"other sizes|comes in sheets|already"):
         order_quick_job(shop.origin, job.id, ORDER)
     assert (shop.events(), QuickJob.objects.get().order) == (events, None)
 

@@ -8,7 +8,7 @@ const NUMBERS_WIDTH = 44;
 const WIDTHS = { size: 84, number: 64, flag: 64, text: 96 };
 const WIDTH_OF_A_LETTER = 7;
 const CELL_PADDING = 22;
-const WIDE = { name: 3, material: 2, note: 2, product: 1 };
+const WIDE = { code: 2, name: 3, material: 2, note: 2, product: 1 };
 // Past this many rows, drawing all anew is quicker than changing each.
 const MOST_ROWS_TO_CHANGE = 20;
 

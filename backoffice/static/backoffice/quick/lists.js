@@ -104,3 +104,6 @@ for (const name of ["dragover", "dragleave", "drop"]) {
     else readFile(event.dataTransfer.files[0]);
   });
 }
+
+// The frame hides the page while it loads, and the browser then gives up on the attribute.
+window.addEventListener("load", () => pasted.autofocus && document.activeElement === document.body && pasted.focus());

@@ -2,7 +2,7 @@
 
 const POLL_MS = 400;
 const search = document.querySelector("[data-layouts]");
-const [actions, result] = ["actions", "result"].map((name) => document.querySelector(`[data-${name}]`));
+const [actions, summary, result] = ["actions", "summary", "result"].map((name) => document.querySelector(`[data-${name}]`));
 
 // Only when there are other buttons, and then the keyboard stays on the one that it was on.
 function showActions(html) {
@@ -22,7 +22,8 @@ async function follow() {
     const now = await reply.json();
     search.dataset.version = now.version;
     if (now.result !== undefined) {
-      result.innerHTML = now.result; // the server has escaped the users' text in it
+      // The server has escaped the users' text in these.
+      [summary.innerHTML, result.innerHTML] = [now.summary, now.result];
       showActions(now.actions);
     }
     if (!now.progress) return search.remove();
