@@ -1,34 +1,29 @@
 """Runs the optimizer as the flags ask, with a person watching."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
 from optimizer.core import ALGORITHMS, OutOfScopeError, Solution, prepare, solve
-from optimizer.core.problem import Kind
 
+from .first_run import FirstRun
 from .problem_files import SourcedProblem, read_solution
-from .terminal import note, progress_line, stopping_on_interrupt
-
-COMPILING = "Compiling the solver for this machine. This happens once and may take a minute."
+from .terminal import progress_line, stopping_on_interrupt
 
 
 class Searcher:
     """`stop` is set once the user has pressed Ctrl-C."""
 
-    def __init__(self, flags: Namespace) -> None:
+    def __init__(self, flags: Namespace, first_run: FirstRun) -> None:
         self.stop = Event()
-        self._flags = flags
+        self._flags, self._first_run = flags, first_run
         self._warm_start = read_solution(flags.warm_start) if flags.warm_start else None
-        self._said = False
         self._prepared: set[tuple[str, str]] = set()
 
     def solve(self, job: SourcedProblem, algorithm: str) -> Solution:
         flags = self._flags
-        self._prepare(job.problem.kind, algorithm)
+        self._prepare(job, algorithm)
         label = f"{job.material or Path(job.source).name} ({algorithm})"
         with stopping_on_interrupt(self.stop), progress_line(label, flags.time_limit) as on_progress:
             solution = solve(
@@ -60,29 +55,8 @@ class Searcher:
                 refusals[algorithm] = str(error)
         return solutions, refusals
 
-    def _prepare(self, kind: Kind, algorithm: str) -> None:
-        if (kind, algorithm) not in self._prepared:
-            with _on_compiling(self._say_once):
-                prepare(kind, algorithm=algorithm)
-            self._prepared.add((kind, algorithm))
-
-    def _say_once(self) -> None:
-        if not self._said:
-            note(COMPILING)
-        self._said = True
-
-
-@contextmanager
-def _on_compiling(tell: Callable[[], None]) -> Iterator[None]:
-    """Numba raises this event only when it really compiles, not when it loads from its cache."""
-    from numba.core import event  # late, so that bad input is refused without waiting for it
-
-    class Listener(event.Listener):
-        def on_start(self, _: event.Event) -> None:
-            tell()
-
-        def on_end(self, _: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
+    def _prepare(self, job: SourcedProblem, algorithm: str) -> None:
+        if (job.problem.kind, algorithm) not in self._prepared:
+            with self._first_run.preparing(job):
+                prepare(job.problem.kind, algorithm=algorithm)
+            self._prepared.add((job.problem.kind, algorithm))

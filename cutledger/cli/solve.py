@@ -10,6 +10,7 @@ from printouts.plan import PrintedPlan
 from printouts.wording import counted, one_line
 
 from . import plan_text, solve_flags
+from .first_run import FirstRun
 from .printing import Printer
 from .problem_files import SourcedProblem, fault_lines, is_json, read_bytes, read_jobs
 from .searching import Searcher
@@ -23,7 +24,8 @@ def main(argv: list[str]) -> int:
 
 def _solve_all(flags: Namespace) -> int:
     jobs = _jobs(flags)
-    searcher, printer = Searcher(flags), Printer(flags, jobs)
+    printer = Printer(flags, jobs)
+    searcher = Searcher(flags, FirstRun(jobs, printer))
     complete = True
     for number, job in enumerate(jobs, 1):
         if searcher.stop.is_set():

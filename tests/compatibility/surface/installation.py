@@ -20,7 +20,7 @@ from tests.compatibility.releases import ROOT
 
 PACKAGES = ("api", "backoffice", "cutledger", "cutlists", "eventlog", "inventory", "optimizer", "planning")
 PACKAGES += ("printouts", "webhooks")
-OUR_OWN_VARIABLES = ("CUTLEDGER_PROGRAM", "CUTLEDGER_SUPERVISED")
+OUR_OWN_VARIABLES = ("CUTLEDGER_INSTALLER", "CUTLEDGER_PROGRAM", "CUTLEDGER_SUPERVISED")
 # The settings are only read with these, so nothing connects. They hide what depends on the machine.
 FIXED = {"DATABASE_URL": "postgresql://db.example.com/a", "CUTLEDGER_SECRET_KEY": "a" * 32, "TIME_ZONE": "UTC"}
 NEEDS = {"CUTLEDGER_TRUSTED_PROXY": {"CUTLEDGER_URL": "https://cut.example.com"}}

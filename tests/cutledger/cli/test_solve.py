@@ -7,7 +7,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from cutledger.cli import problem_files, searching
+from cutledger.cli import first_run, problem_files, searching
 from optimizer.core import OutOfScopeError, Problem, Solution, jsontext, verify
 from tests.support.labels import roll_labels
 
@@ -239,4 +239,7 @@ def test_the_note_on_compiling_comes_only_when_something_compiles(run, monkeypat
     run("solve", "p.json", lines(BARS))
     assert run("solve", "p.json", None)[2] == ""
     monkeypatch.setattr(searching, "prepare", lambda *_, **__: [numba.njit(lambda: 1)() for _ in range(2)])
-    assert run("solve", "p.json", None)[2] == searching.COMPILING + "\n"
+    status, out, err = run("solve", "p.json", None, "--json")
+    assert (status, json.loads(out)["algorithm"]) == (0, "auto")
+    assert err.startswith("A first plan for ")
+    assert err.count("Pattern 1:") == err.count(first_run.COMPILING) == 1
