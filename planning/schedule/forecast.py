@@ -28,14 +28,16 @@ _COLUMNS = (
     *("pinned", "not_before", "turn", "starts_at", "runs_at", "resumes_at", "ends_at", "due", "ends_late", "outdated"),
 )
 _QUEUES = f"""
-    SELECT {", ".join(_COLUMNS)}, {EARLIEST_DUE} FROM planning_setup AS setup
+    SELECT {", ".join(_COLUMNS)}, {{due}} FROM planning_setup AS setup
     WHERE {{which}} AND {PENDING} ORDER BY turn, starts_at, id
 """
-_WHOLE = _QUEUES.format(which="machine_id = ANY(%s)")
+_WHOLE = _QUEUES.format(due=EARLIEST_DUE, which="machine_id = ANY(%s)")
+# A report changes only its own setup's shares, so the others still have the due dates that their slots hold.
 _FRONT = _QUEUES.format(
+    due=f"CASE WHEN id = %s THEN {EARLIEST_DUE} ELSE due END",
     which=f"""id = ANY(ARRAY(
         SELECT id FROM planning_setup WHERE machine_id = %s AND {PENDING} ORDER BY turn, starts_at, id LIMIT %s
-    ) || %s::bigint)"""
+    ) || %s::bigint)""",
 )
 _BUSY_UNTIL = """
     SELECT code, (SELECT max(ends_at) FROM planning_setup WHERE machine_id = code AND status = 'done')
@@ -117,7 +119,7 @@ class Forecast:
     @classmethod
     def load_front(cls, now: datetime, machine: str, setups: int, also: int) -> "Forecast":
         """Only so many of one machine's first setups, and one more by its id."""
-        return cls._read(now, [machine], (_FRONT, [machine, setups, also]))
+        return cls._read(now, [machine], (_FRONT, [also, machine, setups, also]))
 
     @classmethod
     def _read(cls, now: datetime, codes: list[str], setups: rows.Statement) -> "Forecast":
