@@ -21,8 +21,12 @@ _by_path: dict[str, dict[str, Operation]] = defaultdict(dict)
 for _operation in OPERATIONS:
     _by_path[_operation.path][_operation.method] = _operation
 
+ENDPOINTS = [
+    path(_django_route(template), Endpoint.as_view(operations=methods)) for template, methods in _by_path.items()
+]
+
 urlpatterns = [
-    *(path(_django_route(template), Endpoint.as_view(operations=methods)) for template, methods in _by_path.items()),
+    *ENDPOINTS,
     path("openapi.json", pages.openapi, name="openapi"),
     path("docs/", pages.docs, name="api-docs"),
     re_path("", Endpoint.as_view()),
