@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from django.conf import settings
+from django.db import DEFAULT_DB_ALIAS, Error, connections
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated, PermissionDenied
 from rest_framework.permissions import BasePermission
@@ -12,6 +13,8 @@ from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
 from api.models import Token, digest_of
+from eventlog.outages import is_outage
+from eventlog.prepared import preparing
 from eventlog.rows import Select, load_all
 
 
@@ -20,13 +23,27 @@ class BearerToken(BaseAuthentication):
         scheme, _, secret = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             raise NotAuthenticated("Send the header Authorization: Bearer TOKEN.")
-        (found,) = load_all(Select(Token, [digest_of(secret.strip())], "digest", "revoked_at IS NULL"))
-        if not found:
+        if not (found := _live_tokens(digest_of(secret.strip()))):
             raise AuthenticationFailed("The token is unknown or revoked.")
         return None, found.popitem()[1]
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+def _live_tokens(digest: str) -> dict[int, Token]:
+    """A request's first query. It stands in for Django's check of the kept connection, which costs a round trip."""
+    select = Select(Token, [digest], "digest", "revoked_at IS NULL")
+    database = connections[DEFAULT_DB_ALIAS]
+    was_kept, database.health_check_done = database.connection is not None, True
+    with preparing():
+        try:
+            return load_all(select)[0]
+        except Error as error:
+            if not was_kept or not is_outage(error) or database.in_atomic_block:
+                raise
+        database.close()
+        return load_all(select)[0]
 
 
 class HasRole(BasePermission):

@@ -2,11 +2,12 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import nullcontext
 from datetime import timedelta
 from typing import Any
 
 import msgspec
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from api.limits import MAX_IDEMPOTENCY_KEY_LENGTH
@@ -23,26 +24,35 @@ _STORE = """
 _canonical = msgspec.json.Encoder(decimal_format="number", order="sorted").encode
 
 
-def once(caller: str, key: str, request: Any, act: Callable[[], Reply]) -> Reply:
+def once(caller: str, key: str, request: Any, act: Callable[[], Reply], *, is_locked: bool = False) -> Reply:
     """Acts, unless this caller has used the key before. A refusal is not stored: it changed nothing.
 
-    `request` is whatever must be the same in a retry.
+    `request` is whatever must be the same in a retry. With `is_locked`, the caller holds the log's lock, which keeps a
+    concurrent retry waiting, and rolls back if this raises.
     """
     if not 0 < len(key) <= MAX_IDEMPOTENCY_KEY_LENGTH:
         raise Invalid([Fault(("Idempotency-Key",), f"must have 1 to {MAX_IDEMPOTENCY_KEY_LENGTH} characters")])
     slot, fingerprint = (hashlib.sha256(_canonical(value)).hexdigest() for value in ([caller, key], request))
     lookup = rows.Select(StoredReply, [slot])
-    with transaction.atomic():
-        # A concurrent retry waits here. This is not the log's lock, so an upload can be read while holding it.
-        _, selected = rows.run([("SELECT pg_advisory_xact_lock(%s)", [int(slot[:15], 16)]), lookup.statement()])
-        if (stored := lookup.read(selected).get(slot)) is None:
+    # Otherwise a retry waits for this lock. It is not the log's, so an upload can be read while holding it.
+    waiting = [] if is_locked else [("SELECT pg_advisory_xact_lock(%s)", [int(slot[:15], 16)])]
+    with nullcontext() if is_locked else transaction.atomic():
+        stored = lookup.read(rows.run([*waiting, lookup.statement()])[-1]).get(slot)
+        if stored is None:
             reply = act()
             headers = exactjson.dumps(reply.headers)
-            rows.run([(_STORE, [slot, fingerprint, reply.status, reply.content, headers, timezone.now()])])
+            try:
+                rows.send([(_STORE, [slot, fingerprint, reply.status, reply.content, headers, timezone.now()])])
+            except IntegrityError:  # a request that takes the other lock has used the key meanwhile
+                raise _reused() from None
             return reply
     if stored.fingerprint != fingerprint:
-        raise Conflict("idempotency_key_reused", "This Idempotency-Key was used for another request")
+        raise _reused()
     return Reply(stored.status, bytes(stored.content), {**stored.headers, "Idempotent-Replayed": "true"})
+
+
+def _reused() -> Conflict:
+    return Conflict("idempotency_key_reused", "This Idempotency-Key was used for another request")
 
 
 def forget_old() -> None:

@@ -35,7 +35,8 @@ class Call:
 class Operation:
     """`takes` declares the JSON body. `gives` is the reply's schema, or a file's media type.
 
-    With `for_operators`, the role `operator` is let in beside `role`.
+    With `for_operators`, the role `operator` is let in beside `role`. One that `is_brief` concerns one record or one
+    page. Its statements are prepared, and if it writes, it runs wholly under the log's lock and may share its commit.
     """
 
     method: str
@@ -51,6 +52,7 @@ class Operation:
     upload: bool = False
     versioned: bool = False
     for_operators: bool = False
+    is_brief: bool = False
 
 
 def list_page(resource: Resource, call: Call, **only: Any) -> Reply:
@@ -69,7 +71,7 @@ def listing(
         return list_page(resource, call, **{within[1]: within[0].get(call.key)} if within else {})
 
     known = [*resource.filters, pages.LIMIT, pages.CURSOR]
-    return Operation("GET", path, name, summary, handler, shapes.page(resource.name), parameters=known)
+    return Operation("GET", path, name, summary, handler, shapes.page(resource.name), parameters=known, is_brief=True)
 
 
 def reading(path: str, name: str, summary: str, resource: Resource, *known: Parameter) -> Operation:
@@ -78,7 +80,9 @@ def reading(path: str, name: str, summary: str, resource: Resource, *known: Para
         preconditions.check(call.request.headers, resource.etag(row), writes=False)
         return resource.reply(row)
 
-    return Operation("GET", path, name, summary, handler, shapes.ref(resource.name), parameters=known, versioned=True)
+    return Operation(
+        "GET", path, name, summary, handler, shapes.ref(resource.name), parameters=known, versioned=True, is_brief=True
+    )
 
 
 def guarded(resource: Resource, act: Callable[[Call], Reply]) -> Callable[[Call], Reply]:
@@ -113,7 +117,7 @@ def saving(
         return resource.reply(row, 201 if outcome == "created" else 200, **{"secret": row.secret} if secret else {})
 
     operation = Operation("PUT", path, name, summary, guarded(resource, act), shapes.ref(resource.name), role, takes)
-    return replace(operation, statuses={200: "Changed, or already so", 201: "Created"}, versioned=True)
+    return replace(operation, statuses={200: "Changed, or already so", 201: "Created"}, versioned=True, is_brief=True)
 
 
 def acting(
@@ -136,6 +140,5 @@ def acting(
         row = command(call.origin, call.key, call.body) if takes else command(call.origin, call.key)
         return resource.reply(row or resource.get(call.key))
 
-    return Operation(
-        method, path, name, summary, guarded(resource, act), shapes.ref(resource.name), role, takes, versioned=True
-    )
+    operation = Operation(method, path, name, summary, guarded(resource, act), shapes.ref(resource.name), role, takes)
+    return replace(operation, versioned=True, is_brief=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,11 @@ from api.operations import Call, Operation
 from eventlog.errors import Fault, Invalid, NotFound
 from eventlog.inputs import Shape, read_body
 from eventlog.log import Origin, snapshot
+from eventlog.prepared import preparing
+from eventlog.shared_commits import commit_together
+
+# The web server puts a function here, to be called by a request that will now wait and need no processor.
+END_TURN = "cutledger.end_turn"
 
 
 class _OneFormat(BaseContentNegotiation):
@@ -37,6 +43,7 @@ class Endpoint(APIView):
     throttle_classes = [RateLimit]
     content_negotiation_class = _OneFormat
     renderer_classes: list[Any] = []
+    parser_classes: list[Any] = []
     operations: Mapping[str, Operation] = {}
 
     @property
@@ -66,14 +73,21 @@ class Endpoint(APIView):
         operation, http, name = self.operation, request._request, request.auth.name
         query, body = _read(operation, http)
         act = partial(operation.handler, Call(http, Origin(f"token:{name}", http.id), key, query, body))
-        if operation.method == "GET":
-            with snapshot():  # a reply from several tables must not straddle a write
+        with preparing() if operation.is_brief else nullcontext():
+            if operation.method == "GET":
+                with snapshot():  # a reply from several tables must not straddle a write
+                    return act().response()
+            if (sent_key := http.headers.get("Idempotency-Key")) is not None:
+                content = hashlib.sha256(body["content"]).hexdigest() if operation.upload else body
+                same = [operation.name, key, query, content]
+                act = partial(idempotency.once, name, sent_key, same, act, is_locked=operation.is_brief)
+            if operation.is_brief:
+                http.META.get(END_TURN, lambda: None)()
+                return commit_together(act).response()
+            if sent_key is not None:
                 return act().response()
-        if (sent_key := http.headers.get("Idempotency-Key")) is None:
             with transaction.atomic():
                 return act().response()
-        content = hashlib.sha256(body["content"]).hexdigest() if operation.upload else body
-        return idempotency.once(name, sent_key, [operation.name, key, query, content], act).response()
 
     get = put = post = delete = answer
 

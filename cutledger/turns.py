@@ -10,6 +10,8 @@ from collections.abc import Callable
 from threading import Event, Lock
 from typing import Any
 
+from api.views import END_TURN
+
 # While one request waits for the database, another can use the processor.
 AT_ONCE = 2
 TURN_SECONDS = 0.05
@@ -40,6 +42,7 @@ class InTurns:
             ahead.wait_out()
         turn.ends_at = time.monotonic() + self._turn_seconds
         turn.begun.set()
+        environ[END_TURN] = turn.done.set
         try:
             return self._application(environ, start_response)
         finally:

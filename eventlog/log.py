@@ -134,6 +134,25 @@ def writing(origin: Origin, *, catches: bool = True) -> Iterator[Log]:
             _innermost.reset(token)
 
 
+@contextmanager
+def locked() -> Iterator[datetime]:
+    """A transaction that holds the log's lock for several writers in a row. It gives the earliest time for them."""
+    with transaction.atomic():
+        yield _lock()
+
+
+@contextmanager
+def one_writer(not_before: datetime, *, savepoint: bool) -> Iterator[datetime]:
+    """Within `locked`. The `writing` blocks inside it share one time, which it gives, and take no lock of their own."""
+    with transaction.atomic(savepoint=savepoint):
+        block = _Block(max(not_before, timezone.now()), catches=True)
+        token = _innermost.set(block)
+        try:
+            yield block.now
+        finally:
+            _innermost.reset(token)
+
+
 def _lock() -> datetime:
     """Returns the time for new events, which never runs backwards, whatever the clocks of several servers say."""
     (head,) = rows.run([("SELECT recorded_at FROM eventlog_head FOR UPDATE", [])])
@@ -150,6 +169,5 @@ def snapshot() -> Iterator[None]:
     outermost = not connection.in_atomic_block
     with transaction.atomic():
         if outermost:
-            with connection.cursor() as cursor:
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            rows.fetch("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         yield

@@ -12,10 +12,10 @@ import msgspec
 from django.db import DEFAULT_DB_ALIAS, connection, models
 from django.db.models.base import ModelState
 
-from eventlog import exactjson
+from eventlog import exactjson, prepared
 
 Row = TypeVar("Row", bound=models.Model)
-Statement = tuple[str, list[Any]]
+Statement = prepared.Statement
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # PostgreSQL takes at most 256 MB in a JSONB value, which can be several times as large as its text.
@@ -31,12 +31,20 @@ def run(statements: Sequence[Statement]) -> list[list[tuple[Any, ...]]]:
     """One round trip, unless they are huge. Gives each statement's rows."""
     if not statements:
         return []
+    if (results := prepared.run(statements)) is not None:
+        return results
     parameters = [value for _, values in statements for value in values]
     if len(statements) > 1 and sum(len(value) for value in parameters if isinstance(value, str)) > BATCH_CHARACTERS:
         return [run([statement])[0] for statement in statements]
     with connection.cursor() as cursor:
         cursor.execute("; ".join(text for text, _ in statements), parameters)
         return [one.fetchall() if one.rownumber is not None else [] for one in cursor.cursor.results()]
+
+
+def send(statements: Sequence[Statement]) -> None:
+    """For statements whose results are not needed. In a shared commit they travel with the next query."""
+    if statements and prepared.run(statements, may_wait=True) is None:
+        run(statements)
 
 
 def fetch(text: str, *parameters: Any) -> list[tuple[Any, ...]]:

@@ -106,4 +106,4 @@ class Tables:
         statements = list(also)
         for model, changed in self._changed.items():
             statements += rows.upsert(model, changed.values())
-        rows.run(statements)
+        rows.send(statements)

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from cutledger.turns import AT_ONCE, InTurns
+from cutledger.turns import AT_ONCE, END_TURN, InTurns
 
 
 def test_short_requests_run_only_a_few_at_once():
@@ -34,3 +34,15 @@ def test_a_request_that_fails_gives_up_its_turn():
     for _ in range(2 * AT_ONCE):
         with pytest.raises(ZeroDivisionError):
             in_turns({}, None)
+
+
+def test_a_request_that_only_waits_can_end_its_turn():
+    everyone = threading.Barrier(8)
+
+    def application(environ, start_response):
+        environ[END_TURN]()
+        return everyone.wait(30)
+
+    in_turns = InTurns(application, turn_seconds=600)
+    with ThreadPoolExecutor(8) as pool:
+        assert sorted(pool.map(lambda _: in_turns({}, None), range(8))) == list(range(8))
