@@ -14,6 +14,7 @@ from backoffice.kit.form_fields import Placed, words_for
 from backoffice.kit.grid_rows import Cells, GridRow
 from backoffice.kit.typed import CountField, LengthField, NumberField
 from backoffice.links import url
+from cutlists.vocabulary import TOTAL_WORDS
 from eventlog.errors import Fault
 from eventlog.fields import Flag
 from eventlog.inputs import EitherShape, Objects
@@ -92,6 +93,7 @@ class Grid:
             "mark": self._mark,
             "readHeadings": url("read-headings"),
             "fewestRows": self._fewest_rows,
+            "totalWords": TOTAL_WORDS,
             "mostRows": MOST_ROWS,
             "mostBytes": settings.DATA_UPLOAD_MAX_MEMORY_SIZE - BYTES_FOR_THE_FORM,
         }

@@ -121,14 +121,22 @@ def test_a_pasted_header_finds_the_columns_and_their_unit(joinery):
         page.goto(url("order-add", key="K", due="2099-01-31"))
         cell(page, 1, "id").click()
         paste(
-            page, "Qty\tWidth (in)\tLänge [cm]\tRoom\tMaterial\tEdge L1\n2\t10\t72\thall\tboard\tabs\n1\t5 mm\t60\t\t\t"
+            page,
+            "Kitchen\nQty\tWidth (in)\tLänge [cm]\tRoom\tMaterial\tEdge L1\n"
+            "2\t10\t72\thall\tboard\tabs\n1\t5 mm\t60\t\t\t\nTotal\t15\t132",
         )
-        expect(page.locator("[data-note]")).to_contain_text("left out: Room")
+        expect(page.locator("[data-note]")).to_contain_text(
+            "Left out: the row “Kitchen”, the column “Room”, the row “Total”."
+        )
         expect(cell(page, 1, "edges-L1")).to_have_text("abs")
+        cell(page, 3, "id").click()
+        paste(page, 'Part,Length,Width,Qty\n"top, left","12,5",30,1')
+        expect(cell(page, 3, "name")).to_have_text("top, left")
         page.get_by_role("button", name="Rolls by length or weight").click()
         expect(type_at(page, 2, "kg", "")).to_have_text("In place of a quantity of rolls.")
         save(page)
-    assert lines_of("K", "length", "width", "quantity", "edges") == [(720, 254, 2, {"L1": "abs"}), (600, 5, 1, None)]
+    saved = lines_of("K", "length", "width", "quantity", "edges")
+    assert saved == [(720, 254, 2, {"L1": "abs"}), (600, 5, 1, None), (12.5, 30, 1, None)]
 
 
 def test_every_declared_field_has_a_column(planner):

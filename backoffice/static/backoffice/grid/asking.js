@@ -21,14 +21,23 @@ export function readSize(column, row, text) {
 
 const MOST_HEADINGS = 80;
 const LONGEST_HEADING = 150;
+const MOST_TITLE_ROWS = 5;
 
-export function mayHaveHeadings([first, ...body]) {
+// Gives the `rows` under the grid's columns and what was `leftOut`, or null if there are no headings.
+// They may stand under titles, but never under a row that has a number.
+export async function readByHeadings(cells, terms) {
   const isWords = (text) => !/^\d/.test(text) && text.length <= LONGEST_HEADING;
-  return body.length > 0 && first.length > 1 && first.length <= MOST_HEADINGS && first.every(isWords);
+  for (const [index, row] of cells.slice(0, -1).slice(0, MOST_TITLE_ROWS + 1).entries()) {
+    if (row.length > MOST_HEADINGS || !row.every(isWords)) break;
+    const found = row.filter(Boolean).length > 1 && (await readUnder(row, cells.slice(index + 1), terms));
+    if (!found) continue;
+    const titles = cells.slice(0, index).flatMap((texts) => texts.find(Boolean) ?? []);
+    return { rows: found.rows, leftOut: [...titles.map((text) => `the row “${text}”`), ...found.leftOut] };
+  }
+  return null;
 }
 
-// Gives the `rows` under the grid's columns and the headings that were `leftOut`, or null if there are no headings.
-export async function readByHeadings([headings, ...body], { columns, readHeadings }) {
+async function readUnder(headings, body, { columns, readHeadings }) {
   const address = new URL(readHeadings, location.href);
   for (const text of headings) address.searchParams.append("heading", text);
   for (const { name, label } of columns) {
@@ -54,6 +63,6 @@ export async function readByHeadings([headings, ...body], { columns, readHeading
   const isLeftOut = (at) => !found.columns[at] && at !== found.unitColumn && body.some((cells) => cells[at]);
   return {
     rows: body.filter((cells) => cells.some(Boolean)).map(rowOf),
-    leftOut: headings.flatMap((text, at) => (isLeftOut(at) ? [text || `column ${at + 1}`] : [])),
+    leftOut: headings.flatMap((text, at) => (isLeftOut(at) ? [text ? `the column “${text}”` : `column ${at + 1}`] : [])),
   };
 }

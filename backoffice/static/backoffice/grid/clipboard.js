@@ -5,16 +5,25 @@ const cellBefore = (gap) =>
   new RegExp(`(?:"((?:[^"${gap}\\n]|"")(?:[^"\\t]|"")*)"|([^${gap}\\n]*))(${gap}|\\n|$)`, "y");
 // A spreadsheet would take such text for a formula, unless an apostrophe leads it.
 const FORMULA = /^[=+@-](?![\d.,]*$)/;
+// "Side, left" is one cell.
+const FEWEST_CELLS = { ";": 2, ",": 3 };
 
-// Text that is copied from a CSV file has semicolons instead. A comma may be a decimal one, and parts nothing.
-function gapIn(text) {
-  const lines = text.split("\n");
-  return !text.includes("\t") && lines.length > 1 && lines.every((line) => line.includes(";")) ? ";" : "\t";
-}
-
+// Text from a CSV file has semicolons or commas in place of tabs. They count only if they give every line the same
+// number of cells, and commas only under headings, since they may be decimal ones.
 export function cellsIn(pasted) {
   const text = pasted.replace(/\r\n?/g, "\n").replace(/\n+$/, "");
-  const next = cellBefore(gapIn(text));
+  const startsWithNumbers = /(^|,)\s*\d/.test(text.split("\n", 1)[0]);
+  const gaps = startsWithNumbers ? [";"] : [";", ","];
+  for (const gap of text.includes("\t") ? [] : gaps) {
+    const rows = split(text, gap).filter((cells) => cells.some(Boolean));
+    const width = rows[0]?.length;
+    if (rows.length > 1 && width >= FEWEST_CELLS[gap] && rows.every((cells) => cells.length === width)) return rows;
+  }
+  return split(text, "\t");
+}
+
+function split(text, gap) {
+  const next = cellBefore(gap);
   const rows = [[]];
   for (;;) {
     const [, quoted, plain, end] = next.exec(text);

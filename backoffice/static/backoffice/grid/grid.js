@@ -1,7 +1,7 @@
 // Makes each [data-grid] a spreadsheet; backoffice/kit/grid.py is the server's side. The element's `grid` has `rows`
 // and `setRows`. It sends "grid:change", and before a paste "grid:paste", which a page may cancel to read it itself.
 
-import { mayHaveHeadings, readByHeadings, readSize } from "./asking.js";
+import { readByHeadings, readSize } from "./asking.js";
 import { cellsIn, textOf } from "./clipboard.js";
 import { Cursor } from "./cursor.js";
 import { Rows } from "./rows.js";
@@ -183,7 +183,7 @@ class Grid {
       if (section) this.#part("sections").append(button(section, "btn small", () => this.#toggle(section)));
     }
     this.field.form?.addEventListener("submit", (event) => this.#send(event));
-    this.#draw({ top: 0, left: 0 });
+    this.#draw({ top: 0, left: 0 }, { columns: this.list.canUndo }); // a page may have set rows already
     const [first] = this.#faults();
     if (first) this.#goTo(first);
   }
@@ -326,13 +326,17 @@ class Grid {
     const asked = new CustomEvent("grid:paste", { bubbles: true, cancelable: true, detail });
     if (!text || !this.element.dispatchEvent(asked)) return;
     if (isOneCell) return this.fill(cells[0][0]);
-    const headed = mayHaveHeadings(cells) && (await readByHeadings(cells, this.terms));
-    const { rows, leftOut } = headed || this.#readByPlace(cells, left);
+    // A list's last row may add up its columns, and would be taken for one more part.
+    const [word, ...sums] = cells.at(-1).filter(Boolean);
+    const isSum = cells.length > 1 && sums.length && this.terms.totalWords.includes(word.toLowerCase().replace(/:$/, ""));
+    const list = isSum ? cells.slice(0, -1) : cells;
+    const { rows, leftOut } = (await readByHeadings(list, this.terms)) ?? this.#readByPlace(list, left);
+    if (isSum) leftOut.push(`the row “${word}”`);
     if (top + rows.length > this.terms.mostRows) {
       return this.#note(`Nothing was pasted: the grid takes ${this.terms.mostRows} rows. Upload a longer list as a file.`);
     }
     this.#change(() => this.list.write(top, rows));
-    if (leftOut.length) this.#note(`The grid has no column for these, so they were left out: ${leftOut.join(", ")}.`);
+    if (leftOut.length) this.#note(`Left out: ${leftOut.join(", ")}.`);
   }
 
   #readByPlace(cells, left) {
