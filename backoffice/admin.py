@@ -12,13 +12,14 @@ from backoffice.access.roles import APPROVE, PLAN, UPLOAD_ORDERS, UPLOAD_STOCK
 from backoffice.display import history
 from backoffice.display.words import badge, day, moment, money, number, size, who
 from backoffice.kit.lists import Records, Tool, badges, choice_filter, column
-from backoffice.links import link
+from backoffice.links import link, some_links
 from backoffice.quick.listing import QuickJobs
 from eventlog.models import Event
 from inventory.models import LIVE_STOCK, Delivery, Material, StockItem
 from inventory.supply import factory_day
 from planning.models import Allocation, Band, Machine, Order, Plan, Product, QuickJob, Replan, Setup, SparePart
 from planning.proposals.staleness import stale_causes
+from planning.queries.order_plans import orders_of
 from planning.queries.orders import late_orders
 from planning.supply.trouble import orders_lacking_stock
 from webhooks.models import Webhook
@@ -223,6 +224,7 @@ class Plans(Records):
             ),
             "status",
         ),
+        column("Orders", lambda row: some_links("order", row.orders), style="text"),
         MATERIAL,
         MACHINE,
         figure("Cost", "cost", money),
@@ -236,9 +238,9 @@ class Plans(Records):
     when_empty = "A plan says how to cut the open parts of one material."
 
     def annotate_page(self, plans: Sequence[Plan]) -> None:
-        causes = stale_causes(plans)
+        causes, orders = stale_causes(plans), orders_of(plans)
         for plan in plans:
-            plan.stale = causes[plan.id]
+            plan.stale, plan.orders = causes[plan.id], orders[plan.id]
 
 
 @admin.register(Setup)

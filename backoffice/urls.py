@@ -111,6 +111,7 @@ urlpatterns = [
     path("inventory/stockitem/as-of/", stock.as_of, name="stock-as-of"),
     path("inventory/stockitem/upload/", imports.stock, name="stock-import"),
     *_edited(editors.ORDER, orders.order, cancel=orders.cancel),
+    path("planning/order/<record_key:key>/print/job.pdf", orders.pdf, name="order-pdf"),
     path("planning/order/at-risk/", orders.at_risk, name="at-risk"),
     path("planning/order/upload/", imports.orders, name="order-import"),
     path("planning/quickjob/add/", quick.new, name="quick-job-add"),

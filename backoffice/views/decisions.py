@@ -17,10 +17,11 @@ from eventlog.errors import Conflict
 from eventlog.fields import MAX_TEXT_LENGTH
 from eventlog.log import Origin, writing
 from planning import commands
-from planning.models import OrderPart, Plan
+from planning.models import Order, OrderPart, Plan
 from planning.proposals.placing import planned_setups
 from planning.proposals.staleness import stale_cause, stale_causes
 from planning.queries.lateness import late_if_approved, waiting_siblings
+from planning.queries.order_plans import job_of, orders_of
 
 MOST_PLANS_AT_ONCE = 200
 
@@ -58,11 +59,20 @@ class ApprovalsForm(ReasonForm):
 
 @page(APPROVE, FORM)
 def approve_several(request: HttpRequest) -> HttpResponse:
-    """At first the plans of the `batch` in the address are ticked, or else each material's newest."""
-    plans = list(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk")[:MOST_PLANS_AT_ONCE])
+    """At first the plans of the `batch` in the address are ticked, or else each material's newest.
+
+    With an `order`, only the plans that would cut it are offered.
+    """
+    order = records.get(Order, request.GET["order"]) if "order" in request.GET else None
+    if order:
+        plans = job_of(order).to_approve
+    else:
+        plans = list(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk")[:MOST_PLANS_AT_ONCE])
     stale, late = stale_causes(plans), late_if_approved(plans, every_alternative=False)
     if request.method == "POST":
         ticked = [plan for plan in plans if str(plan.id) in request.POST.getlist("plans")]
+    elif order:
+        ticked = plans
     elif "batch" in request.GET:
         ticked = [plan for plan in plans if str(plan.batch) == request.GET["batch"]]
     else:
@@ -73,19 +83,20 @@ def approve_several(request: HttpRequest) -> HttpResponse:
             raise Conflict("nothing_ticked", "Tick the plans to approve.")
         commands.approve_plans(origin, body)
 
+    def late_orders(plan: Plan) -> list[str]:
+        return [one.order for one in late[plan.id][plan.alternative]]
+
+    orders = orders_of(plans)
     return ask(
         request,
-        "Approve several plans",
+        f"Approve the plans for order {order.key}" if order else "Approve several plans",
         ApprovalsForm,
         approve_ticked,
         button="Approve the ticked plans",
         done="The plans are approved. Their stock is committed and their setups are scheduled.",
-        back=url("schedule"),
+        back=url("order", order.key) if order else url("schedule"),
         template="plan/approve_several",
-        rows=[
-            (plan, stale[plan.id], [order.order for order in late[plan.id][plan.alternative]], plan in ticked)
-            for plan in plans
-        ],
+        rows=[(plan, orders[plan.id], stale[plan.id], late_orders(plan), plan in ticked) for plan in plans],
     )
 
 

@@ -9,12 +9,12 @@ from django.shortcuts import redirect
 from django.utils import timezone
 
 from backoffice.access.roles import may
+from backoffice.display.first_steps import first_steps
 from backoffice.display.gantt import midnight
 from backoffice.kit.navigation import ENTRIES
 from backoffice.kit.pages import notice, page, show
-from backoffice.links import url
-from inventory.models import Material, StockItem
-from planning.models import Machine, Order, OrderPart, Plan, Replan, Setup
+from inventory.models import Material
+from planning.models import Order, OrderPart, Plan, Replan, Setup
 from planning.proposals.staleness import stale_causes
 from planning.queries.figures import Selection, figures
 from planning.queries.lateness import late_if_approved
@@ -36,9 +36,9 @@ def home(request: HttpRequest) -> HttpResponse:
             return redirect(first.url)
         return notice(request, "Today", "You have no role yet. Ask an administrator to give you one.", 200)
     failing = Webhook.objects.filter(failures__gt=0).order_by("pk").values_list("pk", flat=True)
-    if not Plan.objects.exists():
-        steps = _first_steps()
-        coming = next((step for step in steps if not step["done"]), None)
+    if not Plan.objects.exclude(alternative=None).exists():
+        steps = first_steps()
+        coming = next((step for step in steps if not step.done), None)
         return show(request, "today/welcome", "Welcome", steps=steps, next=coming, failing_webhooks=failing)
     now = timezone.now()
     proposals = Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk")
@@ -86,30 +86,3 @@ def _trend() -> list[dict[str, Any]]:
         row = found.get(monday)
         weeks.append({"monday": monday, "figures": row, "cost_share": row.cost / dearest if row else 0})
     return weeks
-
-
-def _first_steps() -> list[dict[str, Any]]:
-    steps = [
-        ("Add a material", "Sheets or bars, and the unit of their sizes.", Material.objects, "material-add", None),
-        (
-            "Add stock",
-            "The sizes that you buy, their cost, and how many are on the shelf.",
-            StockItem.objects.filter(on_hand__gt=0),
-            "stock-add",
-            ("Upload a stock list", "stock-import"),
-        ),
-        ("Add a machine", "What it cuts, its kerf, and what a setup costs.", Machine.objects, "machine-add", None),
-        (
-            "Add an order",
-            "The parts to cut, typed in or from a spreadsheet.",
-            Order.objects,
-            "order-add",
-            ("Upload a cut list", "order-import"),
-        ),
-        ("Plan now", "Nothing moves until you approve the plan.", Plan.objects, "plan-now", None),
-    ]
-    return [
-        {"title": title, "text": text, "done": rows.exists(), "url": url(route)}
-        | ({"other": other[0], "other_url": url(other[1])} if other else {})
-        for title, text, rows, route, other in steps
-    ]

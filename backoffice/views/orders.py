@@ -1,16 +1,21 @@
-"""An order with the trace of its parts, and the orders that are late or short."""
+"""An order with its plans and the trace of its parts, and the orders that are late or short."""
 
 from collections import defaultdict
 
 from django.db.models.functions import Length
 from django.http import HttpRequest, HttpResponse
+from django.utils.http import content_disposition_header
 
-from backoffice.kit.asking import ending
-from backoffice.kit.pages import page, show
+from backoffice.access.roles import may
+from backoffice.kit.asking import ending, sentence
+from backoffice.kit.pages import notice, page, show
 from backoffice.kit.paging import history, paged
 from eventlog import records
+from eventlog.errors import Refusal
 from planning.commands import cancel_order
+from planning.floor.order_printing import order_pdf
 from planning.models import Order
+from planning.queries.order_plans import job_of
 from planning.queries.orders import late_orders, short_orders, trace
 from planning.supply.trouble import delivery_trouble, orders_lacking_stock
 
@@ -36,8 +41,20 @@ def order(request: HttpRequest, key: str) -> HttpResponse:
         short=short_orders(orders=[key]),
         lacks_stock=bool(orders_lacking_stock([row])),
         troubles=[one for one in delivery_trouble() if key in one.orders],
+        job=job_of(row) if may(request, "planning.view_plan") else None,
         history=history(request, f"order/{key}"),
     )
+
+
+@page(("planning.view_order", "planning.view_plan"))
+def pdf(request: HttpRequest, key: str) -> HttpResponse:
+    """Takes `paper`, and `labels=no`."""
+    records.get(Order, key)
+    try:
+        content, media_type, name = order_pdf(key, request.GET.get("paper", "a4"), request.GET.get("labels") != "no")
+    except Refusal as refusal:
+        return notice(request, "This cannot be printed", sentence(str(refusal)), 400)
+    return HttpResponse(content, media_type, headers={"Content-Disposition": content_disposition_header(False, name)})
 
 
 @page("planning.view_order")

@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 
 from backoffice.access.roles import APPROVE, PLAN, may
 from backoffice.display.drawings import pattern_cards
+from backoffice.display.if_bought import if_bought
 from backoffice.display.revision import revision_of
 from backoffice.display.trade_off import setups_of, trade_off
 from backoffice.kit.pages import page, show
@@ -47,7 +48,7 @@ def alternative_of(request: HttpRequest, plan: Plan) -> Alternative:
 @page("planning.view_plan")
 def plan(request: HttpRequest, number: int) -> HttpResponse:
     row = records.get(Plan, number)
-    context = {"plan": row, "history": history(request, f"plan/{number}")}
+    context = {"plan": row, "history": history(request, f"plan/{number}"), "if_bought": if_bought(request, row)}
     if row.alternative is None:
         context |= {"progress": progress([row]).get(number), "live": url("progress", first=number, last=number)}
     else:

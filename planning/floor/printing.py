@@ -12,7 +12,9 @@ from eventlog import records
 from eventlog.errors import Conflict, Fault, Invalid, NotFound
 from inventory.models import StockItem
 from inventory.pools import held_for, stand_ins
+from optimizer.core import Problem, Solution
 from optimizer.core.units import from_mm, to_mm
+from planning.floor.apart import apart
 from planning.floor.piece_lots import lots_by_setup, with_lots
 from planning.floor.printed_setups import (
     destination_numbers,
@@ -53,7 +55,11 @@ def printed_plan(plan: Plan, alternative: Alternative | None = None) -> PrintedP
     offer = alternative or plan.chosen
     if offer is None:
         raise Conflict("wrong_status", f"Plan {plan.id} is {plan.status}, so it has nothing to print")
-    problem, solution = documents_of(plan, offer)
+    return printed_offer(plan, offer, *documents_of(plan, offer))
+
+
+def printed_offer(plan: Plan, offer: Alternative, problem: Problem, solution: Solution) -> PrintedPlan:
+    """`printed_plan` for a caller who has the documents."""
     material = plan.material
     approved = plan.status in (Plan.Status.APPROVED, Plan.Status.DONE) and offer.number == plan.alternative
 
@@ -172,6 +178,7 @@ def pools_of(plan: Plan, offer: Alternative) -> dict[str, list[str]]:
     return {sku: [sku, *others] if items[sku].on_hand else list(others) for sku, others in found.items()}
 
 
+@apart
 def printout(
     plan: Plan,
     name: str,

@@ -32,6 +32,7 @@ READ = {
     *(
         "read-size",
         "read-headings",
+        "order-pdf",
         "to-buy",
         "to-buy-csv",
         "delivery",
