@@ -234,6 +234,8 @@ class _Steps:
             action = f"Trim: {action.lower()}" if self._is_sheet else "Trim"
             how = f"Take {plan.size_with_unit(fence + plan.problem.kerf)} off the {edge}, the blade included."
         blade = (cut.position, y, cut.position, far_y) if is_cross else (x, cut.position, far_x, cut.position)
+        frees = self._freed.get(near, []) + ([] if self._needs_ends(far) else self._freed.get(far, []))
+        leaves = list(filter(None, (self._leaves(near, number), self._leaves(far, number))))
         return GuideStep(
             title=f"Cut {number} of {len(self._pattern.cuts)}",
             action=action,
@@ -245,8 +247,8 @@ class _Steps:
             blade=(float(blade[0]), float(blade[1]), float(blade[2]), float(blade[3])),
             fence=side,
             measures=self._measured(near),
-            frees=self._freed.get(near, []) + ([] if self._needs_ends(far) else self._freed.get(far, [])),
-            leaves=list(filter(None, (self._leaves(near, number), self._leaves(far, number)))),
+            frees=frees,
+            leaves=leaves if frees or leaves else ["Only dust"],
         )
 
     def _knife(self, number: int, cut: Cut) -> GuideStep:

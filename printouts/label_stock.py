@@ -8,8 +8,8 @@ from .captions import PrintoutError
 MM, INCH = 72 / 25.4, 72.0
 # In millimetres. Below these, neither the barcode nor the writing can be read.
 LEAST_LONG_SIDE, LEAST_SHORT_SIDE, LONGEST_SIDE = 50, 20, 300
-_SIDE = r"([0-9]{1,6}(?:\.[0-9]{1,4})?)"
-_SIZE = re.compile(rf'\s*{_SIDE}\s*[x×*]\s*{_SIDE}\s*(mm|in|")?\s*', re.IGNORECASE)
+_SIDE, _UNIT = r"([0-9]{1,6}(?:[.,][0-9]{1,4})?)", r'\s*(mm|in|")?\s*'
+_SIZE = re.compile(rf"\s*{_SIDE}{_UNIT}[x×*]\s*{_SIDE}{_UNIT}", re.IGNORECASE)
 
 
 class LabelSheet(NamedTuple):
@@ -34,11 +34,14 @@ def roll_label(text: str) -> tuple[float, float]:
     found = _SIZE.fullmatch(text)
     if found is None:
         raise PrintoutError("must be a width and a height in millimetres, such as 100x50, or in inches, such as 4x2in")
-    per_unit = 1.0 if (found[3] or "mm").lower() == "mm" else INCH / MM
-    width, height = float(found[1]) * per_unit, float(found[2]) * per_unit
+    width, height = _millimetres(found[1], found[2] or found[4]), _millimetres(found[3], found[4] or found[2])
     if max(width, height) < LEAST_LONG_SIDE or min(width, height) < LEAST_SHORT_SIDE:
-        hint = "" if found[3] else "; for inches, write 4x2in"
+        hint = "" if found[2] or found[4] else "; for inches, write 4x2in"
         raise PrintoutError(f"must be at least {LEAST_LONG_SIDE}x{LEAST_SHORT_SIDE} mm, to hold a barcode{hint}")
     if max(width, height) > LONGEST_SIDE:
         raise PrintoutError(f"must have no side longer than {LONGEST_SIDE} mm")
     return width * MM, height * MM
+
+
+def _millimetres(number: str, unit: str | None) -> float:
+    return float(number.replace(",", ".")) * (1.0 if (unit or "mm").lower() == "mm" else INCH / MM)

@@ -89,8 +89,10 @@ def spoil(request: HttpRequest, number: int) -> HttpResponse:
         spoiled = {"part": share.part, "quantity": body.get("quantity", 1), "order_part": key}
         complete_setup(origin, number, {"count": body["count"], "spoiled": [spoiled]})
 
-    left = counted(setup.count_left, "piece")
-    unreported = f"Its run is not reported yet, so this also books the pieces of stock that are cut, of {left} left. "
+    unreported = (
+        "Its run is not reported yet, so this reports that too: finish the stock in hand first. "
+        f"The setup has {counted(setup.count_left, 'piece')} left to report. "
+    )
     return ask(
         request,
         f"Spoiled: {name}, for order {share.order_id}",

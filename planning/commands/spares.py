@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import count
 
 from eventlog import records, rows
@@ -78,7 +78,9 @@ def set_aside_unwanted(log: Log, orders: Collection[str]) -> None:
     serve_from_spares(log, materials={part.material_id for part in excess})
 
 
-def setting_aside(quantities: Mapping[OrderPart, int], setups: Mapping[int, Setup]) -> list[DomainEvent]:
+def setting_aside(
+    quantities: Mapping[OrderPart, int], setups: Mapping[int, Setup], *, spoiled: bool = False
+) -> list[DomainEvent]:
     """The events that make spare parts of so many that these setups cut for each order part, the last cut first."""
     materials = rows.load(Material, {part.material_id for part in quantities})
     held, numbers = holdings(setups), count(records.next_number(SparePart))
@@ -90,7 +92,7 @@ def setting_aside(quantities: Mapping[OrderPart, int], setups: Mapping[int, Setu
             rotate = rotate or bool(problem_of(batch.setup).part_by_id[batch.part].rotate)
             kept.append(_kept(next(numbers), part, batch, quantity, rotate, is_surplus=False))
             shares.append(batch.share(part.id, quantity))
-    return [*by_order(PartsSetAside, shares), *kept]
+    return [*by_order(partial(PartsSetAside, spoiled=spoiled), shares), *kept]
 
 
 def _kept(number: int, like: OrderPart, batch: Batch, quantity: int, rotate: bool, *, is_surplus: bool) -> SpareKept:

@@ -37,7 +37,7 @@ def spoil_parts(origin: Origin, setup_id: int, body: Body) -> None:
                 f"Setup {setup.id} has cut {share.cut if share else 0} for order part {asked['order_part']!r}, "
                 f"not {asked['quantity']}: a part that is not yet reported is spoiled in its run's report",
             )
-        events = setting_aside({share.order_part: asked["quantity"]}, {setup.id: setup})
+        events = setting_aside({share.order_part: asked["quantity"]}, {setup.id: setup}, spoiled=True)
         reason = ": ".join(filter(None, ("spoiled", asked["reason"])))
         scrapped = [SpareScrapped(one.spare, one.quantity, reason) for one in events if isinstance(one, SpareKept)]
         log.append(*events, *scrapped)

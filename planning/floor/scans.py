@@ -195,6 +195,8 @@ def _remnant(
     length, width = measured(plan.material, problem, leftover.length, leftover.width)
     own = setups[:1] if label.setup else setups
     items = _standing_remnants([setup.id for setup in own], length, width)
+    if not items and not plan.material.keeps(length, width):
+        raise NotFound(f"leftover {label.remnant} of plan {plan.id}, pattern {label.pattern} is too small to keep")
     newest = max(items, key=lambda item: (item.shelf > 0, item.number), default=None)
     return replace(
         found,
@@ -208,7 +210,7 @@ def _remnant(
 
 
 def _numbered_leftovers(material: Material, problem: Problem, pattern: Pattern) -> list[Leftover]:
-    """R1 is the first that is kept. The others follow, for a label from when the material kept smaller remnants."""
+    """R1 is the first that is kept. The others follow, for those that were stocked when smaller ones were kept."""
     kept = {one for alike in kept_by_size(material, problem, pattern).values() for one in alike}
     return sorted(pattern.leftovers, key=lambda one: one not in kept)
 

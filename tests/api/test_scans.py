@@ -119,7 +119,7 @@ def test_a_code_of_the_first_release_leads_to_the_first_unfinished_setup_or_the_
     assert api.get("scans/1-1S1-R1/")["sku"] == "R-000001"
 
 
-def test_other_codes_are_found_or_refused_with_the_reason(api, exact):
+def test_other_codes_are_found_or_refused_with_the_reason(api, shop, exact):
     assert (api.get("scans/steel-6000/")["kind"], api.get("scans/B/")["order"]) == ("stock", "B")
     reasons = {
         "9-1-A": "there is no plan 9",
@@ -135,6 +135,8 @@ def test_other_codes_are_found_or_refused_with_the_reason(api, exact):
     for code, reason in reasons.items():
         response = api("GET", f"scans/{code}/")
         assert response.status == 404 and reason in response.body["detail"], code
+    inventory.save_material(shop.origin, "steel", {"kind": "bars", "unit": "mm", "min_remnant_length": 2000})
+    assert "too small to keep" in api("GET", "scans/1-1-R1/").body["detail"]
     for name, value in (("label", "10x5"), ("label", "big"), ("setup", 7)):
         response = api("GET", f"plans/1/labels.pdf?{name}={value}")
         assert (response.status, response.body["errors"][0]["path"]) == (400, name)

@@ -192,4 +192,4 @@ def test_labels_carry_the_lot_that_is_planned_and_then_the_one_that_was_cut(api,
     shop.approved()
     assert lots_printed() == ["H1 (planned)", "H1 (planned)", "H2 (planned)", "H2 (planned)"]
     api.ok("POST", "setups/1/complete/", {"count": 1, "lot": "H2"})
-    assert lots_printed() == ["H2", "H1", "H2"]  # both parts, and the remnant that has its number
+    assert lots_printed() == ["H2", "H1", "H1", "H2"]  # both parts, the remnant to come, and the one with its number

@@ -25,6 +25,11 @@ SMALL_TEXT = """() => {
     }
     return small;
 }"""
+OUT_OF_VIEW = """() => [".stock", ".piece", ".blade", "[data-slot=setting]", "[data-slot=parts]"].filter((selector) => {
+    const { top, bottom } = document.querySelector(`.guide ${selector}`).getBoundingClientRect();
+    const keys = document.querySelector(".guide .keys").getBoundingClientRect();
+    return top < 0 || bottom > keys.top || keys.bottom > innerHeight + 1;
+})"""
 
 
 def slot(page, name):
@@ -64,9 +69,7 @@ def test_an_operator_is_guided_through_sheets_bars_and_a_router(live_shop, datab
                 seen.append(slot(page, "setting").inner_text())
                 named += slot(page, "parts").inner_text()
                 assert page.evaluate(SMALL_TEXT) == []
-                assert page.locator(".guide .blade").count() == page.locator(".guide .piece").count() == 1
-                for name in ("drawing", "setting", "next"):
-                    expect(slot(page, name)).to_be_in_viewport(ratio=0.99)
+                assert page.evaluate(OUT_OF_VIEW) == []
                 slot(page, "next").tap()
             assert seen == fences
             assert all(words in named for words in ("Side", floor_shop.SCRIPT, "Order K-1, line 1", "L1: abs"))
@@ -130,6 +133,7 @@ def test_an_operator_scans_labels_and_reports_parts_spoiled(live_shop, database_
         page.get_by_role("link", name="Report it spoiled").click()
         page.get_by_role("button", name="Book it as spoiled").click()
         expect(page.locator(".page-head .badge")).to_have_text("open")
+        expect(page.get_by_text("spoiled after cutting")).to_be_attached()
 
         scan(page, remnant.lower())
         expect(page.get_by_role("heading", level=1)).to_have_text("Remnant R-000001")

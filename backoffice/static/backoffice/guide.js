@@ -6,7 +6,9 @@ document.addEventListener("DOMContentLoaded", () => {
   const root = document.querySelector(".guide");
   if (!root) return;
   const { stock, size, shapes, defects, steps } = JSON.parse(document.getElementById("guide-data").textContent);
-  const [done, count, book] = ["done", "count", "book"].map((name) => Number(root.dataset[name]));
+  const [done, count] = [Number(root.dataset.done), Number(root.dataset.count)];
+  // A slitter's knives are set once for all its rolls.
+  const isSlit = root.dataset.noun === "roll", book = isSlit ? count : Number(root.dataset.book);
   const slot = (name) => root.querySelector(`[data-slot="${name}"]`);
   const TEXT = 14, MARK = 18, LINE = 19, MARGIN = 26, BAR_HEIGHT = 84, USES_NAMED = 3;
   const SHORTEST_ARROW = 22, ARROW_HEAD = 7, MOST_LEAN = 26;
@@ -70,7 +72,7 @@ document.addEventListener("DOMContentLoaded", () => {
   function roundInWords() {
     const [first, last] = piecesAt(place), noun = root.dataset.noun;
     if (first === last) return `${noun} ${first + 1} of ${count}`;
-    return `${noun}s ${first + 1}–${last + 1} of ${count}, stacked`;
+    return `${noun}s ${first + 1}–${last + 1} of ${count}${isSlit ? "" : ", stacked"}`;
   }
 
   function comingOff(shape) {
@@ -89,7 +91,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const step = stepAt(place), { value, mitres } = settingAt(place), repeats = nextSetting() - place - 1;
     const isEnd = place === end, isLast = place % steps.length === steps.length - 1;
     root.classList.toggle("ended", isEnd);
-    slot("title").textContent = isEnd ? "All cut" : step.title;
+    slot("title").textContent = isEnd ? (isSlit ? "All set" : "All cut") : step.title;
     slot("round").textContent = roundInWords();
     slot("action").textContent = step.action;
     slot("take").textContent = step.take;
