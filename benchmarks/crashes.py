@@ -20,12 +20,19 @@ from psycopg.conninfo import make_conninfo
 from benchmarks.rig.audit import Evidence, settle_and_audit
 from benchmarks.rig.client import BalancingClient
 from benchmarks.rig.site import JobRow, Site, free_port, throwaway_site, wait_for
-from benchmarks.rig.traffic import Traffic
+from benchmarks.rig.traffic import STEPS, Traffic
 from cutledger.embedded import EmbeddedPostgres
 from optimizer.core import prepare
 
 VICTIMS = ("web", "worker", "scheduler", "postgres", "postmaster", "up")
 RESTART_TARGET_SECONDS = 30
+ROUTES_REPORTED = {
+    "Approvals": "/approve/",
+    "Revisions": "/revise/",
+    "Splits": "/split/",
+    "Moves": "/move/",
+    "Receipts": "/receipts/",
+}
 
 
 @dataclass(frozen=True)
@@ -119,9 +126,10 @@ def drill(kills: int, seed: int) -> DrillResult:
                     client.read("policy/")  # waits until the API has recovered by itself
                     time.sleep(chance.uniform(0, 3))
                     targets = killer.aim(victim, chance)
-                    # Chance alone would rarely hit the few milliseconds of an approval.
-                    traffic.approving.clear()
-                    traffic.approving.wait(3)
+                    # Chance alone would rarely hit the few milliseconds of a step.
+                    beginning = traffic.beginning[chance.choice(list(STEPS))]
+                    beginning.clear()
+                    beginning.wait(3)
                     time.sleep(chance.uniform(0, 0.1))
                     killer.kill(targets)
                     killed[victim] += 1
@@ -132,12 +140,14 @@ def drill(kills: int, seed: int) -> DrillResult:
 def report(result: DrillResult) -> Iterator[str]:
     evidence, seen = result.evidence, result.evidence.seen
     writes = [write for write in evidence.journal if write.answer.acknowledged]
-    approvals = [write.answer for write in writes if write.event_type == "plan.approved"]
     ends = Counter(job.status for job in evidence.jobs)
     yield f"Kills        {result.kills.total()}: " + ", ".join(f"{name} {result.kills[name]}" for name in VICTIMS)
     yield f"Writes       {len(writes)} acknowledged, {sum(write.answer.tries > 1 for write in writes)} after a retry"
     yield f"Answers      503 {seen['503']} times, none {seen['no answer']} times, replayed {seen['replayed']} times"
-    yield f"Approvals    {len(approvals)}, {sum(answer.tries > 1 for answer in approvals)} after a retry"
+    for title, ending in ROUTES_REPORTED.items():
+        tries = [write.answer.tries for write in writes if write.route.endswith(ending)]
+        yield f"{title:<12} {len(tries)}, {sum(count > 1 for count in tries)} after a retry"
+    yield f"Deliveries   {len(evidence.tally.received)}"
     yield "Jobs         " + ", ".join(f"{count} {status}" for status, count in ends.items())
     if seconds := result.restart_seconds:
         yield f"Restarts     {len(seconds)}, the slowest after {max(seconds):.1f} s (target {RESTART_TARGET_SECONDS})"

@@ -9,6 +9,7 @@ from typing import Any
 
 from benchmarks.rig.client import Write
 from benchmarks.rig.site import JobRow, Site, wait_for
+from benchmarks.rig.tally import Tally
 from benchmarks.rig.traffic import Traffic
 
 Event = Mapping[str, Any]
@@ -20,19 +21,36 @@ class Evidence:
 
     journal: list[Write]
     seen: Counter[str]
-    shelves: Counter[str]
+    tally: Tally
     submitted: list[str]
     delivered: list[int]
     events: list[Event]
     stock: dict[str, int]
+    lots: dict[tuple[str, str], int]
+    worth: dict[str, float]
+    received: dict[str, int]
+    setups: list[Mapping[str, Any]]
     jobs: list[JobRow]
 
     @classmethod
     def gather(cls, traffic: Traffic, jobs: list[JobRow]) -> "Evidence":
         client = traffic.client
-        stock = {item["sku"]: item["on_hand"] + item["committed"] for item in client.rows("stock/")}
-        events = list(client.rows("events/?limit=1000"))
-        return cls(client.journal, client.seen, traffic.shelves, traffic.jobs, traffic.delivered, events, stock, jobs)
+        items = {item["sku"]: item for item in client.rows("stock/")}
+        lots = {sku: client.read(f"stock/{sku}/lots/")["results"] for sku in items}
+        return cls(
+            journal=client.journal,
+            seen=client.seen,
+            tally=traffic.tally,
+            submitted=traffic.jobs,
+            delivered=traffic.delivered,
+            events=list(client.rows("events/?limit=1000")),
+            stock={sku: item["on_hand"] + item["committed"] for sku, item in items.items()},
+            lots={(sku, lot["lot"]): lot["quantity"] for sku in items for lot in lots[sku]},
+            worth={sku: item["shelf_value"] for sku, item in items.items()},
+            received={delivery["key"]: delivery["received"] for delivery in client.rows("deliveries/?limit=1000")},
+            setups=list(client.rows("setups/?limit=1000")),
+            jobs=jobs,
+        )
 
     def of_type(self, *types: str) -> list[Event]:
         return [event for event in self.events if event["type"] in types]
@@ -45,7 +63,7 @@ class Evidence:
 
 
 def faults(evidence: Evidence) -> list[str]:
-    checks = (_answers, _writes, _shelves, _approvals, _jobs, _plans, _deliveries)
+    checks = (_answers, _writes, _shelves, _deliveries, _approvals, _setups, _revisions, _jobs, _plans, _webhook)
     return [fault for check in checks for fault in check(evidence)]
 
 
@@ -68,9 +86,21 @@ def _writes(evidence: Evidence) -> Iterator[str]:
 
 
 def _shelves(evidence: Evidence) -> Iterator[str]:
-    for sku, pieces in evidence.shelves.items():
+    for sku, pieces in evidence.tally.shelves().items():
         if evidence.stock.get(sku) != pieces:
             yield f"The shelf of {sku} holds {evidence.stock.get(sku)} pieces, and should hold {pieces}"
+    for (sku, lot), pieces in evidence.tally.lots.items():
+        if (held := evidence.lots.get((sku, lot), 0)) != pieces:
+            yield f"Lot {lot} of {sku} holds {held} pieces, and should hold {pieces}"
+    for sku, worth in evidence.tally.worth.items():
+        if evidence.worth.get(sku) != worth:
+            yield f"The shelf of {sku} is worth {evidence.worth.get(sku)}, and should be worth {worth}"
+
+
+def _deliveries(evidence: Evidence) -> Iterator[str]:
+    for key, pieces in evidence.tally.received.items():
+        if evidence.received.get(key) != pieces:
+            yield f"Delivery {key} has brought {evidence.received.get(key)} pieces, and should have brought {pieces}"
 
 
 def _approvals(evidence: Evidence) -> Iterator[str]:
@@ -92,11 +122,38 @@ def _booked(events: Sequence[Event]) -> tuple[list[int], int, int]:
     data = defaultdict(list)
     for event in events:
         data[event["type"]].append(event["data"])
+    by_pattern: Counter[int] = Counter()  # two machines may share a pattern
+    for setup in data["setup.scheduled"]:
+        by_pattern[setup["pattern"]] += setup["count"]
     return (
-        [setup["count"] for setup in data["setup.scheduled"]],
+        [by_pattern[pattern] for pattern in sorted(by_pattern)],
         sum(stock["quantity"] for stock in data["stock.committed"]),
         sum(share["quantity"] for parts in data["parts.allocated"] for share in parts["shares"]),
     )
+
+
+def _setups(evidence: Evidence) -> Iterator[str]:
+    """Splits and moves neither make nor lose pieces."""
+    scheduled: Counter[int] = Counter()
+    for event in evidence.of_type("setup.scheduled"):
+        scheduled[event["data"]["plan"]] += event["data"]["count"]
+    queued: Counter[int] = Counter()
+    for setup in evidence.setups:
+        queued[setup["plan"]] += setup["count"]
+        if setup["machine"] != evidence.tally.machines.get(setup["id"], setup["machine"]):
+            yield f"Setup {setup['id']} is on {setup['machine']}, although it was moved away"
+    for plan in scheduled.keys() | queued.keys():
+        if queued[plan] != scheduled[plan]:
+            yield f"The setups of plan {plan} have {queued[plan]} pieces, and {scheduled[plan]} were approved"
+
+
+def _revisions(evidence: Evidence) -> Iterator[str]:
+    """The old plan stands until its revision is proposed, and not a moment longer."""
+    superseded = Counter(event["data"]["plan"] for event in evidence.of_type("plan.superseded"))
+    proposed = {event["data"]["plan"] for event in evidence.of_type("plan.proposed")}
+    for plan, revised in evidence.tally.revisions.items():
+        if revised in proposed and superseded[plan] != 1:
+            yield f"Plan {plan} was revised as plan {revised}, and superseded {superseded[plan]} times"
 
 
 def _jobs(evidence: Evidence) -> Iterator[str]:
@@ -118,7 +175,7 @@ def _plans(evidence: Evidence) -> Iterator[str]:
                 yield f"The outcome of {subject} {event['data'][subject]} was stored {times} times"
 
 
-def _deliveries(evidence: Evidence) -> Iterator[str]:
+def _webhook(evidence: Evidence) -> Iterator[str]:
     """A crash may repeat the event in hand, but not lose or reorder any."""
     wanted = [event["position"] for event in evidence.events if event["type"].startswith("plan.")]
     if [position for position, _ in groupby(evidence.delivered)] != wanted:

@@ -35,6 +35,7 @@ class ServerAnswer:
 class Write:
     """If it was acknowledged, the log must hold so many `events` of this type for it."""
 
+    route: str
     answer: ServerAnswer
     event_type: str
     events: int
@@ -52,7 +53,7 @@ class BalancingClient:
     def write(self, method: str, route: str, body: Any, event_type: str, *, retry: bool = True) -> ServerAnswer:
         answer = self.call(method, route, body, retry=retry)
         events = len(answer.body.get("results", [answer.body])) if answer.acknowledged else 1
-        self.journal.append(Write(answer, event_type, events))
+        self.journal.append(Write(route, answer, event_type, events))
         return answer
 
     def read(self, route: str) -> Any:
