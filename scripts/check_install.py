@@ -1,6 +1,7 @@
 """Installs the last commit as a user would, and tries it outside the checkout: `python3 -m scripts.check_install`.
 
-It needs only the standard library, git and pip's index. Each installation takes about two minutes.
+It needs only the standard library, git and pip's index. Each installation takes about two minutes. The source `lowest`
+is the wheel with the oldest version of each library that pyproject.toml allows.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import tomllib
 from dataclasses import dataclass
 from http.cookiejar import CookieJar
 from pathlib import Path
@@ -21,7 +23,7 @@ from urllib.parse import urlencode, urljoin
 from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
 
 ROOT = Path(__file__).parents[1]
-SOURCES = ("wheel", "git")
+SOURCES = ("wheel", "git", "lowest")
 PATIENCE_SECONDS = 900
 # With --warn-unused-ignores, mypy passes this only if it sees the real types.
 TYPED_CLIENT = """
@@ -44,6 +46,12 @@ def require(condition: object, fault: str) -> None:
         raise SystemExit(f"Failed: {fault}")
 
 
+def lowest_versions() -> list[str]:
+    """`Django>=5.2,<5.3` gives `Django==5.2`, so each range must begin at a version that exists."""
+    ranges = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    return [allowed.partition(",<")[0].replace(">=", "==") for allowed in ranges]
+
+
 @dataclass(frozen=True)
 class Installation:
     folder: Path
@@ -56,13 +64,13 @@ class Installation:
             shutil.chown(self.folder / "home", self.user)
         subprocess.run([python, "-m", "venv", self.folder / "venv"], check=True)
         target = f"git+{ROOT.as_uri()}"
-        if source == "wheel":
+        if source != "git":
             # From a clone, because setuptools leaves build/ behind and packs whatever it later finds there.
             subprocess.run(["git", "clone", "--quiet", ROOT, self.folder / "clone"], check=True)
             self._pip("wheel", "--no-deps", "--wheel-dir", self.folder, self.folder / "clone")
             shutil.rmtree(self.folder / "clone")
             (target,) = map(str, self.folder.glob("cutledger-*.whl"))
-        self._pip("install", target)
+        self._pip("install", target, *(lowest_versions() if source == "lowest" else []))
 
     def runs_the_demo(self) -> None:
         require("wastes 6960." in self._run("cutledger", "demo"), "the demo did not find the furniture order's plan")
