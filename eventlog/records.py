@@ -57,7 +57,7 @@ class Catalogue(Generic[Row]):
 
 def expect_all(*wanted: tuple[Catalogue[Any], Iterable[Any]]) -> None:
     """`Catalogue.expect` for several catalogues, in one round trip."""
-    unknown = [{key for key in keys if is_key(key)} - catalogue._rows.keys() for catalogue, keys in wanted]
+    unknown = [{key for key in keys if is_key(key) and key not in catalogue._rows} for catalogue, keys in wanted]
     found = load_all(*(Select(catalogue._model, keys) for (catalogue, _), keys in zip(wanted, unknown, strict=True)))
     for (catalogue, _), keys, rows in zip(wanted, unknown, found, strict=True):
         catalogue._rows |= dict.fromkeys(keys) | rows

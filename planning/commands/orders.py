@@ -18,7 +18,6 @@ from planning.commands.parts import PART_DETAILS, SIZES_HELP, bands_named, check
 from planning.commands.roll_lines import ROLL_AMOUNT, TOLERANCES, gives_amount, read_roll_amount
 from planning.commands.shares import reclaim_surplus, release_excess
 from planning.commands.spares import serve_from_spares, set_aside_unwanted
-from planning.demand.assemblies import recipe_of
 from planning.demand.explosion import Masters, as_line_part, count_kinds, explode
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
 from planning.models import Order, OrderPart, Product
@@ -98,10 +97,14 @@ def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome
         for key in news.keys() & rows.keys():
             if rows[key].status == Order.Status.CANCELLED:
                 raise Conflict("order_cancelled", f"Order {key!r} is cancelled: send it again under a new key")
-        if sum(count_kinds(new.lines, masters.products) for new in news.values()) > MAX_KINDS_IN_A_REQUEST:
-            raise Conflict("too_many_parts", f"The orders have over {MAX_KINDS_IN_A_REQUEST} kinds of part: send fewer")
+        _check_kinds_in_request(sum(count_kinds(new.lines, masters) for new in news.values()))
         _write(log, news, rows, masters)
         return {key: "unchanged" if key not in news else "changed" if key in rows else "created" for key in contents}
+
+
+def _check_kinds_in_request(kinds: int) -> None:
+    if kinds > MAX_KINDS_IN_A_REQUEST:
+        raise Conflict("too_many_parts", f"The orders have over {MAX_KINDS_IN_A_REQUEST} kinds of part: send fewer")
 
 
 def _named(bodies: Mapping[str, Body], field: str) -> Iterator[Any]:
@@ -134,7 +137,7 @@ def follow_products(log: Log, parts: QuerySet) -> None:
         contents = {key: _Content.of(order) for key, order in orders.items()}
         masters = Masters.catalogues()
         for key, content in contents.items():
-            if count_kinds(content.lines, masters.products) > MAX_KINDS_IN_AN_ORDER:
+            if count_kinds(content.lines, masters) > MAX_KINDS_IN_AN_ORDER:
                 raise Conflict("too_many_parts", f"Order {key!r} would have over {MAX_KINDS_IN_AN_ORDER} kinds of part")
         _write(log, contents, orders, masters)
 
@@ -174,31 +177,33 @@ def _read_order(fields: Fields, row: Order | None, masters: Masters) -> _Content
             entry.fault("id", f"line {line['id']!r} is in the order twice")
         ids.add(line["id"])
         if entry.has("product"):
-            line |= _read_product_line(entry, masters.products, used_products)
+            line |= _read_product_line(entry, masters, used_products)
         else:
             line |= _read_part_line(entry, masters, used_materials, used_bands)
         lines.append({name: value for name, value in line.items() if value is not None})
         if "grain_group" in line:
             grouped.append((entry, line))
     check_grain_groups(grouped)
-    if count_kinds(lines, masters.products) > MAX_KINDS_IN_AN_ORDER:
+    if count_kinds(lines, masters) > MAX_KINDS_IN_AN_ORDER:
         fields.fault("lines", f"give over {MAX_KINDS_IN_AN_ORDER} kinds of part: split the order")
     return _Content(lines=lines, **fields.rest())
 
 
-def _read_product_line(entry: Fields, products: Catalogue[Product], used: Collection[Any]) -> dict[str, Any]:
+def _read_product_line(entry: Fields, masters: Masters, used: Collection[Any]) -> dict[str, Any]:
     quantity = entry.get("quantity")
     for name in PART_LINE.fields:
         if name not in PRODUCT_LINE.fields:
             entry.forbid(name, "must be left out of a line that names a product")
     if (code := entry.get("product")) is not None:
-        product = products.get(code)
+        product = masters.products.get(code)
         if product is None:
             entry.fault("product", f"there is no product {code!r}")
         elif product.retired and code not in used:
             entry.fault("product", f"product {code!r} is retired")
-        elif (quantity or 0) * max(part["quantity"] for part in recipe_of(product, products)) > MAX_PARTS_OF_A_KIND:
+        elif (quantity or 0) * masters.recipes.of(product).most_of_one_part > MAX_PARTS_OF_A_KIND:
             entry.fault("quantity", f"gives more than {MAX_PARTS_OF_A_KIND} of one part")
+        # A small request can name many products that each hold a huge one. Stop before all are worked out.
+        _check_kinds_in_request(masters.recipes.kinds_from_assemblies)
     return {"product": code, "quantity": quantity, **entry.rest()}
 
 

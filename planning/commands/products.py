@@ -18,6 +18,8 @@ from planning.demand.explosion import name_by_size
 from planning.events.masters import ProductPart, ProductRetired, ProductSaved, SubAssembly
 from planning.models import Band, OrderPart, Product
 
+MAX_LEVELS = 30  # of products within products, the outermost included
+
 PRODUCT_PART = Shape({"name": Key(default=None, label="Part"), **PIECE, "quantity": Count(default=1), **PART_DETAILS})
 SUB_ASSEMBLY = Shape({"product": Reference(Product), "quantity": Count(default=1)})
 PRODUCT = Shape(
@@ -109,7 +111,7 @@ def _read_sub_assemblies(
 
 
 def _checked_structure(events: Mapping[str, ProductSaved]) -> Structure:
-    """Which product holds which, once these are saved. Refuses a cycle, and a product with too many parts."""
+    """Which product holds which, once these are saved. Refuses a cycle, and too many parts or levels."""
     assembled = Product.objects.exclude(products=[]).values_list("pk", "products")
     structure = {code: held_by(entries) for code, entries in assembled if code not in events}
     structure |= {
@@ -126,10 +128,14 @@ def _checked_structure(events: Mapping[str, ProductSaved]) -> Structure:
     stored = records.existing(Product, [code for code in order if code not in events])
     parts = {code: sum(part["quantity"] for part in row.parts) for code, row in stored.items()}
     parts |= {code: sum(part.quantity for part in event.parts) for code, event in events.items()}
+    levels = dict.fromkeys(order, 1)
     for code in order:
         if code in structure:
             parts[code] += sum(parts[held] * quantity for held, quantity in structure[code].items())
+            levels[code] += max(levels[held] for held in structure[code])
+            path = (code if code in events else next(iter(events)), "products")
             if parts[code] > MAX_PARTS_OF_A_KIND:
-                saved = code if code in events else next(iter(events))
-                raise Invalid([Fault((saved, "products"), f"give one {code!r} more than {MAX_PARTS_OF_A_KIND} parts")])
+                raise Invalid([Fault(path, f"give one {code!r} more than {MAX_PARTS_OF_A_KIND} parts")])
+            if levels[code] > MAX_LEVELS:
+                raise Invalid([Fault(path, f"give {code!r} more than {MAX_LEVELS} levels of products")])
     return structure

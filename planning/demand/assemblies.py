@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from graphlib import TopologicalSorter
-from typing import Any
+from typing import Any, NamedTuple
 
 from eventlog.records import Catalogue
 from planning.models import Product
@@ -42,6 +42,27 @@ def recipe_of(product: Product, products: Catalogue[Product]) -> Sequence[Mappin
     for code in list(structure)[1:]:
         recipe += (_in_assembly(part, code, units[code]) for part in products[code].parts)
     return recipe
+
+
+class Recipe(NamedTuple):
+    parts: Sequence[Mapping[str, Any]]
+    most_of_one_part: int
+
+
+class Recipes:
+    """Works each product out once, since thousands of lines may name one that has thousands of parts."""
+
+    def __init__(self, products: Catalogue[Product]) -> None:
+        self._products = products
+        self._known: dict[str, Recipe] = {}
+        self.kinds_from_assemblies = 0
+
+    def of(self, product: Product) -> Recipe:
+        if product.code not in self._known:
+            parts = recipe_of(product, self._products)
+            self._known[product.code] = Recipe(parts, max(part["quantity"] for part in parts))
+            self.kinds_from_assemblies += len(parts) - len(product.parts)
+        return self._known[product.code]
 
 
 def _in_assembly(part: Mapping[str, Any], code: str, units: int) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from msgspec.structs import asdict, replace
 from eventlog.errors import Conflict
 from eventlog.records import Catalogue
 from inventory.models import Material
-from planning.demand.assemblies import recipe_of
+from planning.demand.assemblies import Recipes
 from planning.demand.banding import sizes_of
 from planning.events.orders import LinePart
 from planning.models import Band, OrderPart, Product
@@ -25,10 +25,12 @@ class Masters(NamedTuple):
     materials: Catalogue[Material]
     products: Catalogue[Product]
     bands: Catalogue[Band]
+    recipes: Recipes
 
     @classmethod
     def catalogues(cls) -> "Masters":
-        return cls(Catalogue(Material), Catalogue(Product), Catalogue(Band))
+        products = Catalogue(Product)
+        return cls(Catalogue(Material), products, Catalogue(Band), Recipes(products))
 
 
 def name_by_size(length: Decimal | int, width: Decimal | int | None) -> str:
@@ -40,10 +42,10 @@ def as_line_part(row: OrderPart) -> LinePart:
     return LinePart(**{**columns, "details": row.part_details})
 
 
-def count_kinds(lines: Sequence[Mapping[str, Any]], products: Catalogue[Product]) -> int:
+def count_kinds(lines: Sequence[Mapping[str, Any]], masters: Masters) -> int:
     """The kinds of part that these lines would give, without making them."""
-    recipes = (products.get(line["product"]) if "product" in line else None for line in lines)
-    return sum(len(recipe_of(product, products)) if product else 1 for product in recipes)
+    products = (masters.products.get(line["product"]) if "product" in line else None for line in lines)
+    return sum(len(masters.recipes.of(product).parts) if product else 1 for product in products)
 
 
 def explode(
@@ -95,7 +97,7 @@ def _parts_of(order: str, line: Mapping[str, Any], had: Sequence[OrderPart], mas
             quantity = row.per_unit * line["quantity"]
             yield replace(as_line_part(row), id="", quantity=quantity, max_quantity=quantity)
         return
-    recipe = [{**line, "quantity": 1}] if product is None else recipe_of(masters.products[product], masters.products)
+    recipe = [{**line, "quantity": 1}] if product is None else masters.recipes.of(masters.products[product]).parts
     for part in recipe:
         as_given = LinePart(
             id="",

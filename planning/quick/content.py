@@ -16,6 +16,7 @@ from optimizer.core.notation import UNIT_NAMES
 from planning.commands.bands import BAND
 from planning.commands.machines import CUTTING_RULES, PRICES_AND_TIMES
 from planning.commands.parts import PART_DETAILS, check_grain_groups, read_details
+from planning.demand.assemblies import Recipes
 from planning.demand.explosion import Masters
 from planning.models import Band, Product
 from printouts.details import Edges
@@ -151,7 +152,8 @@ class Content(NamedTuple):
 
     def masters(self) -> Masters:
         materials, bands = self.materials().values(), self.bands().values()
-        return Masters(Unsaved(Material, materials), Unsaved(Product, ()), Unsaved(Band, bands))
+        products = Unsaved(Product, ())
+        return Masters(Unsaved(Material, materials), products, Unsaved(Band, bands), Recipes(products))
 
     def lines(self) -> list[Entry]:
         """The parts as order lines, numbered as their rows are. A bar's width only names its section."""

@@ -2,6 +2,8 @@
 
 import pytest
 
+from planning.commands import orders
+from planning.demand import assemblies
 from planning.models import OrderPart
 
 
@@ -61,3 +63,28 @@ def test_a_retired_product_stays_where_it_is_held_and_goes_nowhere_new(api, shop
     api.ok("DELETE", "products/brace/")
     api.ok("PUT", "products/gate/", {"products": holding(leaf=1, brace=1)})
     assert "is retired" in api("PUT", "products/new/", {"products": holding(brace=1)}).body["detail"]
+
+
+def test_products_may_be_thirty_levels_deep_and_no_deeper(api, shop):
+    chain = {f"level-{n}": {"products": holding(**{f"level-{n - 1}" if n > 4 else "gate": 1})} for n in range(4, 31)}
+    api.ok("POST", "bulk/", {"products": chain})
+    shop.order("A", {"product": "level-30", "quantity": 1})
+    assert needs("A") == {"stile": 4, "strut": 14}
+    api.ok("PUT", "products/pin/", {"parts": [part("pin", 50)]})
+    for code, held in (("level-31", "level-30"), ("brace", "pin")):
+        refusal = api("PUT", f"products/{code}/", {"products": [{"product": held}]})
+        assert refusal.status == 400
+        assert "more than 30 levels" in refusal.body["detail"]
+
+
+def test_a_product_is_worked_out_once_for_all_lines_and_none_once_the_request_is_too_large(api, shop, monkeypatch):
+    worked_out, recipe_of = [], assemblies.recipe_of
+    monkeypatch.setattr(assemblies, "recipe_of", lambda row, rows: worked_out.append(row.code) or recipe_of(row, rows))
+    shop.order("A", *({"id": str(n), "product": "gate", "quantity": 1} for n in range(5)))
+    assert worked_out == ["gate"]
+
+    holders = {f"holder-{n}": {"products": holding(gate=1)} for n in range(9)}
+    lines = [{"id": code, "product": code, "quantity": 1} for code in holders]
+    monkeypatch.setattr(orders, "MAX_KINDS_IN_A_REQUEST", 3)
+    refusal = api("POST", "bulk/", {"products": holders, "orders": {"B": {"due": "2030-01-31", "lines": lines}}})
+    assert (refusal.body["code"], worked_out) == ("too_many_parts", ["gate", "holder-0", "holder-1"])
