@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 from optimizer.core import Part, Pattern, Stock
+from printouts.colours import colour_of
 from printouts.plan import PrintedPlan
 
 # What Shift and an arrow key move a part by, and what a part is rounded to where it snaps to nothing.
 STEPS = {"mm": 1, "cm": 0.1, "m": 0.001, "in": 0.0625, "ft": 0.005}
-GOLDEN_ANGLE = 137.5
 
 
 def shop_of(plan: PrintedPlan) -> dict[str, Any]:
@@ -27,7 +27,7 @@ def shop_of(plan: PrintedPlan) -> dict[str, Any]:
         "step": STEPS[problem.unit],
         "longest": float(max(one.length for one in stock)),
         "stock": [_stock(plan, one) for one in stock],
-        "parts": [_part(plan, part, index) for index, part in enumerate(problem.parts)],
+        "parts": [_part(plan, part) for part in problem.parts],
     }
 
 
@@ -48,7 +48,7 @@ def _stock(plan: PrintedPlan, stock: Stock) -> dict[str, Any]:
     }
 
 
-def _part(plan: PrintedPlan, part: Part, index: int) -> dict[str, Any]:
+def _part(plan: PrintedPlan, part: Part) -> dict[str, Any]:
     marked = plan.parts[part.id]
     name = "" if marked.name == marked.size else marked.name
     return {
@@ -57,7 +57,7 @@ def _part(plan: PrintedPlan, part: Part, index: int) -> dict[str, Any]:
         "name": name,
         "size": marked.size + marked.grain_sign,
         "label": f"{marked.mark} ({', '.join(filter(None, [name, marked.size]))})",
-        "colour": f"hsl({index * GOLDEN_ANGLE % 360} 70% 55%)",
+        "colour": colour_of(marked.mark),
         "length": float(part.length),
         "width": float(part.width or 1),
         "turns": part.width is not None and not marked.grain,

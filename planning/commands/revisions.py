@@ -29,15 +29,15 @@ from planning.models import Plan
 from planning.proposals import revising, solving
 from planning.proposals.drafts import Draft
 from planning.proposals.lending import needed_loans
-from planning.proposals.redrafting import GivenPatterns, kept_patterns, redraft
+from planning.proposals.redrafting import GivenPatterns, kept_patterns, redraft, sawn_as_before
 from planning.proposals.worth import purchase_cost
 
 PURPOSE = "revision"
 
 
-def _any_list(value: Any) -> None:
-    if not isinstance(value, list):
-        raise ValueError("must be a list")
+def _any_objects(value: Any) -> None:
+    if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
+        raise ValueError("must be a list of objects")
 
 
 def _pattern(stock: str, count: int, placements: list[Placement] | None, **derived: None) -> Pattern:
@@ -45,7 +45,9 @@ def _pattern(stock: str, count: int, placements: list[Placement] | None, **deriv
 
 
 _POSITION = Number(most=MAX_SIZE, places=MAX_SIZE_DECIMALS, help="From the untrimmed corner, in the problem's unit.")
-_DERIVED = Custom(_any_list, {"type": "array"}, default=None, help="Passed over, and worked out anew.")
+_DERIVED = Custom(
+    _any_objects, {"type": "array", "items": {"type": "object"}}, default=None, help="Passed over, and worked out anew."
+)
 PLACEMENT = Shape(
     {
         "part": FreeText(default=REQUIRED, help="Its id in the plan's problem."),
@@ -94,7 +96,7 @@ def revise_plan(origin: Origin, plan_id: int, body: Body) -> Plan:
         if draft.problem != checked.problem:
             kept = kept_patterns(old, draft, given)
         stated = Solution(status="feasible", patterns=tuple(kept)).to_dict()["patterns"]
-        columns = revising.job_columns(draft, old, stated, given.earlier)
+        columns = revising.job_columns(draft, old, stated, sawn_as_before(old, draft.problem, given.earlier))
         job = jobs.submit(
             origin, purpose=PURPOSE, key=str(records.next_number(Plan)), time_limit=time_limit, watched=True, **columns
         )

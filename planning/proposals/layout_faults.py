@@ -50,7 +50,7 @@ def sawn_patterns(problem: Problem, patterns: Sequence[Pattern], known: Sequence
             found.append(Fault((), _with_advice(cause)))
         faults += [Fault(_path(field, index, *fault.path), fault.message) for fault in found]
     if faults:
-        raise Invalid(faults)
+        raise Invalid(dict.fromkeys(faults))
     return sawn
 
 

@@ -69,9 +69,14 @@ def kept_patterns(plan: Plan, draft: Draft, given: GivenPatterns) -> list[Patter
 
 def checked_patterns(plan: Plan, problem: Mapping[str, Any], given: GivenPatterns) -> list[Pattern]:
     """Raises Invalid. A pattern of the plan that is not changed keeps the very cuts that the planner saw."""
+    known = sawn_as_before(plan, problem, given.earlier)
+    return sawn_patterns(Problem.from_dict(problem), given.patterns, known, given.field)
+
+
+def sawn_as_before(plan: Plan, problem: Mapping[str, Any], earlier: Solution) -> list[Pattern]:
+    """The earlier patterns whose stock and rules are unchanged, so that their cuts and leftovers still hold."""
     now, then = Problem.from_dict(problem), Problem.from_dict(plan.problem)
-    known = [pattern for pattern in given.earlier.patterns if _is_sawn_alike(now, then, pattern)]
-    return sawn_patterns(now, given.patterns, known, given.field)
+    return [pattern for pattern in earlier.patterns if _is_sawn_alike(now, then, pattern)]
 
 
 def _is_sawn_alike(now: Problem, then: Problem, pattern: Pattern) -> bool:

@@ -12,7 +12,8 @@ from eventlog import exactjson, records
 from optimizer.core import Pattern, Problem, Solution, verify
 from optimizer.core.costs import plan_costs
 from optimizer.core.outcome import solution_of
-from optimizer.core.verifier import open_stacks
+from optimizer.core.solution import WITHOUT_PLAN
+from optimizer.core.verifier import open_stacks, pattern_fault
 from optimizer.jobs import Solve
 from optimizer.models import Job
 from planning.events.plans import Want
@@ -26,7 +27,7 @@ from planning.proposals.timing import BlindPlans, timed_outcomes
 
 @dataclass(frozen=True)
 class Context:
-    """What a revision's job carries beside its problem. `earlier` is the solution that it revises."""
+    """What a revision's job carries beside its problem. `earlier` is what still holds of the old solution."""
 
     draft: Draft
     revises: int
@@ -34,8 +35,9 @@ class Context:
     earlier: dict[str, Any]
 
 
-def job_columns(draft: Draft, old: Plan, kept: list[dict[str, Any]], earlier: Solution) -> dict[str, Any]:
-    context = Context(replace(draft, problem={}), old.id, kept, earlier.to_dict())
+def job_columns(draft: Draft, old: Plan, kept: list[dict[str, Any]], earlier: Sequence[Pattern]) -> dict[str, Any]:
+    solution = Solution(status="feasible", patterns=tuple(earlier))
+    context = Context(replace(draft, problem={}), old.id, kept, solution.to_dict())
     return {"problem": draft.problem, "context": context, "front": True}
 
 
@@ -68,11 +70,31 @@ class _Completion:
         if not self.kept:
             return solving.blind_plan(self.problem, self.wants, earlier, self.solve)
         rest = self._rest_after(self.kept, _not_among(earlier.patterns, self.kept))
-        if rest.status == "unknown":
-            return replace(rest, reason=rest.reason or "the time ran out before a plan was found")
-        ways = [self._whole(way.patterns) for way in (rest, *rest.front)]
-        best, *others = [way for way in ways if way] or [self._stack_by_stack(earlier)]
-        return replace(best, front=tuple(others), seconds=rest.seconds)
+        if rest.status in WITHOUT_PLAN:
+            ways = [replace(rest, reason=self._why_not(rest))]
+        else:
+            ways = list(filter(None, (self._whole(way.patterns) for way in (rest, *rest.front))))
+            ways = ways or [self._stack_by_stack()]
+        # Keeping some of a plan's patterns never gives a worse plan than keeping them all.
+        before = self._as_before(earlier)
+        if before and not (ways[0].complete and (ways[0].cost or 0) <= (before.cost or 0)):
+            ways = [before, *(way for way in ways if way.complete and len(way.patterns) < len(before.patterns))]
+        return replace(ways[0], front=tuple(ways[1:]), seconds=rest.seconds)
+
+    def _why_not(self, rest: Solution) -> str:
+        if (most := self.problem.max_patterns) is None:
+            return rest.reason or "the time ran out before a plan was found"
+        left = most - len(self.kept)
+        return f"no way was found within the {left} that the kept patterns leave of max_patterns of {most}"
+
+    def _as_before(self, earlier: Solution) -> Solution | None:
+        """The earlier plan, if it holds the kept patterns and still cuts everything."""
+        unplaced = list(self.kept)
+        patterns = [unplaced.pop(unplaced.index(one)) if one in unplaced else one for one in earlier.patterns]
+        if unplaced or any(pattern_fault(self.problem, pattern) for pattern in patterns):
+            return None
+        whole = solution_of(self.problem, patterns)
+        return whole if whole.complete and not verify(self.problem, whole) else None
 
     def _rest_after(self, patterns: Sequence[Pattern], start: Sequence[Pattern], only_begun: bool = False) -> Solution:
         """The best plan of what these patterns leave. It has no patterns if nothing more can or need be cut."""
@@ -89,16 +111,11 @@ class _Completion:
         patterns = _in_cutting_order([*self.kept, *rest], self.problem.max_open_stacks)
         return None if patterns is None else solution_of(self.problem, patterns)
 
-    def _stack_by_stack(self, earlier: Solution) -> Solution:
-        """Finishes the stacks that the kept patterns begin before it begins others, or else cuts the old rest again."""
+    def _stack_by_stack(self) -> Solution:
+        """Finishes the stacks that the kept patterns begin before it begins others."""
         finishing = self._rest_after(self.kept, (), only_begun=True).patterns
         others = self._rest_after([*self.kept, *finishing], ()).patterns
         if whole := self._whole([*finishing, *others]):
-            return whole
-        # In their old places, the kept patterns keep the old order.
-        unplaced = list(self.kept)
-        as_before = [unplaced.pop(unplaced.index(one)) if one in unplaced else one for one in earlier.patterns]
-        if not unplaced and not verify(self.problem, whole := solution_of(self.problem, as_before)):
             return whole
         most = self.problem.max_open_stacks
         return Solution(status="unknown", reason=f"no order of cutting was found that keeps max_open_stacks of {most}")

@@ -1,6 +1,7 @@
 """`POST plans/{id}/revise/`: what it takes, what it refuses, and that nothing is lost."""
 
 import json
+from functools import partial
 
 import pytest
 
@@ -10,6 +11,7 @@ from optimizer import jobs, running
 from optimizer.core import Problem, Solution, verify
 from planning import commands
 from planning.models import Plan
+from tests.support.processes import at_once
 
 
 def revised(api, body, number=1):
@@ -124,6 +126,16 @@ def test_one_revision_at_a_time_and_a_retry_counts_once(api, plan):
     running.run_waiting()
     late = api("POST", "plans/1/revise/", {"keep": []})
     assert (late.status, "revised as plan 2" in late.body["detail"]) == (409, True)
+
+
+def test_of_two_planners_who_revise_at_once_one_is_told(live_shop):
+    live_shop.bars()
+    live_shop.order("A", (1000, 10))
+    revise = partial(commands.revise_plan, live_shop.origin, live_shop.plan().id, {"keep": [0]})
+    answers = at_once(revise, revise)
+    assert sorted(getattr(answer, "code", "accepted") for answer in answers) == ["accepted", "being_revised"]
+    running.run_waiting()
+    assert statuses() == ["superseded", "proposed"]
 
 
 @pytest.mark.parametrize("end", ["failed", "cancelled"])

@@ -117,6 +117,11 @@ def test_a_planner_drags_turns_and_takes_off_parts_of_sheets(live_shop, database
         # It is let go of near the corner between the trim and a part, and snaps to both.
         drag(page, spot(page.locator("[data-part='300x200']")), spot(page.locator(".piece").last, 0.085, 0.275))
         says(page, "said", "lies at 10, 613.2 mm on pattern 2")
+        for key, place in (("Shift+ArrowUp", "10, 614.2"), ("ArrowDown", "10, 613.2"), ("ArrowRight", "610, 613.2")):
+            page.keyboard.press(key)
+            says(page, "said", f"lies at {place} mm")
+        for key in ("ArrowLeft", "r", "r"):
+            page.keyboard.press(key)
         page.get_by_role("button", name="Turn").click()
         says(page, "verdict", "This can be cut. It costs 210.00, with 1 part left to be planned")
         page.get_by_role("button", name="Save and plan the rest").click()

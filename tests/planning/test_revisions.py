@@ -9,7 +9,7 @@ import pytest
 from eventlog import replay
 from eventlog.errors import Invalid
 from optimizer import running
-from optimizer.core import verify
+from optimizer.core import Solution, verify
 from planning import commands
 from planning.models import Plan
 from planning.proposals.staleness import stale_cause
@@ -86,6 +86,25 @@ def test_kept_patterns_count_towards_max_patterns(shop):
     assert (plan.offer.patterns, plan.shortages) == (2, [])
     (short,) = revise(shop, plan, patterns=[bars(1, 2000), bars(2, 3000)]).shortages
     assert (short["quantity"], "max_patterns of 2" in short["reason"]) == (2, True)
+
+
+def test_a_rest_that_max_patterns_has_no_room_for_fails_and_leaves_the_old_plan(shop):
+    shop.bars()
+    shop.order("A", (4000, 1), (3500, 1), (2000, 1))
+    commands.revise_plan(shop.origin, shop.plan(max_patterns=2).id, {"patterns": [bars(1, 2000)]})
+    running.run_waiting()
+    old, new = Plan.objects.order_by("pk")
+    assert (old.status, new.status) == ("proposed", "failed")
+    assert "within the 1 that the kept patterns leave of max_patterns of 2" in new.error
+
+
+def test_keeping_patterns_gives_no_worse_plan_when_the_search_finds_nothing(shop, monkeypatch):
+    shop.bars()
+    shop.order("A", (4000, 2), (3500, 1), (2000, 1))
+    plan = shop.plan()
+    monkeypatch.setattr("optimizer.core.solve", lambda *given, **options: Solution(status="unknown"))
+    new = revise(shop, plan, keep=[0])
+    assert (new.cost, new.shortages) == (plan.cost, [])
 
 
 def test_the_stacks_that_kept_patterns_begin_are_finished_first(shop):

@@ -16,7 +16,9 @@ class Drag {
     Object.assign(this, { editor, button, start: event, pointer: event });
     const { placement, part } = button.dataset;
     const frame = button.getBoundingClientRect();
-    this.placement = part ? withId({ part, x: 0, y: 0, rotated: false }) : editor.layout.find(Number(placement)).placement;
+    this.placement = part
+      ? withId({ part, x: 0, y: 0, rotated: false })
+      : editor.layout.find(Number(placement)).placement;
     // Where the part is held, as shares of its sides.
     this.grip = part
       ? { x: 0.5, y: 0.5 }
@@ -128,7 +130,8 @@ export function enableDragging(editor, afterDrop) {
     afterDrop();
   });
   // The mouse's click that ends a drag is no wish to place the part a second time. A key's click has no `detail`.
-  document.addEventListener("click", (event) => wasDragged && event.detail && event.stopPropagation(), { capture: true });
+  const dropTheClick = (event) => wasDragged && event.detail && event.stopPropagation();
+  named("layout").addEventListener("click", dropTheClick, { capture: true });
   document.addEventListener("pointercancel", cancel);
   document.addEventListener("keydown", (event) => event.key === "Escape" && cancel());
   editor.addEventListener("change", cancel);

@@ -68,7 +68,8 @@ export class Editor extends EventTarget {
     if (JSON.stringify(layout.patterns) === JSON.stringify(this.layout.patterns)) return;
     let words = this.#whereIs(layout, placement.id);
     if (layout.patterns.length > before.patterns.length) {
-      words += ` There were only enough for ${counted(layout.pattern(pattern.id).count, this.shop.noun)}, so the pattern was split.`;
+      const pieces = counted(layout.pattern(pattern.id).count, this.shop.noun);
+      words += ` There were only enough for ${pieces}, so the pattern was split.`;
     }
     const fewer = this.layout.partsCut().get(placement.part) - layout.partsCut().get(placement.part);
     if (fewer > 0) words += ` That leaves ${fewer} more of it to be planned.`;

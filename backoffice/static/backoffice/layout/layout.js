@@ -81,8 +81,8 @@ export class Layout {
   #arranged(pattern, placement) {
     const others = pattern.placements.filter((one) => one.id !== placement.id);
     if (!this.shop.bars) {
-      const stays = others.length < pattern.placements.length;
-      return stays ? pattern.placements.map((one) => (one.id === placement.id ? placement : one)) : [...others, placement];
+      const index = pattern.placements.findIndex((one) => one.id === placement.id);
+      return index < 0 ? [...others, placement] : pattern.placements.with(index, placement);
     }
     const middle = (one) => one.x + boxOf(this.shop, one).length / 2;
     return packed(this.shop, pattern.stock, [placement, ...others].sort((one, other) => middle(one) - middle(other)));

@@ -57,8 +57,8 @@ export function enableSaving(editor, view, storageKey) {
   }
 
   editor.addEventListener("change", () => {
-    const { patterns } = editor.layout;
-    stored((storage) => (editor.past.length ? storage.setItem(storageKey, JSON.stringify(patterns)) : storage.removeItem(storageKey)));
+    if (editor.past.length) stored((storage) => storage.setItem(storageKey, JSON.stringify(editor.layout.patterns)));
+    else stored((storage) => storage.removeItem(storageKey));
     named("verdict").classList.add("outdated");
     clearTimeout(timer);
     timer = setTimeout(check, PAUSE_MS);
