@@ -23,7 +23,7 @@ INSTALLER = "CUTLEDGER_INSTALLER"
 STOPGAP_SECONDS = 4
 
 COMPILING = "Compiling the solver for this machine. This happens once and may take a minute."
-STOPGAP = "A first plan for {}. It is valid, but the search has not begun; the final plan follows."
+STOPGAP = "A first plan{}. It is valid, but the search has not begun; the final plan follows."
 
 
 class FirstRun:
@@ -63,7 +63,7 @@ class FirstRun:
         job = self._jobs[index]
         if solution := stopgap_plan(job.problem, seconds):
             plan = PrintedPlan(job.problem, solution, self._printer.captions(index, job, solution))
-            heading = STOPGAP.format(one_line(job.material or job.source))
+            heading = STOPGAP.format(f" for {one_line(job.material)}" if job.material else "")
             print(f"{heading}\n\n{plan_text.describe(plan)}\n", file=sys.stderr, flush=True)
 
 

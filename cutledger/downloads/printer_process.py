@@ -19,8 +19,9 @@ from django.db import OperationalError, connections
 
 from eventlog.errors import Refusal
 from eventlog.outages import is_outage
+from printouts import PrintoutError
 
-LOADED_AHEAD = ("planning.floor.printing", "printouts.cut_sheet", "printouts.labels", "printouts.dxf")
+LOADED_AHEAD = ("planning.floor.printing", "planning.quick.printing", "printouts.dxf", "printouts.job")
 
 
 def main() -> None:
@@ -59,7 +60,7 @@ def _answer(web: Connection) -> None:
         with snapshot():
             made = call()
         web.send((made, None))
-    except Refusal as refusal:
+    except (Refusal, PrintoutError) as refusal:
         web.send((None, refusal))
     except Exception as error:
         # Not every exception can be pickled, and none with its traceback.

@@ -23,7 +23,7 @@ def run_with(runner: Runner | None) -> None:
 def apart(function: Callable[Arguments, Made]) -> Callable[Arguments, Made]:
     """For a function at the top of a module. It may only read, and sees only what is committed.
 
-    Its arguments and its result are pickled. It may raise a Refusal as usual.
+    Its arguments and its result are pickled. It may raise a Refusal or a PrintoutError as usual.
     """
 
     @wraps(function)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from django.utils import dateformat, timezone
 
 from optimizer.core.exact import decimal_places
+from planning.floor.apart import apart
 from planning.models import QuickJob
 from planning.quick.estimate import Estimate, PriceLine
 from printouts import PrintoutError
@@ -26,6 +27,7 @@ def _prices(line: PriceLine) -> tuple[str, str]:
     return f"{each:,.{max(2, decimal_places(each))}f}", f"{line.total:,.2f}"
 
 
+@apart
 def quick_job_pdf(job: QuickJob, paper: str) -> bytes:
     """Raises PrintoutError."""
     estimate = Estimate(job)

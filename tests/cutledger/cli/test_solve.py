@@ -241,5 +241,5 @@ def test_the_note_on_compiling_comes_only_when_something_compiles(run, monkeypat
     monkeypatch.setattr(searching, "prepare", lambda *_, **__: [numba.njit(lambda: 1)() for _ in range(2)])
     status, out, err = run("solve", "p.json", None, "--json")
     assert (status, json.loads(out)["algorithm"]) == (0, "auto")
-    assert err.startswith("A first plan for ")
+    assert err.startswith("A first plan. ")
     assert err.count("Pattern 1:") == err.count(first_run.COMPILING) == 1
