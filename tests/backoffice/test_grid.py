@@ -139,6 +139,26 @@ def test_a_pasted_header_finds_the_columns_and_their_unit(joinery):
     assert saved == [(720, 254, 2, {"L1": "abs"}), (600, 5, 1, None), (12.5, 30, 1, None)]
 
 
+def test_stored_lines_are_changed_with_the_mouse(live_shop, joinery):
+    live_shop.order("A", *((100 * number, 200, 1) for number in range(1, 6)))
+    with joinery as page:
+        page.goto(url("order-change", "A"))
+        cell(page, 1, "length").dblclick()
+        type_on(page, "5")
+        cell(page, 2, "number").click()
+        cell(page, 3, "number").click(modifiers=["Shift"])
+        page.get_by_role("button", name="Remove rows").click()
+        page.get_by_role("columnheader", name="Quantity").click()
+        paste(page, "9")
+        type_at(page, 3, "width", "7")
+        save(page)
+    assert lines_of("A", "id", "length", "width", "quantity") == [
+        ("1", 1005, 200, 9),
+        ("4", 400, 200, 9),
+        ("5", 500, 7, 9),
+    ]
+
+
 def test_every_declared_field_has_a_column(planner):
     columns = planner.get(url("order-add")).context["tables"][0].terms()["columns"]
     assert {column["name"].partition("-")[0] for column in columns} == LINE.fields.keys() - {"metadata"}

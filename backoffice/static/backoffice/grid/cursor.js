@@ -90,6 +90,7 @@ export class Cursor {
     // Tabulator is left only the arrows, since it takes ' and " for keys that move.
     if (event.key in ARROWS && !this.isOpen) {
       this.#tabbedFrom = null;
+      if (!event.shiftKey) setTimeout(() => this.grid.reveal()); // Tabulator scrolls the grid, but not the page
       return;
     }
     event.stopPropagation();

@@ -36,7 +36,7 @@ class Grid {
       onLayout: () => requestAnimationFrame(() => this.#layCursor()),
       // Tabulator moves a selection's two ends one after the other.
       onSelect: () => this.#isDrawing || queueMicrotask(() => this.follow()),
-      onClick: () => queueMicrotask(() => this.cursor.focus()),
+      onClick: () => this.cursor.focus(),
       onDoubleClick: () => this.cursor.edit(),
     });
   }
@@ -250,7 +250,10 @@ class Grid {
     const { top, bottom, left, right } = this.table.selection;
     const names = this.columns.slice(left, right + 1).map(({ name }) => name);
     const cells = Object.fromEntries(names.map((name) => [name, textFor(name)]));
-    this.#change(() => this.list.write(top, Array(bottom - top + 1).fill(cells)));
+    // A whole column ends with the list, and not with the free row under it.
+    const used = this.list.used().length;
+    const end = top === 0 && used > 1 ? Math.min(bottom + 1, used) : bottom + 1;
+    this.#change(() => this.list.write(top, Array(end - top).fill(cells)));
   }
 
   #openFilledSections({ only = () => true } = {}) {

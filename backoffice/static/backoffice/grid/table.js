@@ -64,8 +64,9 @@ export class Table {
     });
     for (const event of ["rangeAdded", "rangeChanged"]) this.tabulator.on(event, onSelect);
     for (const event of ["renderComplete", "scrollVertical", "columnWidth"]) this.tabulator.on(event, onLayout);
-    for (const event of ["cellClick", "headerClick"]) this.tabulator.on(event, onClick);
-    this.tabulator.on("cellDblClick", onDoubleClick);
+    // These come after Tabulator's own listeners, which take the caret away to select the cell's text.
+    this.frame.addEventListener("click", onClick);
+    this.frame.addEventListener("dblclick", ({ target }) => target.matches(".tabulator-cell") && onDoubleClick());
   }
 
   showColumns(columns) {
