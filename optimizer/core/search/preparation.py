@@ -25,6 +25,7 @@ from .generators.fillers import Pointer
 from .generators.free import fill_free
 from .generators.staged import best_layout
 from .generators.strips import fill_strips
+from .mixing.skyline import make_moves, new_beam, rate_moves
 from .model.draft import new_draft
 from .model.plan import GridPlan
 from .model.task import Task
@@ -89,4 +90,7 @@ def _prepare_bars() -> None:
 def _prepare_sheets() -> None:
     _compile(fill_strips, GENERATOR)
     _compile(fill_free, GENERATOR)
+    beam, table, real = numba.typeof(new_beam(1, 1)), numba.int64[:, ::1], numba.float64
+    _compile(rate_moves, (beam, table, table, real, real, real[:, ::1]))
+    _compile(make_moves, (beam, table, table, numba.int32[:, ::1], beam))
     best_layout(np.array([[0, 0, 1, 1]]), np.ones(1), 1, 1, stages=1, top=1)

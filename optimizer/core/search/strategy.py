@@ -11,14 +11,17 @@ from .annealing.refining import lower_saw_cost
 from .bounds import SUM_MARGIN
 from .building import correct_prices, sweep_setup_costs
 from .exhaustive.backtracking import may_save_a_bar
-from .exhaustive.jigsaw import fit_jigsaw
 from .exhaustive.kits import plan_kits
 from .exhaustive.pallet import load_pallets
 from .exhaustive.steps import any_step_suits, search_briefly, search_exhaustively
 from .generators.fillers import ROUTER
 from .linear.columns import MOST_STOCK_PRICED, new_master, relax
 from .linear.every_layout import solve_exactly
+from .linear.master import Master, Relaxation
 from .linear.rounding import choose_among, dive, dive_and_anneal, round_down
+from .mixing.nesting import can_nest
+from .mixing.repacking import is_small, repack
+from .mixing.steps import has_a_mix, may_repack, pool_layouts, suits_a_pool, suits_nesting
 from .model.order import PLENTY, GridOrder, setups_matter, surplus_is_free
 from .model.plan import GridPlan
 from .scoreboard import FLOOR_MARGIN, Scoreboard
@@ -48,7 +51,12 @@ class Shares(NamedTuple):
     exact_program: float = 0.4
     pallets: float = 0.3
     kits: float = 0.4
-    jigsaw: float = 0.5
+    before_repacking: float = 0.1  # of annealing, since a good plan leaves fewer mixes to try
+    nesting: float = 0.9  # on a router, where the whole plan can be repacked,
+    nesting_some: float = 0.4  # and where only some of its sheets can
+    pool: float = 0.95
+    repacking: float = 0.6  # on a saw, likewise
+    repacking_some: float = 0.15
     before_exhaustive: float = 0.1  # of annealing, since a good plan leaves those searches less to try
     shedding_patterns: float = 0.2
     sheet_layouts: float = 0.1  # annealing whole layouts; the rest goes to single parts
@@ -90,10 +98,10 @@ def search(thread: SearchThread, budget: Budget) -> None:
     """Everything after the first plan. A router gets a saw's search first, so its plan can only be better."""
     board, task = thread.board, thread.board.task
     parts, free = len(task.order.need), task.problem.cuts == "free"
-    sawing, pallets = budget, GridPlan.of()
+    sawing, pallets, lp = budget, GridPlan.of(), None
     if free:
         pallets = load_pallets(thread, budget.share(SHARES.pallets))
-        few = board.best.count.sum() <= WHEN.few_sheets
+        few = board.best.count.sum() <= WHEN.few_sheets or suits_nesting(board, budget)
         sawing = budget.share(SHARES.saw_on_few_sheets if few else SHARES.saw_before_router)
     many = parts > WHEN.many_parts or len(task.order.supply) > 2 * MOST_STOCK_PRICED
     if task.problem.max_open_stacks:
@@ -102,7 +110,7 @@ def search(thread: SearchThread, budget: Budget) -> None:
         with_lp = parts <= WHEN.most_lp_parts
         correct_prices(thread, sawing.share(SHARES.prices_before_lp if with_lp else SHARES.prices_without_lp))
     if parts <= WHEN.most_lp_parts and not sawing.spent:
-        _use_lp(thread, _budget_for_lp(board, sawing), pallets)
+        lp = _use_lp(thread, _budget_for_lp(board, sawing), pallets)
     if thread.number == 0:
         search_briefly(thread, sawing)
     if not many and setups_matter(task.order):
@@ -110,9 +118,10 @@ def search(thread: SearchThread, budget: Budget) -> None:
         correct_prices(thread, sawing.share(SHARES.prices_with_surplus if with_surplus else SHARES.prices_for_setups))
     if thread.number == 0 and not sawing.spent:
         _search_exactly(thread, sawing)
+    _search_mixes(thread, lp, sawing)
     improve(thread, sawing)
-    if free and thread.number == 0 and not budget.spent:
-        fit_jigsaw(thread, budget.share(SHARES.jigsaw))
+    if can_nest(task) and may_repack(board):
+        repack(thread, budget.share(SHARES.nesting if is_small(board.best) else SHARES.nesting_some))
     if free:
         improve_best(thread, partial(anneal_layouts, filler=ROUTER), budget)
 
@@ -125,6 +134,16 @@ def _search_exactly(thread: SearchThread, budget: Budget) -> None:
     if any_step_suits(thread.board, budget):
         improve(thread, budget.share(SHARES.before_exhaustive))
         search_exhaustively(thread, budget)
+
+
+def _search_mixes(thread: SearchThread, lp: tuple[Master, Relaxation] | None, budget: Budget) -> None:
+    """For several sizes of sheet. A router's plan is repacked later, when its parts may interlock."""
+    board = thread.board
+    if lp is not None:
+        pool_layouts(thread, *lp, budget.share(SHARES.pool))
+    elif has_a_mix(board) and not can_nest(board.task):
+        improve(thread, budget.share(SHARES.before_repacking))
+        repack(thread, budget.share(SHARES.repacking if is_small(board.best) else SHARES.repacking_some))
 
 
 def improve(thread: SearchThread, budget: Budget) -> None:
@@ -178,7 +197,8 @@ def _budget_for_lp(board: Scoreboard, budget: Budget) -> Budget:
     return budget.share(SHARES.lp_before_branching) if may_save_a_bar(board) else budget
 
 
-def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
+def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> tuple[Master, Relaxation] | None:
+    """Gives the LP if a pool of layouts is to go on from it, in place of the dives."""
     board, order = thread.board, thread.board.task.order
     setups = setups_matter(order)
     one_off = board.task.grid.sheets and np.median(order.need) <= WHEN.one_off_quantity
@@ -187,7 +207,7 @@ def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
     share = SHARES.lp_with_setups if setups else SHARES.lp
     relaxation = relax(thread, master, budget.share(SHARES.lp_for_one_offs if one_off else share), enough)
     if relaxation is None:
-        return
+        return None
     if not relaxation.short:
         board.prices = relaxation.prices
         if relaxation.cost > enough and order.supply.min() == PLENTY:
@@ -195,10 +215,12 @@ def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
     # The LP uses about one layout for each part. It is no start where that many setups weigh heavily.
     layouts = np.count_nonzero(relaxation.counts)
     if order.setup * layouts > WHEN.heavy_setups * relaxation.cost:
-        return
+        return None
     round_down(thread, master, relaxation, budget)
+    if suits_a_pool(board, budget):
+        return master, relaxation
     if budget.spent or order.max_patterns < WHEN.too_few_patterns * layouts:
-        return
+        return None
     met = dive(thread, master, relaxation, budget.share(SHARES.dive_with_setups if setups else SHARES.dive))
     if one_off and not (setups or board.short) and board.best.count.sum() <= WHEN.few_pieces:
         within_reach = (relaxation.cost + order.price.min()) * board.task.money_scale
@@ -211,6 +233,7 @@ def _use_lp(thread: SearchThread, budget: Budget, seeds: GridPlan) -> None:
         choose_among(
             thread, master, relaxation, met, budget.share(SHARES.integer_master_with_setups if setups else share)
         )
+    return None
 
 
 def _fewest_patterns(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found) -> None:

@@ -45,14 +45,18 @@ class SearchThread:
         return self._offers[items]
 
 
-def slices(budget: Budget, steps_per_iteration: int) -> Iterator[int]:
-    """How many steps a kernel takes before the search may stop or report: a fixed number if iterations are counted."""
-    steps = steps_per_iteration if budget.counted else max(1, steps_per_iteration // FIRST_SLICE_ONE_IN)
+def slices(budget: Budget, steps_per_iteration: int, short: bool = False) -> Iterator[int]:
+    """How many steps a kernel takes before the search may stop or report.
+
+    That is one iteration if iterations are counted, or if the slices are to be `short`.
+    """
+    fixed = budget.counted or short
+    steps = steps_per_iteration if fixed else max(1, steps_per_iteration // FIRST_SLICE_ONE_IN)
     while not budget.spent:
         began = perf_counter()
         yield steps
         budget.tick()
-        if not budget.counted:
+        if not fixed:
             wanted = min(SLICE_SECONDS, budget.seconds_left)
             steps = max(1, min(SLICE_GROWTH * steps, int(steps * wanted / (perf_counter() - began))))
 

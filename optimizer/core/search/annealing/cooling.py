@@ -4,6 +4,7 @@ With `polish`, whole layouts accept nothing worse, and look among plans of the s
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -147,10 +148,35 @@ def anneal_layouts(
                 return
 
 
-def anneal_parts(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found) -> None:
-    """It knows nothing of max_waste, which only `recut` and the integer program keep."""
+def anneal_parts(
+    thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found, met: Found | None = None
+) -> None:
+    """It knows nothing of max_waste, which only `recut` and the integer program keep.
+
+    `met` gets the layouts in hand every so many steps, whether they make a plan or not.
+    """
     if not order.least_fill.any():
-        on_cut_trees(_refit, thread, order, plan, budget, found)
+        on_cut_trees(partial(_refit, met=met), thread, order, plan, budget, found)
+
+
+def complete_plan(
+    thread: SearchThread,
+    order: GridOrder,
+    plan: GridPlan,
+    budget: Budget,
+    found: Found,
+    spare_money: float,
+    met: Found | None = None,
+) -> None:
+    """Anneal the parts that a plan lacks into it, for at most so much more. Only complete plans are found."""
+
+    def if_complete(better: GridPlan) -> None:
+        if (better.made(order) >= order.need).all():
+            found(better)
+
+    if_complete(plan)
+    if len(plan):
+        on_cut_trees(partial(_refit, met=met, spare_money=spare_money), thread, order, plan, budget, if_complete)
 
 
 def on_cut_trees(
@@ -180,9 +206,17 @@ def drafts_for_parts(order: GridOrder, plan: GridPlan, spare: int) -> tuple[Grid
     return draft, best, backup
 
 
-def _refit(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budget, found: Found) -> None:
+def _refit(
+    thread: SearchThread,
+    order: GridOrder,
+    plan: GridPlan,
+    budget: Budget,
+    found: Found,
+    met: Found | None,
+    spare_money: float | None = None,
+) -> None:
     made = plan.made(order)
-    scarce = bool((made < order.need).any())
+    scarce = spare_money is None and bool((made < order.need).any())
     if scarce:
         precedence = first_short_precedence(order, made)
         weight, extra = precedence_weights(order, precedence, PARTS.precedence_factor)
@@ -206,7 +240,11 @@ def _refit(thread: SearchThread, order: GridOrder, plan: GridPlan, budget: Budge
     cost = float(plan.count @ order.price[plan.stock]) + order.setup * len(plan)
     missing = weight @ np.maximum(0, order.required - made) + extra @ np.maximum(0, order.need - made)
     goal = np.inf if scarce else cost - saving + 1e-9
+    if spare_money is not None and missing > 0:
+        goal = cost + spare_money + 1e-9
     memory.figures[[GOAL, COST, PATTERNS, LEAST_MISSING]] = goal, cost, len(plan), missing
-    for steps in slices(budget, REFIT_STEPS_PER_ITERATION):
+    for steps in slices(budget, REFIT_STEPS_PER_ITERATION, short=met is not None):
+        if met is not None:
+            met(plan_of(draft))
         if refit(order, draft, memory, thread.rng, steps, hottest * PARTS.cooled**budget.progress, gather, saving):
             found(plan_of(best))

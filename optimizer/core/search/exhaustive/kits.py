@@ -1,7 +1,6 @@
 """Orders that repeat a kit of parts. One kit is planned as an order of its own, and every run is multiplied."""
 
 from collections.abc import Callable, Iterator
-from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -16,14 +15,15 @@ from ..model.plan import GridPlan
 from ..model.task import TIE_BREAKING_SETUP, Task
 from ..scoreboard import Scoreboard
 from ..thread import SearchThread
+from .kit_splits import Kit, separate_kits, sharing_kits
 
 
 class KitTuning(NamedTuple):
-    """How large a kit, and how many, are worth a search of their own."""
+    """Which splits into kits are worth a search of their own."""
 
-    most_pieces: int = 60
-    most_kits: int = 6
+    most_parts: int = 60
     most_splits: int = 3
+    most_sharing: int = 12  # splits into kits with parts in common, whose bounds are worked out
     most_one_offs: float = 0.25  # the share of the order's size that may belong to no kit
     least_fill: float = 0.85  # of its stock, below which a kit is taken to be a coincidence
 
@@ -31,18 +31,15 @@ class KitTuning(NamedTuple):
 TUNING = KitTuning()
 
 
-class Kit(NamedTuple):
-    parts: Ints
-    times: int
-
-
 def plan_kits(thread: SearchThread, budget: Budget, search: Callable[[SearchThread, Budget], None]) -> None:
     """Try the splits of the order into kits whose bounds leave hope of a better plan."""
     board, order = thread.board, thread.board.task.order
-    if board.scarce or order.rules.awkward or order.least_fill.any() or len(order.need) > TUNING.most_pieces:
+    if board.task.maximising or not board.bounds.stock_suffices:
+        return
+    if order.rules.awkward or order.least_fill.any() or len(order.need) > TUNING.most_parts:
         return
     tried = 0
-    for kits in _splits(order.need):
+    for kits in _splits(board.task):
         if budget.spent or tried == TUNING.most_splits:
             return
         if _may_be_better(board, kits):
@@ -50,37 +47,28 @@ def plan_kits(thread: SearchThread, budget: Budget, search: Callable[[SearchThre
             _plan(thread, kits, budget, search)
 
 
-def _splits(need: Ints) -> Iterator[list[Kit]]:
-    """The whole order by each common divisor, and then each part with the least quantity that divides its own."""
-    common, every_part = gcd(*need.tolist()), np.arange(len(need))
-    for kits_in_one in range(1, min(common, TUNING.most_pieces * common // int(need.sum()) + 1)):
-        if common % kits_in_one == 0:
-            yield [Kit(every_part, common // kits_in_one)]
-    kits, left = [], every_part
-    while len(several := left[need[left] > 1]):
-        times = int(need[several].min())
-        kits.append(Kit(left[need[left] % times == 0], times))
-        left = left[need[left] % times != 0]
-    if len(left):
-        kits.append(Kit(left, 1))
-    small = all(need[kit.parts].sum() <= TUNING.most_pieces * kit.times for kit in kits)
-    if small and 1 < len(kits) <= min(TUNING.most_kits, len(need) // 2):
-        yield kits
+def _splits(task: Task) -> Iterator[list[Kit]]:
+    """On bars, the search by run lengths finds the kits that share a part."""
+    order = task.order
+    yield from separate_kits(order.need)
+    if task.grid.sheets:
+        yield from sharing_kits(order.need, order.size, float(order.stock_size.max()))[: TUNING.most_sharing]
 
 
 def _may_be_better(board: Scoreboard, kits: list[Kit]) -> bool:
     task, cost, patterns = board.task, 0, 0
+    lacks_a_plan = board.short or board.rank.breaks_limits
     for kit in kits:
         bounds = Bounds(_task_of(task, kit, task.order.supply))
         if not bounds.stock_suffices:
             return False
-        if not (board.rank.breaks_limits or _is_likely(kit, bounds, task)):
+        if not (lacks_a_plan or _is_likely(kit, bounds, task)):
             return False
         cost, patterns = cost + bounds.stock * kit.times, patterns + bounds.patterns
     if patterns > task.order.max_patterns:
         return False
     hoped = cost + task.setup_units * patterns, patterns
-    return board.rank.breaks_limits or hoped < (board.rank.cost, board.rank.patterns)
+    return lacks_a_plan or hoped < (board.rank.cost, board.rank.patterns)
 
 
 def _is_likely(kit: Kit, bounds: Bounds, task: Task) -> bool:
@@ -93,8 +81,7 @@ def _is_likely(kit: Kit, bounds: Bounds, task: Task) -> bool:
 
 def _task_of(task: Task, kit: Kit, supply: Ints) -> Task:
     """The least stock for one kit. Its few pieces of stock seldom repeat, so setups are left out."""
-    one = task.only(kit.parts)
-    need = one.order.need // kit.times
+    one, need = task.only(np.flatnonzero(kit.copies)), kit.copies[kit.copies > 0]
     supply = np.where(supply > PLENTY // 2, PLENTY, supply // kit.times)
     order = one.order._replace(required=need, need=need, most=need, supply=supply, max_patterns=PLENTY)
     return one.varied(order._replace(setup=TIE_BREAKING_SETUP), 0)
@@ -106,16 +93,16 @@ def _plan(
     task, plan = thread.board.task, GridPlan.of()
     for done, kit in enumerate(kits):
         one = _task_of(task, kit, plan.leaves(task.order).supply)
-        if not one.order.supply.all():
-            return
         board = Scoreboard(one, Bounds(one), lambda plan: None)
+        if not board.bounds.stock_suffices:
+            return
         share = budget.share(1 / (len(kits) - done), board.is_done)
         first_plan(thread.on(board), budget, GridPlan.of())
+        if len(board.best) and not share.spent:
+            search(thread.on(board), share)
         if board.short:
             return
-        if not share.spent:
-            search(thread.on(board), share)
         rows = board.best.rows.copy()
-        rows[:, PART] = kit.parts[rows[:, PART]]
+        rows[:, PART] = np.flatnonzero(kit.copies)[rows[:, PART]]
         plan += GridPlan(board.best.stock, board.best.count * kit.times, board.best.parts_on, rows)
     thread.board.offer(plan)

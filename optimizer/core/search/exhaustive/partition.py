@@ -31,7 +31,8 @@ class Partition:
 
     def plans(self, budget: Budget) -> Iterator[list[int]]:
         """Each plan names a layout once for every time that it is cut."""
-        yield from self._complete([], (1 << len(self._losses)) - 1, 0, budget)
+        in_stock = sum(layouts for layouts, supply in zip(self._of_stock, self._supply, strict=True) if supply)
+        yield from self._complete([], in_stock, 0, budget)
         self.exhausted = not self._cut_short
 
     def _complete(self, chosen: list[int], usable: int, lost: int, budget: Budget) -> Iterator[list[int]]:

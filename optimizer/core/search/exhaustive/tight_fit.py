@@ -53,7 +53,9 @@ class Listing(NamedTuple):
 
 def may_fit_tighter(board: Scoreboard) -> bool:
     task, order = board.task, board.task.order
-    if board.scarce or order.rules.awkward or order.least_fill.any() or len(order.supply) > TUNING.most_stock:
+    if task.maximising or not board.bounds.stock_suffices or (board.short and not task.grid.sheets):
+        return False
+    if order.rules.awkward or order.least_fill.any() or len(order.supply) > TUNING.most_stock:
         return False
     if min(task.price_units) == 0 or _cheaper_stock(board) < board.bounds.stock:
         return False
@@ -69,7 +71,10 @@ def may_fit_tighter(board: Scoreboard) -> bool:
 
 
 def _cheaper_stock(board: Scoreboard) -> int:
-    """The most that a plan with less stock than the best can pay for it."""
+    """The most that a plan with less stock than the best can pay for it. While parts are short, any plan will do."""
+    if board.short:
+        order = board.task.order
+        return sum(map(int.__mul__, board.task.price_units, np.minimum(order.supply, order.need.sum()).tolist()))
     return board.task.stock_units(board.best) - board.bounds.price_step
 
 
@@ -114,7 +119,7 @@ def fit_tighter(thread: SearchThread, budget: Budget) -> None:
         board.offer(GridPlan.of([(stock, run, rows) for stock, run, rows in runs if rows is not None]))
     # A router can cut layouts that were not listed.
     every_cut = not task.grid.sheets or task.problem.cuts == "guillotine"
-    if every_cut and partition.exhausted and all(listing.whole for listing in listings):
+    if every_cut and partition.exhausted and not board.short and all(listing.whole for listing in listings):
         board.bounds.prove_stock(cheaper + board.bounds.price_step)
 
 

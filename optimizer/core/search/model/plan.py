@@ -30,6 +30,12 @@ class GridPlan:
         rows = np.concatenate([np.zeros((0, COLUMNS), np.int64), *(layout[2] for layout in layouts)])
         return GridPlan(stock, count, parts_on, rows)
 
+    @staticmethod
+    def joined(plans: Sequence[GridPlan]) -> GridPlan:
+        """One or more plans, one after another."""
+        names = ("stock", "count", "parts_on", "rows")
+        return GridPlan(*(np.concatenate([getattr(plan, name) for plan in plans]) for name in names))
+
     def __len__(self) -> int:
         return len(self.stock)
 
@@ -41,8 +47,7 @@ class GridPlan:
     def __add__(self, other: GridPlan) -> GridPlan:
         if not len(self) or not len(other):
             return self if len(self) else other
-        names = ("stock", "count", "parts_on", "rows")
-        return GridPlan(*(np.concatenate((getattr(self, name), getattr(other, name))) for name in names))
+        return GridPlan.joined((self, other))
 
     @cached_property
     def start(self) -> Ints:

@@ -94,3 +94,31 @@ def test_a_search_with_no_plan_does_not_stop_early(monkeypatch):
     problem = bars([(6000, 1)], [(1310, 40), (970, 63), (290, 71)], kerf=3, max_patterns=2)
     solution = solve(problem, time_limit=10)
     assert (solution.status, solution.reason) == ("optimal", None)
+
+
+@pytest.mark.parametrize("max_patterns", [None, 2])
+def test_two_kits_that_share_a_part_get_a_setup_each(max_patterns):
+    chance = random.Random(7)
+    shared = 700, 500
+
+    def around_it():
+        return sawn_apart(chance, 1800, 1250, 6) + sawn_apart(chance, 700, 750, 2)
+
+    parts = [(*size, 8) for size in around_it()] + [(*size, 19) for size in around_it()] + [(*shared, 27)]
+    solution = solved(sheets([(*SHEET, 1)], parts, max_patterns=max_patterns), 2000)
+    assert [pattern.count for pattern in solution.patterns] == [19, 8]
+
+
+@pytest.mark.parametrize(
+    "stock",
+    [[(*SHEET, 1, {"quantity": 14})], [(*SHEET, 1), (600, 500, "0.5", {"quantity": 1})]],
+    ids=["just enough sheets", "a remnant"],
+)
+def test_a_kit_is_found_whatever_is_in_stock(stock):
+    solution = solved(sheets(stock, kit(1, 12, 14)), 1500)
+    assert (solution.cost, solution.shortages) == (14, ())
+
+
+def test_a_nearly_perfect_fit_is_found_on_the_last_sheet_in_stock():
+    solution = solved(sheets([(*SHEET, 1, {"quantity": 1})], kit(4, 16, 1)), 1500)
+    assert (solution.status, solution.shortages) == ("optimal", ())
