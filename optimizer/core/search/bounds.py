@@ -113,6 +113,13 @@ class Bounds:
         self._stock_by_patterns = [max(pair) for pair in pairs]
         self.prove_cost(self._cost_in(self.cheapest_patterns()))
 
+    def prove_stock_in(self, patterns: int, least: int) -> None:
+        """For plans of exactly so many patterns."""
+        known = self._stock_by_patterns + [0] * (patterns + 1 - len(self._stock_by_patterns))
+        known[patterns] = max(known[patterns], least)
+        self._stock_by_patterns = known
+        self.prove_cost(self._cost_in(self.cheapest_patterns()))
+
     def prove_value(self, most: int) -> None:
         self.value = min(self.value, most)
 

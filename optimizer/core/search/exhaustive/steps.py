@@ -9,6 +9,7 @@ from ..thread import SearchThread, seconds_in
 from .backtracking import may_save_a_bar, save_bars
 from .few_patterns import has_few_patterns, search_runs
 from .one_sheet import is_one_small_sheet, most_valuable_sheet
+from .run_choice import choose_runs, has_few_layouts
 from .setup_bound import bound_setups, setups_weigh
 from .tight_fit import fit_tighter, may_fit_tighter
 
@@ -25,6 +26,7 @@ STEPS = (
     ExhaustiveStep(may_save_a_bar, save_bars, share=0.7, least_seconds=0.2),
     ExhaustiveStep(may_fit_tighter, fit_tighter, share=0.4, least_seconds=0.05),
     ExhaustiveStep(setups_weigh, bound_setups, share=0.35, least_seconds=0.1),
+    ExhaustiveStep(has_few_layouts, choose_runs, share=0.6, least_seconds=0.2),
     ExhaustiveStep(has_few_patterns, search_runs, share=0.4, least_seconds=0.02),
 )
 
