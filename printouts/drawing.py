@@ -34,6 +34,7 @@ def draw(plan: PrintedPlan, pattern: Pattern, width: float = WIDTH, most_height:
 class _Draughtsman:
     def __init__(self, plan: PrintedPlan, pattern: Pattern, width: float, most_height: float) -> None:
         self._plan, self._occupied = plan, Occupied()
+        self._faces: dict[tuple[str, bool, PartPurpose | None], tuple[Face, str]] = {}
         self._stock = stock = plan.problem.stock_by_id[pattern.stock]
         scale = (width - 2 * MARGIN) / float(stock.length)
         if stock.width:
@@ -71,6 +72,17 @@ class _Draughtsman:
                 self._occupied.claim(around(outline.right + MARGIN / 2, y, RULER_SIZE, length))
 
     def _part(self, placement: Placement, purpose: PartPurpose | None) -> None:
+        alike = placement.part, placement.rotated, purpose
+        if alike not in self._faces:
+            self._faces[alike] = self._face_and_title(placement, purpose)
+        face, title = self._faces[alike]
+        box = self._box(placement.x, placement.y, *self._plan.extents(placement), title)
+        self.drawing.parts.append(box)
+        self._painter.paint(box, face)
+        if max(box.width, box.height) < SMALL_PART:
+            self._occupied.claim(box)
+
+    def _face_and_title(self, placement: Placement, purpose: PartPurpose | None) -> tuple[Face, str]:
         """Without a `purpose`, the pieces of a stack go to lines that differ, and only the labels can say more."""
         plan, marked = self._plan, self._plan.parts[placement.part]
         along, across = plan.extents(placement)
@@ -88,13 +100,7 @@ class _Draughtsman:
             face = face._replace(across=plan.size(across, None))
         elif purpose is not None:
             face = face._replace(along=plan.size(*plan.cut_size(placement.part, purpose)))
-        box = self._box(
-            placement.x, placement.y, along, across, " · ".join([face.mark, face.name, size, *face.remarks])
-        )
-        self.drawing.parts.append(box)
-        self._painter.paint(box, face)
-        if max(box.width, box.height) < SMALL_PART:
-            self._occupied.claim(box)
+        return face, " · ".join([face.mark, face.name, size, *face.remarks])
 
     def _leftover(self, leftover: Leftover) -> None:
         plan, kept = self._plan, self._plan.keeps(leftover)
