@@ -61,6 +61,17 @@ def job_pdf(
     return file.getvalue()
 
 
+def job_labels_pdf(plans: Sequence[tuple[Problem, Solution, Captions]], *, title: str, label: str) -> bytes:
+    """Only the labels, one a page, since a roll printer can take nothing else."""
+    whole, file = PdfWriter(), io.BytesIO()
+    for plan in plans:
+        name, pdf = _chapter("Labels", plan[2], labels_pdf(*plan, label=label))
+        whole.append(pdf, outline_item=name)
+    whole.add_metadata({"/Title": one_line(f"Labels: {title}"), "/Creator": "Cutledger"})
+    whole.write(file)
+    return file.getvalue()
+
+
 def _chapter(kind: str, captions: Captions, content: bytes) -> _Chapter:
     name = " · ".join(filter(None, (captions.title, captions.material, captions.machine)))
     return _Chapter(one_line(f"{kind}: {name}"), PdfReader(io.BytesIO(content)))

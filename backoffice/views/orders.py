@@ -48,10 +48,11 @@ def order(request: HttpRequest, key: str) -> HttpResponse:
 
 @page(("planning.view_order", "planning.view_plan"))
 def pdf(request: HttpRequest, key: str) -> HttpResponse:
-    """Takes `paper`, and `labels=no`."""
+    """Takes `paper` and `labels=no`, or a roll's `label` size."""
     records.get(Order, key)
+    paper, labels = request.GET.get("paper", "a4"), request.GET.get("labels") != "no"
     try:
-        content, media_type, name = order_pdf(key, request.GET.get("paper", "a4"), request.GET.get("labels") != "no")
+        content, media_type, name = order_pdf(key, paper, labels, request.GET.get("label"))
     except Refusal as refusal:
         return notice(request, "This cannot be printed", sentence(str(refusal)), 400)
     return HttpResponse(content, media_type, headers={"Content-Disposition": content_disposition_header(False, name)})

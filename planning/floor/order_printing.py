@@ -14,28 +14,29 @@ ORDERS_NAMED = 6
 
 
 @apart
-def order_pdf(key: str, paper: str = "a4", labels: bool = True) -> Printout:
-    """A plan that also serves other orders is printed whole, since its pieces are cut whole."""
-    from printouts.job import job_pdf  # the PDF libraries are slow to load
+def order_pdf(key: str, paper: str = "a4", labels: bool = True, label: str | None = None) -> Printout:
+    """A plan that also serves other orders is printed whole, since its pieces are cut whole.
+
+    With a `label` size, the file is for a roll printer, and has only the labels.
+    """
+    from printouts.job import job_labels_pdf, job_pdf  # the PDF libraries are slow to load
 
     order = records.get(Order, key)
     job = job_of(order)
     if not job.to_print:
         raise Conflict("wrong_status", f"Order {key} has no plan to print")
-    printed = [(printed_labels if labels else printed_plan)(one.plan) for one in job.to_print]
+    printed = [(printed_labels if labels or label else printed_plan)(one.plan) for one in job.to_print]
+    plans, title = [(one.problem, one.solution, one.captions) for one in printed], f"Order {key}"
     facts = [("Due", order.due.isoformat())]
     if job.unplanned:
         facts.append(("Not in this file", f"{counted(job.unplanned, 'part')} that no plan cuts yet"))
     rows = [("Plan", "Material", "State", "Also for", "Parts"), *map(_row, job.to_print)]
     try:
-        content = job_pdf(
-            [(one.problem, one.solution, one.captions) for one in printed],
-            title=f"Order {key}",
-            facts=facts,
-            tables=[("Plans", rows, "<<<<>")],
-            paper=paper,
-            labels=labels,
-        )
+        if label:
+            content = job_labels_pdf(plans, title=title, label=label)
+        else:
+            tables = [("Plans", rows, "<<<<>")]
+            content = job_pdf(plans, title=title, facts=facts, tables=tables, paper=paper, labels=labels)
     except PrintoutError as error:
         raise Invalid([Fault((), str(error))]) from None
     return Printout(content, "application/pdf", safe_file_name(f"order {key}", "pdf"))

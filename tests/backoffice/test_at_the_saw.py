@@ -142,11 +142,13 @@ def test_an_operator_scans_labels_and_reports_parts_spoiled(live_shop, database_
     assert live_shop.progress("A") == live_shop.progress("B") == ("open", 1, 0, 0)
 
 
-def test_the_lists_find_a_label_s_records(shop, operator):
+def test_an_order_s_roll_labels_are_found_by_the_lists(shop, operator):
     shop.bars(min_remnant_length=500)
     shop.order("A", (2500, 1), due="2030-01-20")
     shop.order("B", (2500, 1))
     shop.cut(shop.approved())
+    roll = operator.get(url("order-pdf", "A", label="100x50")).content
+    assert [code for code, _ in roll_labels(roll)] == ["1-1-A-1", "1-1-A-2", "R-000001"]
     for model, code, keys in [
         ("planning_order", "1-1-A-2", ["B"]),
         ("planning_order", "1-1-A", ["A", "B"]),
@@ -159,5 +161,6 @@ def test_the_lists_find_a_label_s_records(shop, operator):
         page = operator.get(reverse(f"admin:{model}_changelist"), {"q": code})
         assert sorted(row.pk for row in page.context["cl"].result_list) == keys
         assert url("scan", scan=code) in page.text
-    refused = operator.get(url("printout", 1, "labels.pdf", label="5x5"))
-    assert (refused.status_code, "at least 50x20 mm" in refused.text) == (400, True)
+    for address in (url("printout", 1, "labels.pdf", label="5x5"), url("order-pdf", "A", label="5x5")):
+        refused = operator.get(address)
+        assert (refused.status_code, "at least 50x20 mm" in refused.text) == (400, True)
