@@ -29,7 +29,7 @@ from planning.quick.ordering import QUICK_ORDER, free_order_key, order_quick_job
 from planning.quick.printing import price_rows, quick_job_pdf
 from planning.quick.searching import delete_quick_job, run_quick_job, stop_quick_job
 from planning.quick.usual import usual_settings
-from printouts import PrintoutError, safe_file_name
+from printouts import safe_file_name
 from printouts.svg import inline_svgs
 from printouts.wording import IMPERIAL, counted, dimensions_with_unit, stock_noun
 
@@ -144,9 +144,9 @@ def pdf(request: HttpRequest, number: int) -> HttpResponse:
     paper = request.GET.get("paper", "letter" if kept.content["unit"] in IMPERIAL else "a4")
     try:
         content = quick_job_pdf(kept, paper)
-    except PrintoutError as error:
+    except Invalid as error:
         return notice(request, "This cannot be printed", sentence(str(error)), 400)
-    disposition = content_disposition_header(False, f"{safe_file_name(kept.name)}.pdf")
+    disposition = content_disposition_header(False, safe_file_name(kept.name, "pdf"))
     return HttpResponse(content, "application/pdf", headers={"Content-Disposition": disposition})
 
 

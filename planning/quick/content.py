@@ -65,9 +65,9 @@ QUICK_BAND = Shape(
     {
         "code": Key(label="Band"),
         "thickness": replace(BAND.fields["thickness"], default=ZERO),
-        "cost": replace(BAND.fields["cost"], label="Price of one metre"),
-        "premill": BAND.fields["premill"],
-        "overhang": BAND.fields["overhang"],
+        "cost": replace(BAND.fields["cost"], label="Price per m"),
+        "premill": replace(BAND.fields["premill"], section="More"),
+        "overhang": replace(BAND.fields["overhang"], section="More"),
     }
 )
 _MORE = "More about the saw and the search"

@@ -126,6 +126,8 @@ class _Shop:
                     receipts.append({"sku": sku, "quantity": size["quantity"], "reference": reference})
                 shelf = f", with {counted(size['quantity'], 'piece')} on the shelf" if "quantity" in size else ""
                 self.made.append(f"the stock {sku}{shelf}")
+                if "cost" not in size:
+                    self.cautions.append(f"The stock {sku} has no price yet, so plans take it as free.")
                 can_be_cut = True
             if not can_be_cut:
                 self.cautions.append(f"No {material.code} is on hand, so its plan will say what to buy.")

@@ -4,12 +4,12 @@ from decimal import Decimal
 
 from django.utils import dateformat, timezone
 
+from eventlog.errors import Fault, Invalid
 from optimizer.core.exact import decimal_places
 from planning.floor.apart import apart
 from planning.models import QuickJob
 from planning.quick.estimate import Estimate, PriceLine
 from printouts import PrintoutError
-from printouts.job import job_pdf
 from printouts.wording import amount, counted
 
 PRICE_HEADER = ("What", "Amount", "Each", "Price")
@@ -29,10 +29,12 @@ def _prices(line: PriceLine) -> tuple[str, str]:
 
 @apart
 def quick_job_pdf(job: QuickJob, paper: str) -> bytes:
-    """Raises PrintoutError."""
+    """Raises Invalid."""
+    from printouts.job import job_pdf  # the PDF libraries are slow to load
+
     estimate = Estimate(job)
     if not estimate.is_printable:
-        raise PrintoutError("this job has no layouts yet" if job.search else "no part of this job can be cut")
+        raise Invalid([Fault((), "this job has no layouts yet" if job.search else "no part of this job can be cut")])
     layouts = [layout for layout in estimate.layouts if layout.solution.patterns]
     parts = sum(layout.solution.parts_cut.total() for layout in layouts)
     shares = " + ".join(f"{kind.lower()} {total:,.2f}" for kind, total in estimate.totals.items())
@@ -48,4 +50,7 @@ def quick_job_pdf(job: QuickJob, paper: str) -> bytes:
         ("Not cut, and not in the price", [("Part and cause",), *((one,) for one in estimate.not_cut())], "<"),
         ("Price", [PRICE_HEADER, *price_rows(estimate), ("Total", "", "", f"{estimate.price:,.2f}")], "<>>>"),
     ]
-    return job_pdf(layouts, title=job.name, facts=facts, tables=tables, paper=paper)
+    try:
+        return job_pdf(layouts, title=job.name, facts=facts, tables=tables, paper=paper)
+    except PrintoutError as error:
+        raise Invalid([Fault((), str(error))]) from None
