@@ -41,7 +41,7 @@ def _quick_job(page: Page, shoot: Shoot) -> None:
         page.keyboard.type(prices)
     for label, text in SETTINGS.items():
         page.get_by_label(label).fill(text)
-    shoot("list", "main.page", ".quick-supplies")
+    shoot("list", "main.page", ".quick-run")
     _press(page, "Find the layouts")
     page.wait_for_selector("a:text-is('PDF')")
     shoot("layouts", "main.page", ".quick-layouts figure")
@@ -64,8 +64,8 @@ def _order(page: Page, shoot: Shoot) -> str:
 def _revise(page: Page, shoot: Shoot) -> None:
     page.locator("main tr", has_text="Oak veneer 19").first.get_by_role("link", name="Plan").first.click()
     _press(page, "Edit the layout")
-    page.wait_for_selector("main svg")
-    shoot("revise", "main.page", "main.page svg")
+    page.wait_for_selector("[data-is=verdict]:not(:text('Checking'))")
+    shoot("revise", "main.page", "[data-is=patterns] .card")
 
 
 def _cut_and_scan(page: Page, shoot: Shoot) -> None:
@@ -76,4 +76,4 @@ def _cut_and_scan(page: Page, shoot: Shoot) -> None:
     page.fill("input[name=scan]", FIRST_LABEL)
     page.keyboard.press("Enter")
     page.wait_for_url("**/scan/**")
-    shoot("scan", "main.page", "main.page .card")
+    shoot("scan", "main.page .floor", "main.page .floor")

@@ -16,7 +16,7 @@ from scripts.browser import chromium
 from scripts.first_hour import first_hour
 
 DOCS = Path(__file__).parents[1] / "docs"
-WIDTH, HEIGHT, MARGIN = 1440, 1500, 14
+WIDTH, HEIGHT, MARGIN = 1440, 1700, 14
 COLOURS = 128
 SOLVED_MS = 180_000  # the worker may first have to compile
 

@@ -81,11 +81,13 @@ def work(search: Job, solve: jobs.Solve) -> dict[str, Any]:
         prepare(kind)
     deadline = monotonic() + float(search.time_limit)
     best = _Best(search)
+    # A first look may prove the least cost, and still have had no time to tidy the layouts.
+    proven = {name for name, kept in best.solutions.items() if kept.status == "optimal"}
     for name, problem in problems.items():
         if name not in best.solutions:
             best.offer(name, solve(problem, time_limit=FIRST_LOOK_SECONDS, watched=False))
     # The small ones go first: they are often proven best early, and leave their time to the large.
-    unproven = [name for name in problems if best.solutions[name].status != "optimal"]
+    unproven = [name for name in problems if name not in proven]
     unproven.sort(key=lambda name: len(problems[name].parts))
     while unproven and not search.stop_requested:
         kinds = [len(problems[name].parts) for name in unproven]
