@@ -127,6 +127,9 @@ def test_a_failed_plan_gives_its_cause_and_has_nothing_to_approve_or_print(plann
     shop.order("A", (1000, 2))
     plan = shop.plan()
     assert "No plan was found" in planner.get(url("plan", plan.id)).text
+    shop.sheets()
+    shop.order("B", (500, 500, 1))
+    shop.plan(orders=["B"])  # Today shows the first steps until a plan has succeeded
     assert list(planner.get(url("home")).context["failed"]) == [plan]
     assert planner.get(url("plan-approve", plan.id)).status_code == 404
     assert planner.get(url("printout", plan.id, "cut-sheet.pdf")).status_code == 404
