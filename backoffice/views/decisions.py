@@ -138,6 +138,7 @@ def redo(request: HttpRequest, number: int) -> HttpResponse:
                 "orders": orders,
                 "materials": [plan.material_id],
                 "max_patterns": plan.problem.get("max_patterns"),
+                "without_stock": plan.basis.without_stock,
             }
             return start_search(origin, again | {"time_limit": plan.time_limit, "algorithm": plan.algorithm})
 

@@ -48,7 +48,11 @@ def alternative_of(request: HttpRequest, plan: Plan) -> Alternative:
 @page("planning.view_plan")
 def plan(request: HttpRequest, number: int) -> HttpResponse:
     row = records.get(Plan, number)
-    context = {"plan": row, "history": history(request, f"plan/{number}"), "if_bought": if_bought(request, row)}
+    context: dict[str, Any] = {
+        "plan": row,
+        "history": history(request, f"plan/{number}"),
+        "if_bought": if_bought(request, row),
+    }
     if row.alternative is None:
         context |= {"progress": progress([row]).get(number), "live": url("progress", first=number, last=number)}
     else:
