@@ -4,6 +4,7 @@ In this order: less surplus; stock that costs nothing before new stock; waste in
 pattern may be spent if setups are free; fewer patterns; fewer cuts.
 """
 
+from collections import deque
 from time import perf_counter
 from typing import NamedTuple
 
@@ -56,7 +57,7 @@ def tidied(thread: SearchThread, budget: Budget) -> GridPlan:
     if not (seconds := _seconds_for_clutter(task, plan, budget)):
         return plan
     order = order._replace(max_patterns=min(order.max_patterns, len(plan) + 1))
-    found = [plan]
+    found = deque([plan], maxlen=1)  # each plan of a large order takes megabytes
     budget = worth(budget, min(seconds, TUNING.most_seconds))
     improve_plan(thread, lower_clutter, order, lambda: found[-1], found.append, budget)
     return _if_no_worse(task, found[-1], plan)
