@@ -14,7 +14,7 @@ from planning.commands.bands import BAND
 from planning.commands.machines import MACHINE
 from planning.models import Alternative, Order, Plan, PlanBasis, Run, Setup
 from planning.proposals.staleness import stale_causes
-from planning.queries.lateness import Lateness, late_if_approved
+from planning.queries.lateness import Causes, Lateness, late_if_approved
 from planning.queries.orders import lines_with_progress
 from planning.queries.plans import progress_of
 from planning.supply.trouble import orders_lacking_stock
@@ -95,11 +95,12 @@ def orders(rows: Sequence[Order]) -> list[Body]:
 
 
 def plans_without_documents(rows: Sequence[Plan]) -> list[Body]:
-    return _plans_with(rows, late_if_approved(rows, every_alternative=False))
+    stale = stale_causes(rows)
+    return _plans_with(rows, stale, late_if_approved(rows, every_alternative=False, stale=stale))
 
 
-def _plans_with(rows: Sequence[Plan], late: Lateness) -> list[Body]:
-    stale, progress = stale_causes(rows), progress_of(rows)
+def _plans_with(rows: Sequence[Plan], stale: Causes, late: Lateness) -> list[Body]:
+    progress = progress_of(rows)
 
     def worked_out(plan: Plan) -> Body:
         return {
@@ -123,11 +124,12 @@ def plans(rows: Sequence[Plan]) -> list[Body]:
         Select(PlanBasis, [plan.id for plan in rows], without=("wants", "kept", "if_bought"), undecoded=("problem",)),
         Select(Alternative, proposed, "plan_id", undecoded=("solution", "allocations")),
     )
-    late, offers = late_if_approved(rows, every_alternative=True), defaultdict(list)
+    stale, offers = stale_causes(rows), defaultdict(list)
+    late = late_if_approved(rows, every_alternative=True, stale=stale)
     for offer in sorted(alternatives.values(), key=attrgetter("number")):
         offers[offer.plan_id].append(offer)
     shown = []
-    for plan, body in zip(rows, _plans_with(rows, late), strict=True):
+    for plan, body in zip(rows, _plans_with(rows, stale, late), strict=True):
         chosen = None if plan.alternative is None else offers[plan.id][plan.alternative]
         documents = {
             "problem": bases[plan.id].problem,

@@ -11,6 +11,7 @@ from api.openapi.shapes import page, ref, results
 from api.operations import Call, Operation, acting, list_page, listing, reading
 from api.parameters import FLAG, ID, TEXT, Parameter, choice
 from api.problems import QueueFull
+from api.remembered import remembering
 from api.replies import Reply
 from api.resources import JOBS, PLANS, PLANS_WITHOUT_DOCUMENTS, REPLANS
 from eventlog.errors import Fault, Invalid
@@ -126,16 +127,21 @@ def save_policy(call: Call) -> Reply:
         return _policy_reply(commands.save_policy(call.origin, call.body))
 
 
+LIST_PLANS = Operation(
+    "GET",
+    "plans/",
+    "listPlans",
+    "List plans",
+    lambda call: list_page(PLANS if call.query.get("documents", True) else PLANS_WITHOUT_DOCUMENTS, call),
+    page("ListedPlan"),
+    parameters=[*PLANS.filters, DOCUMENTS, pages.LIMIT, pages.CURSOR],
+    is_brief=True,
+)
+# A search reports its progress outside the log.
+ANY_SOLVING = "EXISTS (SELECT FROM planning_plan WHERE status = 'solving')"
+
 OPERATIONS = [
-    Operation(
-        "GET",
-        "plans/",
-        "listPlans",
-        "List plans",
-        lambda call: list_page(PLANS if call.query.get("documents", True) else PLANS_WITHOUT_DOCUMENTS, call),
-        page("ListedPlan"),
-        parameters=[*PLANS.filters, DOCUMENTS, pages.LIMIT, pages.CURSOR],
-    ),
+    remembering(LIST_PLANS, unless=ANY_SOLVING),
     Operation(
         "POST",
         "plans/",

@@ -5,40 +5,46 @@ of its siblings, frozen or not. Work that the plan did not know of is passed by 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 import msgspec
 
-from eventlog import exactjson, records, rows
-from inventory.models import Material
+from eventlog import exactjson, rows
+from inventory.models import Material, StockItem
+from inventory.supply import factory_day
 from planning.events.plans import PlannedSetup, PlannedShare
-from planning.models import Alternative, Order, Plan, Setup
+from planning.models import Alternative, Plan, Setup
 from planning.proposals.freed import Freed
 from planning.schedule.forecast import Forecast
 from planning.schedule.needs import Claim, needs_of, order_of
 from planning.schedule.queues import MachineQueue, Queued
-from planning.supply.availability import ready_times
+from planning.supply.availability import Supply
 
 # An approval numbers its setups in the order in which the alternative lists them.
 _APPROVED_SIBLINGS = """
-    SELECT plan.id, (SELECT min(id) FROM planning_setup WHERE plan_id = plan.id),
+    SELECT batch, plan.id, (SELECT min(id) FROM planning_setup WHERE plan_id = plan.id),
         jsonb_path_query_array(setups, '$[*].machine'), jsonb_path_query_array(setups, '$[*].turn')
     FROM planning_plan AS plan JOIN planning_alternative AS offer ON offer.id = plan.id || '/' || plan.alternative
-    WHERE batch = %s AND status = 'approved'
+    WHERE batch = ANY(%s) AND status = 'approved'
 """
+_DUES = "SELECT key, due FROM planning_order WHERE key = ANY(%s) AND status <> 'cancelled'"
 # Setups that are only thought of get ids below zero, with so many for each plan.
 _IDS_FOR_A_PLAN = 10**7
+
+# By machine and setup: the turn, and the plan that decides between equal ones.
+Turns = dict[tuple[str, int], tuple[int, int]]
 
 
 def planned_setups(plan: Plan, offer: Alternative) -> list[PlannedSetup]:
     """A proposal of release 1.0.0 holds none: each of its patterns is one setup on the plan's machine."""
     if offer.setups:
         return msgspec.convert(offer.setups, list[PlannedSetup])
-    offer = Alternative.objects.get(pk=offer.pk)
+    if offer.get_deferred_fields():
+        offer = Alternative.objects.get(pk=offer.pk)
     shares = defaultdict(list)
     for one in offer.allocations:
         shares[one["pattern"]].append(PlannedShare(one["order_part"], one["part"], one["quantity"], 0))
@@ -67,19 +73,49 @@ def place(forecast: Forecast, plan: Plan, alternative: int | None = None) -> lis
     return entries
 
 
-class Placer:
-    """Places plans of one batch, in a forecast or in its copies."""
+class Ground:
+    """What placing some plans' setups depends on, beside the queues. It takes a fixed number of queries."""
 
-    def __init__(self, forecast: Forecast, batch: int | None) -> None:
-        self._forecast = forecast
-        self._dues: dict[str, date] = {}
-        # By machine and setup: the turn, and the plan that decides between equal ones.
-        self._turns: dict[tuple[str, int], tuple[int, int]] = {}
-        for plan, first, machines, turns in rows.fetch(_APPROVED_SIBLINGS, batch) if batch else ():
-            if first is not None:  # it is not the plan that is just being approved
-                places = zip(exactjson.loads(machines), exactjson.loads(turns), strict=True)
-                for index, (machine, turn) in enumerate(places):
-                    self._turns[machine, first + index] = turn, plan
+    def __init__(self, plans: Collection[Plan], setups: Collection[PlannedSetup], now: datetime) -> None:
+        orders = {order_of(share.order_part) for setup in setups for share in setup.shares}
+        self.dues: dict[str, date] = dict(rows.fetch(_DUES, list(orders)))
+        giving = {number for plan in plans for number in (*plan.replaces, *(loan.setup for loan in plan.loans))}
+        self.materials, self.items, self.giving = rows.load_all(
+            rows.Select(Material, {plan.material_id for plan in plans}),
+            rows.Select(StockItem, {setup.sku for setup in setups}),
+            rows.Select(Setup, giving),
+        )
+        self.supply = Supply(self.items.values(), factory_day(now), {one.stock_id for one in self.giving.values()})
+
+    def freed_by(self, plan: Plan) -> Freed:
+        freed = Freed.by([self.giving[number] for number in plan.replaces], ())
+        freed.stock.update(Freed.lent(plan.loans, self.giving))
+        return freed
+
+    def claims(self, setup: PlannedSetup) -> list[Claim]:
+        return [Claim(due, *share) for share in setup.shares if (due := self.dues.get(order_of(share.order_part)))]
+
+
+def approved_turns(batches: Collection[int | None]) -> dict[int | None, Turns]:
+    """By batch: those of the setups of its approved plans."""
+    found: dict[int | None, Turns] = {batch: {} for batch in batches}
+    named = [batch for batch in batches if batch]
+    for batch, plan, first, machines, turns in rows.fetch(_APPROVED_SIBLINGS, named) if named else ():
+        if first is not None:  # it is not the plan that is just being approved
+            places = zip(exactjson.loads(machines), exactjson.loads(turns), strict=True)
+            for index, (machine, turn) in enumerate(places):
+                found[batch][machine, first + index] = turn, plan
+    return found
+
+
+class Placer:
+    """Places plans of one batch, in a forecast or in its copies. It reads what it is not given."""
+
+    def __init__(
+        self, forecast: Forecast, batch: int | None, turns: Turns | None = None, ground: Ground | None = None
+    ) -> None:
+        self._forecast, self._ground = forecast, ground
+        self._turns = dict(approved_turns([batch])[batch] if turns is None else turns)
 
     def copy(self) -> "Placer":
         other = copy(self)
@@ -92,23 +128,20 @@ class Placer:
 
     def entries(self, plan: Plan, setups: Sequence[PlannedSetup], first_id: int | None = None) -> list[Queued]:
         """`first_id` is given at approval, by when the setups that the plan replaces have been withdrawn."""
-        self._read_dues(order_of(share.order_part) for setup in setups for share in setup.shares)
+        ground = self._ground or Ground([plan], setups, self._forecast.now)
         freed = Freed()
         if first_id is None:
-            first_id = -plan.id * _IDS_FOR_A_PLAN
-            if plan.replaces:
-                freed = Freed.by(list(rows.load(Setup, plan.replaces).values()), ())
-            freed.stock.update(Freed.lent(plan.loans, rows.load(Setup, [loan.setup for loan in plan.loans])))
-        ready = ready_times([(setup.sku, setup.count) for setup in setups], freed, self._forecast.now)
-        material, entries = records.get(Material, plan.material_id), []
+            first_id, freed = -plan.id * _IDS_FOR_A_PLAN, ground.freed_by(plan)
+        ready = ground.supply.ready_times([(ground.items[setup.sku], setup.count) for setup in setups], freed)
+        material, entries = ground.materials[plan.material_id], []
         for index, setup in enumerate(setups):
-            needs = needs_of(setup.per_piece, self._claims(setup))
+            claims = ground.claims(setup)
             entries.append(
                 Queued(
                     setup=first_id + index,
                     pieces=setup.count,
-                    due=min((claim.due for claim in self._claims(setup)), default=None),
-                    needs=needs,
+                    due=min((claim.due for claim in claims), default=None),
+                    needs=needs_of(setup.per_piece, claims),
                     cuts=setup.cuts,
                     book=self._forecast.queues[setup.machine].machine.book_of(material),
                     plan=plan.id,
@@ -131,14 +164,6 @@ class Placer:
         for machine, newcomers in by_machine.items():
             self._merge(forecast.queues[machine], plan.id, newcomers)
             self._turns.update({(machine, entry.setup): (setup.turn or 0, plan.id) for setup, entry in newcomers})
-
-    def _read_dues(self, orders: Iterable[str]) -> None:
-        if unknown := set(orders) - self._dues.keys():
-            found = Order.objects.filter(pk__in=unknown).exclude(status=Order.Status.CANCELLED)
-            self._dues.update(found.values_list("pk", "due"))
-
-    def _claims(self, setup: PlannedSetup) -> list[Claim]:
-        return [Claim(due, *share) for share in setup.shares if (due := self._dues.get(order_of(share.order_part)))]
 
     def _merge(self, queue: MachineQueue, plan: int, newcomers: Sequence[tuple[PlannedSetup, Queued]]) -> None:
         old, code = queue.entries, queue.machine.code

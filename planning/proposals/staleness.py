@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import cached_property
 from itertools import islice
 
 from django.utils import timezone
@@ -72,6 +73,7 @@ class _Present:
             plan.id: Alternative.key(plan.id, plan.alternative if alternative is None else alternative)
             for plan in plans
         }
+        self._own_machines = {plan.id: plan.machine_id for plan in plans}
         found = fetch(_WANTS_TO_CHECK, thorough, list(keys))
         self.wants = {plan: exactjson.loads_stored(wants) for plan, wants in found if wants}
         replaced = {setup for plan in plans for setup in plan.replaces}
@@ -93,7 +95,7 @@ class _Present:
             Select(Machine, used - self.machines.keys()),
         )
         self.machines |= more_machines
-        self.supply = Supply(self.stock.values(), factory_day(now))
+        self.supply = Supply(self.stock.values(), factory_day(now), {one.stock_id for one in self.setups.values()})
         self.allocations = defaultdict(list)
         for allocation in allocations.values():
             self.allocations[allocation.setup_id].append(allocation)
@@ -143,9 +145,18 @@ class _Present:
             if cause := drafts.why_not(machine, material):
                 yield cause
             elif any(changed_rules(machine, material, problem)):
-                solution = Solution.from_dict(Alternative.objects.get(pk=offer.pk).solution)
+                solution = Solution.from_dict(self._shared_offers[offer.pk].solution)
                 causes = (why_cannot_cut(machine, material, problem, solution.patterns[one]) for one in patterns[code])
                 yield from islice(filter(None, causes), 1)
+
+    @cached_property
+    def _shared_offers(self) -> dict[str, Alternative]:
+        """Those that use another machine than their plan's, with their solutions."""
+        keys = [offer.pk for offer in self.offers.values() if self._machines_beside(offer)]
+        return load_all(Select(Alternative, keys, without=("allocations",)))[0]
+
+    def _machines_beside(self, offer: Alternative) -> set[str]:
+        return {setup["machine"] for setup in offer.setups} - {self._own_machines[offer.plan_id]}
 
     def _stock_causes(self, plan: Plan, material: Material, freed: Freed) -> Iterator[str]:
         problem = self.bases[plan.id].problem

@@ -4,11 +4,13 @@ It reads and never writes. A command changes a forecast and then stores it, so w
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from eventlog import rows
+from eventlog.errors import Conflict
 from planning.events.setups import Slot
 from planning.models import Machine, Policy, Setup
 from planning.schedule.needs import Need, deadline, stored_needs
@@ -32,6 +34,7 @@ _QUEUES = f"""
     WHERE {{which}} AND {PENDING} ORDER BY turn, starts_at, id
 """
 _WHOLE = _QUEUES.format(due=EARLIEST_DUE, which="machine_id = ANY(%s)")
+_AS_STORED = _QUEUES.format(due="due", which="machine_id = ANY(%s)")
 # A report changes only its own setup's shares, so the others still have the due dates that their slots hold.
 _FRONT = _QUEUES.format(
     due=f"CASE WHEN id = %s THEN {EARLIEST_DUE} ELSE due END",
@@ -117,6 +120,12 @@ class Forecast:
         return cls._read(now, codes, (_WHOLE, [codes]))
 
     @classmethod
+    def load_to_read(cls, now: datetime) -> "Forecast":
+        """Between two commands every slot holds its setup's due date, which spares looking through all the shares."""
+        codes = sorted(Machine.objects.values_list("pk", flat=True))
+        return cls._read(now, codes, (_AS_STORED, [codes]))
+
+    @classmethod
     def load_front(cls, now: datetime, machine: str, setups: int, also: int) -> "Forecast":
         """Only so many of one machine's first setups, and one more by its id."""
         return cls._read(now, [machine], (_FRONT, [also, machine, setups, also]))
@@ -180,6 +189,14 @@ class Forecast:
         needs = self.needs(entry for queue in self.queues.values() for entry in queue.entries)
         for queue in self.queues.values():
             queue.entries = [replace(entry, needs=needs[entry.setup]) for entry in queue.entries]
+
+    def read_needs_of(self, copies: Iterable["Forecast"]) -> None:
+        """Reads at once what each of these copies would read to say who is late."""
+        suspects = []
+        for queue in (queue for copy in copies for queue in copy.queues.values()):
+            with suppress(Conflict):  # no calendar holds so much work
+                suspects += _suspects(queue)
+        self.needs(suspects)
 
     def slots(self, next_turn: int | None = None) -> dict[int, Slot]:
         """Every setup's slot, as it would be stored."""

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 
-from eventlog import records
 from inventory.events import Wait
 from inventory.models import StockItem
 from inventory.pools import likeness, pools_on_hand
-from inventory.supply import Arrival, arrivals, factory_day, open_deliveries, split_off, waiting_plans, waits_for
+from inventory.supply import Arrival, arrivals, open_deliveries, split_off, waiting_plans, waits_for
 from planning.proposals.freed import Freed
 from planning.supply.waiting import share_waits
 
@@ -29,24 +28,26 @@ class Available:
 
 
 class Supply:
-    """What is on order of some stock items, and what plans await of them. It takes at most three queries."""
+    """What is on order of some stock items, and what plans await of them. It takes at most three queries.
 
-    def __init__(self, items: Collection[StockItem], today: date) -> None:
-        self._today, self._items = today, items
+    `given_back` are the SKUs that may be freed. Such a remnant belongs to its pool although none is on hand.
+    """
+
+    def __init__(self, items: Collection[StockItem], today: date, given_back: Collection[str] = ()) -> None:
+        self._today, self._items, self._given_back = today, items, given_back
         self._deliveries = open_deliveries([item.sku for item in items if not item.remnant])
         self._waiting = waiting_plans([item.sku for item in items if item.awaited])
 
     @cached_property
     def _pools(self) -> dict[Hashable, list[StockItem]]:
-        return pools_on_hand(self._items)
+        return pools_on_hand(self._items, also=self._given_back)
 
     def of_pool(self, item: StockItem, freed: Freed) -> Available:
         """With the equal remnants that a plan may take in its place."""
         own = self.of(item, freed)
         if not item.remnant:
             return own
-        pools = pools_on_hand([item], also=list(freed.stock)) if freed.stock else self._pools
-        others = [other for other in pools[likeness(item)] if other.sku != item.sku]
+        others = [other for other in self._pools[likeness(item)] if other.sku != item.sku]
         return replace(own, on_hand=own.on_hand + sum(self.of(other, freed).on_hand for other in others))
 
     def of(self, item: StockItem, freed: Freed) -> Available:
@@ -68,19 +69,16 @@ class Supply:
         unordered = sum(wait.quantity for wait in staying if wait.expected is None)
         return Available(max(0, on_shelf), coming, missing + unordered)
 
+    def ready_times(self, setups: Sequence[tuple[StockItem, int]], freed: Freed) -> list[datetime | None]:
+        """When each of a proposal's setups, given as stock and pieces, would have its stock if it were approved now.
 
-def ready_times(setups: Sequence[tuple[str, int]], freed: Freed, now: datetime) -> list[datetime | None]:
-    """When each of a proposal's setups, given as SKU and pieces, would have its stock if it were approved now.
-
-    None stands for one that waits for no delivery.
-    """
-    today, items = factory_day(now), records.existing(StockItem, {sku for sku, _ in setups})
-    supply = Supply(items.values(), today)
-    times: list[datetime | None] = [None] * len(setups)
-    for sku, item in items.items():
-        own = [(index, pieces) for index, (stock, pieces) in enumerate(setups) if stock == sku]
-        available = supply.of_pool(item, freed)
-        waits = waits_for(max(0, sum(pieces for _, pieces in own) - available.on_hand), available.arrivals)
-        for index, waiting in share_waits(available.on_hand, waits, own, today).items():
-            times[index] = waiting.ready_at
-    return times
+        None stands for one that waits for no delivery.
+        """
+        times: list[datetime | None] = [None] * len(setups)
+        for sku, item in {item.sku: item for item, _ in setups}.items():
+            own = [(index, pieces) for index, (stock, pieces) in enumerate(setups) if stock.sku == sku]
+            available = self.of_pool(item, freed)
+            waits = waits_for(max(0, sum(pieces for _, pieces in own) - available.on_hand), available.arrivals)
+            for index, waiting in share_waits(available.on_hand, waits, own, self._today).items():
+                times[index] = waiting.ready_at
+        return times

@@ -1,3 +1,4 @@
+from collections import OrderedDict
 from decimal import Decimal
 
 import pytest
@@ -8,13 +9,15 @@ from api.bodies import PLAN_DOCUMENTS
 from api.routes import OPERATIONS
 from eventlog import records
 from eventlog.log import writing
+from inventory.models import Material
 from optimizer import running
+from optimizer.models import Job
 from planning import commands
 from planning.events.moves import MovesProposed, MoveStep
-from planning.models import Moves, Plan
+from planning.models import Moves
 
 PROBLEM = {"kind": "bars", "stock": [{"id": "s", "length": 10}], "parts": [{"id": "p", "length": 5, "quantity": 4}]}
-# One of them finds the token. The plans are counted with one proposal waiting, since each takes more for its `late`.
+# One of them finds the token.
 QUERIES = {
     "materials/": 2,
     "stock/": 2,
@@ -30,7 +33,7 @@ QUERIES = {
     "bands/": 2,
     "machines/": 2,
     "products/": 2,
-    "orders/": 4,
+    "orders/": 5,
     "plans/": 18,
     "replans/": 2,
     "moves/": 2,
@@ -91,21 +94,56 @@ def test_every_list_takes_a_fixed_number_of_queries_and_pages_through_every_row(
     routes = {path: path.format(sku="m0-6000", id=1) for path in QUERIES}
     for name in ("m0", "m1", "m2"):
         add_one_of_everything(api, shop, name)
-        counts = {}
-        for path, route in routes.items():
-            with CaptureQueriesContext(connection) as queries:
-                api.get(route)
-            counts[path] = sum("SAVEPOINT" not in query["sql"] for query in queries)
-        assert counts == QUERIES
-        for plan in Plan.objects.filter(status__in=["solving", "proposed"]):
-            commands.cancel_plan(shop.origin, plan.id)
-        commands.cancel_order(shop.origin, f"{name} later")
+        assert {path: queries_of(api, route) for path, route in routes.items()} == QUERIES
     running.run_waiting()
     for path, route in routes.items():
         whole = api.list(route)
         assert len(whole) > 2
         if path not in UNPAGED:
             assert api.list(f"{route}?limit=2") == whole
+
+
+def queries_of(api, route):
+    with CaptureQueriesContext(connection) as queries:
+        api.get(route)
+    return sum("SAVEPOINT" not in query["sql"] for query in queries)
+
+
+def test_more_siblings_and_batches_take_no_more_queries_and_each_plan_is_as_late_as_when_read_alone(api, shop, clock):
+    counts = []
+    for batch in "abc":
+        materials = [f"{batch}{number}" for number in range(2 + len(counts))]
+        for code in materials:
+            shop.bars(material=code)
+            api.ok("POST", "remnants/", {"material": code, "length": 3100})
+            shop.order(code, (3000, 3), material=code, due="2030-01-01")
+        shop.machine(materials=[*Material.objects.values_list("pk", flat=True)])
+        shop.plans(materials=materials, time_limit=0.2)
+        counts.append([queries_of(api, route) for route in ("plans/", "plans/?documents=false")])
+    assert counts == [counts[0]] * 3
+    plans = api.list("plans/")
+    assert [len(plan["late"]) for plan in plans] == [2, 2, 3, 3, 3, 4, 4, 4, 4]
+    assert plans == [api.get(f"plans/{plan['id']}/") for plan in plans]
+
+
+@pytest.mark.parametrize("route", ["orders/", "plans/"])
+def test_a_page_is_given_again_until_the_log_or_the_time_moves_on(api, shop, clock, plan, route):
+    first = api.get(route)
+    assert (queries_of(api, route), api.get(route)) == (2, first)
+    assert api.get(f"{route}?changed_since=2999-01-01")["results"] == []
+    clock.advance(seconds=10)
+    assert queries_of(api, route) > 2
+    commands.approve_plan(shop.origin, plan.id)
+    assert api.get(route)["results"][0]["status"] in ("planned", "approved")
+
+
+def test_the_progress_of_a_search_is_never_an_old_one(api, shop, clock):
+    shop.bars()
+    shop.order("A", (1000, 1))
+    commands.request_plans(shop.origin)
+    for cost in (70, 60):
+        Job.objects.update(best_cost=cost)
+        assert api.get("plans/")["results"][0]["progress"]["best_cost"] == cost
 
 
 def test_a_page_does_not_shift_when_rows_are_added_before_it(api):
@@ -204,6 +242,7 @@ def test_a_page_ends_once_its_documents_are_heavy_unless_they_are_left_out(api, 
     shop.plan(time_limit=0.2)
     plans, events = api.get("plans/")["results"], api.get("events/")["results"]
     monkeypatch.setattr("api.pages.FULL_PAGE_BYTES", 1)
+    monkeypatch.setattr("api.remembered._pages", OrderedDict())
     assert len(api.get("plans/")["results"]) == 1
     assert len(api.get("events/")["results"]) < len(events)
     assert (api.list("plans/"), api.list("events/")) == (plans, events)
