@@ -1,13 +1,15 @@
 """The only way to write: take the log's lock, read, decide, append. Readers take a snapshot instead."""
 
 import hashlib
+import time
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.db import OperationalError, connection, transaction
 from django.utils import timezone
@@ -19,6 +21,10 @@ from eventlog.limits import MAX_EVENT_BYTES_AT_ONCE
 from eventlog.models import Head
 from eventlog.outages import is_too_large
 from eventlog.tables import Recorded, Tables
+
+Item = TypeVar("Item")
+
+HOLD_SECONDS, PAUSE_SECONDS = 0.05, 0.01
 
 _HASHED = ("position", "stream", "stream_version", "type", "schema_version", "actor", "cause", "data")
 _TOO_LARGE = f"This would store over {MAX_EVENT_BYTES_AT_ONCE // 2**20} MB of events at once: send less at a time"
@@ -132,6 +138,25 @@ def writing(origin: Origin, *, catches: bool = True) -> Iterator[Log]:
             yield Log(origin, block.now)
         finally:
             _innermost.reset(token)
+
+
+def in_short_holds(origin: Origin, items: Iterable[Item], write: Callable[[Log, Item], object]) -> datetime:
+    """Writes each item, and gives up the lock between two of them once it has been held for a while.
+
+    Inside a `writing` block they are all part of that. It gives the time of the last hold.
+    """
+    waiting = deque(items)
+    while True:
+        with writing(origin) as log:
+            ends_at = time.monotonic() + HOLD_SECONDS
+            while waiting:
+                write(log, waiting.popleft())
+                if time.monotonic() > ends_at:
+                    break
+        if _innermost.get() is None:
+            time.sleep(PAUSE_SECONDS)  # PostgreSQL would let us take the lock again before a waiting writer has woken
+        if not waiting:
+            return log.now
 
 
 @contextmanager

@@ -4,7 +4,8 @@ from inventory.commands.materials import USES
 from inventory.commands.waits import WAITS_CHANGED
 from optimizer.jobs import PURPOSES, Purpose
 from optimizer.models import Job
-from planning.commands import outcomes, plans, replacements, revisions
+from planning.commands import outcomes, plans, replacements, replans, revisions
+from planning.commands.replan_course import CLOSING, OPENING
 from planning.commands.replans import finish_replans
 from planning.models import OrderPart, Product
 from planning.proposals import revising, solving, trials
@@ -31,6 +32,8 @@ PURPOSES[plans.PURPOSE] = Purpose(solving.work, _plan_ended)
 PURPOSES[outcomes.TIMING] = Purpose(solving.work_on_batch, _timing_ended)
 PURPOSES[revisions.PURPOSE] = Purpose(revising.work, _revision_ended)
 PURPOSES[replacements.PURPOSE] = Purpose(trials.work, lambda job: finish_replans())
+PURPOSES[OPENING] = Purpose(replans.work_on_opening, replans.opening_ended)
+PURPOSES[CLOSING] = Purpose(replans.work_on_closing, lambda job: finish_replans())
 PURPOSES[quick.PURPOSE] = Purpose(quick.work, quick.ended)
 
 WAITS_CHANGED.append(follow_waits)

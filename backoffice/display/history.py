@@ -200,8 +200,13 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "plan.completed": lambda d: "Completed: no setup is left to cut",
     "plan.reopened": lambda d: "Reopened, because a run was undone",
     "replan.started": lambda d: (
-        f"Started {'by the clock' if d['trigger'] == 'nightly' else 'by hand'} "
-        f"for {counted(len(d['steps']), 'material')}"
+        f"Started {'by the clock' if d['trigger'] == 'nightly' else 'by hand'}"
+        + (f" for {counted(len(d['steps']), 'material')}" if d["steps"] else "")
+    ),
+    "replan.continued": lambda d: (
+        f"Superseded {counted(len(d['superseded']), 'proposal')}"
+        if d["superseded"]
+        else f"Went on with {counted(len(d['steps']), 'material')}"
     ),
     "replan.finished": lambda d: (
         f"Finished with {counted(len(d['report']['proposed']), 'new plan')} "

@@ -12,7 +12,7 @@ from benchmarks.load import ledgers
 from benchmarks.rig.site import CHECKOUT
 
 # Each is a module of this package, whose `compare(comparison)` yields its rows of the table.
-PARTS = ("lists", "writes", "downloads", "urgent_job", "first_solve", "first_demo")
+PARTS = ("lists", "writes", "replan_lock", "downloads", "urgent_job", "first_solve", "first_demo")
 
 
 def read_options(argv: list[str] | None) -> argparse.Namespace:

@@ -1,7 +1,5 @@
 """A replan's proposal of moves and splits, and a planner's decision on it."""
 
-from collections.abc import Sequence
-
 from eventlog import records
 from eventlog.errors import Conflict
 from eventlog.log import Log, Origin, writing
@@ -9,13 +7,13 @@ from eventlog.records import Body
 from planning.commands.approval import approve_plan
 from planning.commands.moving import move_setup, split_setup
 from planning.events.moves import MovesDecided, MovesProposed
-from planning.models import Moves, Plan
-from planning.proposals.moves import approved_setups, find_moves, parts_of, renumbered, stale_moves
+from planning.models import Moves
+from planning.proposals.moves import FoundMoves, approved_setups, parts_of, renumbered, stale_moves
 
 
-def propose_moves(log: Log, replan: int, proposals: Sequence[Plan]) -> Moves | None:
+def propose_moves(log: Log, replan: int, found: FoundMoves | None) -> Moves | None:
     """Gives the proposal that waits afterwards. The same steps are not proposed again, also if they were rejected."""
-    found, last = find_moves(log.now, proposals), Moves.objects.order_by("-pk").first()
+    last = Moves.objects.order_by("-pk").first()
     repeats = last is not None and found is not None and parts_of(last) == (found.plans, found.steps)
     if repeats and last.status in (Moves.Status.PROPOSED, Moves.Status.REJECTED):
         return last if last.status == Moves.Status.PROPOSED else None

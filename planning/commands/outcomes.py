@@ -1,12 +1,13 @@
 """What the end of a job means for its plans.
 
 The plans of one request or night are a batch. Each is first searched by a job of its own, without regard to time. When
-the last of those has ended, one more job plans them all together, and they are proposed at once. A batch of one plan
-needs no such second job.
+the last of those has ended, one more job plans them all together, and they are proposed at once, or one after
+another in a large replan. A batch of one plan needs no such second job.
 """
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from decimal import Decimal
 from functools import partial
 
@@ -14,10 +15,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from eventlog.events import DomainEvent
-from eventlog.log import Log, Origin, writing
+from eventlog.log import Log, Origin, in_short_holds, writing
 from eventlog.outages import is_outage
 from optimizer import jobs
 from optimizer.models import Job
+from planning.commands.replan_course import OPENING, is_opening, job_of
 from planning.events.plans import PlanFailed, PlanProposed
 from planning.models import Machine, Plan
 from planning.proposals import solving
@@ -54,6 +56,8 @@ def start_timing(log: Log, batch: int) -> None:
     searches = Job.objects.filter(pk__in=waiting.values("job")).defer(*Job.DOCUMENTS)
     if searches.exclude(status=Job.Status.DONE).exists() or timing_job(batch):
         return
+    if any(map(is_opening, set(waiting.exclude(replan=None).values_list("replan", flat=True)))):
+        return
     if found := list(searches.order_by("created_at", "pk")):
         jobs.submit(
             log.origin,
@@ -73,9 +77,20 @@ def timing_job(batch: int | None) -> Job | None:
 
 def record_timing(job: Job) -> None:
     """Called when a batch's second job has ended."""
-    with writing(Origin("system:solver", str(job.id))) as log:
-        for plan in searching_together(int(job.key)).order_by("pk"):
-            _record(log, plan.id, partial(solving.outcome_of, job, plan.id))
+    waiting = searching_together(int(job.key))
+
+    def record(log: Log, number: int) -> None:
+        if waiting.filter(pk=number).exists():
+            _record(log, number, partial(solving.outcome_of, job, number))
+
+    origin, numbers = Origin("system:solver", str(job.id)), list(waiting.order_by("pk").values_list("pk", flat=True))
+    with nullcontext() if _is_of_a_large_replan(waiting) else writing(origin):
+        in_short_holds(origin, numbers, record)
+
+
+def _is_of_a_large_replan(plans: QuerySet) -> bool:
+    replan = plans.values_list("replan", flat=True).first()
+    return replan is not None and job_of(OPENING, replan) is not None
 
 
 def _record(log: Log, number: int, outcome: Callable[[], Outcome]) -> None:

@@ -107,35 +107,43 @@ def by_material(parts: Iterable[OrderPart]) -> dict[str, list[OrderPart]]:
 
 
 def open_plans(
-    log: Log,
-    drafted: Sequence[drafts.Draft],
-    time_limit: Decimal,
-    algorithm: str,
-    replan: int | None = None,
-    *,
-    without_stock: Sequence[str] = (),
+    log: Log, drafted: Sequence[drafts.Draft], time_limit: Decimal, algorithm: str, *, without_stock: Sequence[str] = ()
 ) -> list[int]:
     """Records the requests as one batch, queues their jobs, and returns the plans' ids."""
-    batch, numbers = records.next_number(Plan), []
-    has_siblings = sum(not draft.obstacle for draft in drafted) > 1
-    for number, draft in enumerate(drafted, batch):
-        if draft.obstacle:
-            record_request(log, draft, time_limit, algorithm, None, replan, batch, without_stock=without_stock)
-            log.append(PlanFailed(number, draft.obstacle, shortages(draft.wants, [], {}, draft.obstacle), []))
-        else:
-            columns = solving.job_columns(draft, last_solution(draft.material), has_siblings=has_siblings)
-            job = jobs.submit(
-                log.origin,
-                purpose=PURPOSE,
-                key=str(number),
-                time_limit=time_limit,
-                algorithm=algorithm,
-                nightly=replan is not None,
-                **columns,
-            )
-            record_request(log, draft, time_limit, algorithm, job.id, replan, batch, without_stock=without_stock)
-        numbers.append(number)
-    return numbers
+    batch, has_siblings = records.next_number(Plan), sum(not draft.obstacle for draft in drafted) > 1
+    return [
+        open_plan(
+            log, draft, time_limit, algorithm, None, batch, has_siblings=has_siblings, without_stock=without_stock
+        )
+        for draft in drafted
+    ]
+
+
+def open_plan(
+    log: Log,
+    draft: drafts.Draft,
+    time_limit: Decimal,
+    algorithm: str,
+    replan: int | None,
+    batch: int,
+    *,
+    has_siblings: bool,
+    without_stock: Sequence[str] = (),
+) -> int:
+    if draft.obstacle:
+        number = record_request(log, draft, time_limit, algorithm, None, replan, batch, without_stock=without_stock)
+        log.append(PlanFailed(number, draft.obstacle, shortages(draft.wants, [], {}, draft.obstacle), []))
+        return number
+    job = jobs.submit(
+        log.origin,
+        purpose=PURPOSE,
+        key=str(records.next_number(Plan)),
+        time_limit=time_limit,
+        algorithm=algorithm,
+        nightly=replan is not None,
+        **solving.job_columns(draft, last_solution(draft.material), has_siblings=has_siblings),
+    )
+    return record_request(log, draft, time_limit, algorithm, job.id, replan, batch, without_stock=without_stock)
 
 
 def record_request(

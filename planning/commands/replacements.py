@@ -9,13 +9,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
-from uuid import UUID
+from typing import Any
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.db.models import Q
 
 from eventlog import exactjson
-from eventlog.log import Log
+from eventlog.log import Log, Origin
 from inventory.supply import factory_day
 from optimizer import jobs
 from optimizer.models import Job
@@ -27,7 +28,7 @@ from planning.proposals import trials
 from planning.proposals.lending import needed_loans, possible_loans
 from planning.proposals.staleness import stale_cause
 from planning.proposals.trials import Question, TrialAnswer
-from planning.proposals.worth import Merit, Scales, saving_of
+from planning.proposals.worth import Scales, saving_of
 from planning.queries.trouble import stranded_setups
 from planning.schedule import slots
 from planning.schedule.forecast import Forecast
@@ -50,24 +51,25 @@ def replaceable_setups(policy: Policy, now: datetime, let_down: Collection[int] 
 
 @dataclass
 class Trials:
-    """Starts one replan's trials. `superseded` gathers the earlier replacements that no longer hold."""
+    """Prepares one replan's trials, and writes nothing. `superseded` gathers the replacements that no longer hold."""
 
-    log: Log
+    now: datetime
     policy: Policy
 
     def __post_init__(self) -> None:
-        self._let_down = let_down_setups(self.log.now)
-        self._setups = replaceable_setups(self.policy, self.log.now, self._let_down)
-        self._loans = possible_loans(self.policy.near_until(self.log.now))
+        self._let_down = let_down_setups(self.now)
+        self._setups = replaceable_setups(self.policy, self.now, self._let_down)
+        self._loans = possible_loans(self.policy.near_until(self.now))
         self.materials = self._setups.keys() | self._loans.keys()
-        self.superseded: list[int] = []
+        self.superseded: list[PlanSuperseded] = []
+        self._jobs: list[dict[str, Any]] = []
 
     @cached_property
     def _forecast(self) -> Forecast:
-        return Forecast.load(self.log.now)
+        return Forecast.load(self.now)
 
-    def start(self, material: str, rival: int | None) -> tuple[UUID | None, int | None]:
-        """Gives the trial's job, or the replacement that already stands for it, or neither if nothing is to be tried.
+    def prepare(self, material: str, rival: int | None) -> tuple[UUID | None, int | None]:
+        """Gives its job's id, or the replacement that already stands for it, or neither if nothing is to be tried.
 
         `rival` is the plan that would cut the open parts without touching the setups.
         """
@@ -86,18 +88,21 @@ class Trials:
             # A planner's revision stands even if it saves less, or nothing.
             if earlier.revises or self._still_holds(earlier, Plan.objects.filter(pk=rival).first()):
                 return None, earlier.id
-            self.log.append(PlanSuperseded(earlier.id, "the schedule has changed, and it is no longer worth it"))
-            self.superseded.append(earlier.id)
+            self.superseded.append(PlanSuperseded(earlier.id, "the schedule has changed, and it is no longer worth it"))
         # The same question may have another answer once other orders are late, or later.
         days_late = [(order.order, order.days) for order in self._forecast.late().values()]
         key = f"{fingerprint}/{rival}/{self.policy.min_saving}/{earlier and earlier.id}/{_digest(days_late)}"
         if Job.objects.filter(purpose=PURPOSE, key=key).exclude(status=Job.Status.FAILED).exists():
             return None, None
-        columns = {"problem": {}, "context": {"questions": questions}, "time_limit": self.policy.time_limit}
-        return jobs.submit(self.log.origin, purpose=PURPOSE, key=key, nightly=True, **columns).id, None
+        self._jobs.append({"id": uuid4(), "key": key, "context": {"questions": questions}})
+        return self._jobs[-1]["id"], None
+
+    def submit(self, origin: Origin) -> None:
+        for columns in self._jobs:
+            jobs.submit(origin, purpose=PURPOSE, nightly=True, problem={}, time_limit=self.policy.time_limit, **columns)
 
     def _questions(self, material: str, setups: list[Setup], *, has_open_parts: bool, is_late: bool) -> list[Question]:
-        horizon, near = self.policy.horizon(self.log.now), self.policy.near_until(self.log.now)
+        horizon, near = self.policy.horizon(self.now), self.policy.near_until(self.now)
         questions = []
         if setups and (has_open_parts or is_late or not _as_the_planner_chose(setups)):
             questions.append(Question(material, horizon, [setup.id for setup in setups]))
@@ -117,7 +122,7 @@ class Trials:
         if not waits:
             return []
         first_day = factory_day(min(waits.values()))
-        return [Question(material, self.policy.horizon(self.log.now), sorted(waits), arriving_before=first_day)]
+        return [Question(material, self.policy.horizon(self.now), sorted(waits), arriving_before=first_day)]
 
     def _still_holds(self, replacement: Plan, rival: Plan | None) -> bool:
         return Scales(self._forecast, self.policy, [rival] if rival else []).weigh(replacement) is not None
@@ -136,8 +141,16 @@ def _as_the_planner_chose(setups: Sequence[Setup]) -> bool:
     return wanted == sum(len(pattern["placements"]) * pattern["count"] for pattern in patterns)
 
 
-def judge_trial(log: Log, scales: Scales, job: Job, rival: Plan | None, replan: int) -> tuple[int, Merit] | None:
-    """Proposes the best of the trial's answers, if one is worth it. Each is recorded to be weighed, and taken back."""
+def judge_trial(log: Log, scales: Scales, job: Job, rival: Plan | None, replan: int) -> tuple[int, list[str]] | None:
+    """Proposes the best of the trial's answers, if one is worth it, and gives it with the orders that it cures.
+
+    Each answer is recorded to be weighed, and taken back.
+    """
+    if plan := Plan.objects.filter(replan=replan, job=job.id).first():  # by a closing that was interrupted
+        merit = scales.weigh(plan) if plan.status == Plan.Status.PROPOSED else None
+        if merit is not None:
+            scales.prefer(plan)
+        return plan.id, merit.cures if merit else []
     weighed = []
     for answer in trials.answers_of(job):
         if not answer.outcome.alternatives or not _leaves_none_shorter(answer, rival):
@@ -154,7 +167,7 @@ def judge_trial(log: Log, scales: Scales, job: Job, rival: Plan | None, replan: 
     merit, best = min(weighed, key=lambda pair: pair[0].rank)
     plan = _propose(log, job, best, rival, replan)
     scales.prefer(plan)
-    return plan.id, merit
+    return plan.id, merit.cures
 
 
 def _leaves_none_shorter(answer: TrialAnswer, rival: Plan | None) -> bool:

@@ -1,181 +1,116 @@
-"""The nightly job. It starts in one transaction, waits for the workers, and ends in another."""
+"""The nightly job. It opens, waits for the workers to solve its plans, and closes."""
 
-import logging
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from typing import Any
 
-import msgspec
-from django.db import transaction
-from django.db.models import Q
+from django.db import Error
 
-from eventlog import records
+from eventlog import records, rows
 from eventlog.log import Log, Origin, writing
-from eventlog.outages import is_outage
-from inventory.models import Material
+from optimizer import jobs
 from optimizer.models import Job
-from planning.commands import replacements
-from planning.commands.auto_approval import approve_by_rule
-from planning.commands.clock import follow_the_clock
-from planning.commands.handover import exchange_late_shares, hand_over_cut_parts
-from planning.commands.moves import propose_moves
-from planning.commands.plans import by_material, open_plans
-from planning.commands.remnants import reprice_remnants
-from planning.commands.spares import serve_from_spares
-from planning.events.plans import PlanSuperseded, ReplanFinished, ReplanStarted, ReplanStep
-from planning.models import Machine, Plan, Policy, Replan
-from planning.proposals import drafts
-from planning.proposals.staleness import stale_causes
-from planning.proposals.standing import to_plan_anew
-from planning.proposals.worth import Scales
-from planning.queries.report import Findings, replan_report
-from planning.schedule.forecast import Forecast
-from planning.supply.following import review_waits
+from planning.commands.outcomes import start_timing
+from planning.commands.replan_closing import close_replan, closing_origin, steps_of
+from planning.commands.replan_course import CLOSING, OPENING, Course, is_opening, job_of
+from planning.commands.replan_opening import open_demand, open_replan
+from planning.events.plans import ReplanContinued, ReplanStarted, ReplanStep
+from planning.models import Plan, Policy, Replan
+from planning.schedule.slots import pending_setups
 
-logger = logging.getLogger(__name__)
+# Past any of these a replan is large: in one transaction it would keep other writers waiting for too long.
+MOST_OPEN_PARTS, MOST_SETUPS, MOST_MATERIALS = 2000, 200, 15
+# The two jobs of a large replan solve nothing. This tells a worker's watchdog what to expect.
+JOB_SECONDS = 60
+JOB_LOCK = int.from_bytes(b"replan")
 
 
 def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
     """Returns at once. The replan is `running` until the workers have solved its plans."""
     with writing(origin) as log:
-        number, policy = records.next_number(Replan), Policy.current()
-        follow_the_clock(log)
-        review_waits(log)
-        serve_from_spares(log)
-        hand_over_cut_parts(log)
-        exchange_late_shares(log)
-        causes = stale_causes(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"), now=log.now)
-        stale = [PlanSuperseded(plan, cause) for plan, cause in causes.items() if cause]
-        log.append(*stale)
-        reprice_remnants(log)
+        course = Course(records.next_number(Replan), origin, _is_large(log.now))
 
-        demand = Q(open__gt=0)
-        if horizon := policy.horizon(log.now):
-            demand &= Q(due__lte=horizon)
-        parts = by_material(drafts.order_parts().filter(demand))
-        stock, machines = drafts.offered_stock(parts), list(Machine.objects.all())
-        trials = replacements.Trials(log, policy)
+        def record(log: Log, steps: list[ReplanStep]) -> None:
+            log.append(ReplanStarted(course.replan, trigger, steps, course.superseded))
 
-        materials = Material.objects.order_by("pk").in_bulk([*parts, *trials.materials])
-        unanswered: dict[str, drafts.Draft] = {}
-        answered: dict[int, drafts.Draft] = {}
-
-        def draft_open_demand(step: ReplanStep) -> ReplanStep:
-            code = step.material
-            draft = drafts.draft_for_any(materials[code], machines, parts[code], stock[code])
-            if (standing := _standing_answer(draft)) is None:
-                unanswered[code] = draft
-            else:
-                answered[standing] = draft
-            return replace(step, plan=standing)
-
-        def try_replacement(step: ReplanStep) -> ReplanStep:
-            trial, standing = trials.start(step.material, step.plan)
-            return replace(step, trial=trial, replacement=standing)
-
-        steps = [ReplanStep(code) for code in sorted(materials)]
-        steps = [_apart(draft_open_demand, step) if step.material in parts else step for step in steps]
-        unanswered |= {draft.material: draft for draft in to_plan_anew(answered, list(unanswered.values()), log.now)}
-        unanswered = dict(sorted(unanswered.items()))
-        opened = open_plans(log, list(unanswered.values()), policy.time_limit, "auto", number)
-        new_plans = dict(zip(unanswered, opened, strict=True))
-        steps = [replace(step, plan=new_plans.get(step.material, step.plan)) for step in steps]
-        steps = [
-            _apart(try_replacement, step) if step.material in trials.materials and not step.error else step
-            for step in steps
-        ]
-        log.append(ReplanStarted(number, trigger, steps, [event.plan for event in stale] + trials.superseded))
-        finish_replans()
-        return records.get(Replan, number)
+        if course.is_large:
+            record(log, [])
+            _submit(log, OPENING, course.replan)
+        else:
+            open_replan(course, record)
+            finish_replans()
+        return records.get(Replan, course.replan)
 
 
-def _apart(action: Callable[[ReplanStep], ReplanStep], step: ReplanStep) -> ReplanStep:
-    """One material's failure is rolled back and reported, and stops no other."""
+def _is_large(now: datetime) -> bool:
+    parts = open_demand(Policy.current(), now).order_by().values_list("material", flat=True)[: MOST_OPEN_PARTS + 1]
+    setups = pending_setups().values_list("material", flat=True)[: MOST_SETUPS + 1]
+    return len(parts) > MOST_OPEN_PARTS or len(setups) > MOST_SETUPS or len({*parts, *setups}) > MOST_MATERIALS
+
+
+def _submit(log: Log, purpose: str, replan: int) -> None:
+    context = {"cause": log.origin.cause}
+    columns = {"problem": {}, "context": context, "time_limit": JOB_SECONDS, "urgency": Job.Urgency.ORDINARY}
+    jobs.submit(log.origin, purpose=purpose, key=str(replan), **columns)
+
+
+def work_on_opening(job: Job, solve: jobs.Solve) -> dict[str, Any]:
+    course = Course(int(job.key), Origin(job.actor, job.context["cause"]), is_large=True)
+
+    def record(log: Log, steps: list[ReplanStep]) -> None:
+        log.append(ReplanContinued(course.replan, steps, []))
+
+    with _one_job_at_a_time():
+        replan = records.get(Replan, course.replan)
+        if replan.status == Replan.Status.RUNNING and not replan.steps:  # an earlier try may have got to the end
+            open_replan(course, record)
+    return {}
+
+
+@contextmanager
+def _one_job_at_a_time() -> Iterator[None]:
+    """Another replan's job, or a worker that was taken for dead, would ask for the same plans once more."""
+    rows.fetch("SELECT pg_advisory_lock(%s)", JOB_LOCK)
     try:
-        with transaction.atomic():
-            return action(step)
-    except Exception as error:
-        if is_outage(error):
-            raise
-        logger.exception("Replanning %s failed", step.material)
-        return replace(step, error=f"{type(error).__name__}: {error}")
+        yield
+    finally:
+        with suppress(Error):  # a lost connection has taken the lock with it
+            rows.fetch("SELECT pg_advisory_unlock(%s)", JOB_LOCK)
 
 
-def _standing_answer(draft: drafts.Draft) -> int | None:
-    """The plan that already answers the same question: one that waits, was rejected or found nothing."""
-    plans = Plan.objects.filter(material=draft.material, replaces=[], borrows=[]).order_by("-pk")
-    answered = list(plans.filter(status__in=(Plan.Status.SOLVING, Plan.Status.PROPOSED)))
-    last = plans.first()
-    # That a published method found nothing does not show that there is nothing to find.
-    in_vain = last and last.status == Plan.Status.FAILED and last.shortages and last.algorithm == "auto"
-    if last and (last.status == Plan.Status.REJECTED or in_vain):
-        answered.append(last)
-    return next((plan.id for plan in answered if plan.fingerprint == draft.fingerprint), None)
+def opening_ended(job: Job) -> None:
+    """The plans that were searched in the meantime have waited for the batch to be complete."""
+    with writing(Origin("system:solver", str(job.id))) as log:
+        batches = Plan.objects.filter(replan=int(job.key), batch__isnull=False).values_list("batch", flat=True)
+        for batch in sorted(set(batches)):
+            start_timing(log, batch)
+    finish_replans()
+
+
+def work_on_closing(job: Job, solve: jobs.Solve) -> dict[str, Any]:
+    with _one_job_at_a_time():
+        close_replan(int(job.key), is_large=True)
+    return {}
 
 
 def finish_replans() -> None:
     """Ends every replan whose plans and trials have all ended. Called after each job, and by the scheduler."""
-    for replan in Replan.objects.filter(status=Replan.Status.RUNNING).order_by("pk"):
-        steps = msgspec.convert(replan.steps, list[ReplanStep])
-        solving = Plan.objects.filter(pk__in=[step.plan for step in steps if step.plan], status=Plan.Status.SOLVING)
-        trying = Job.objects.filter(pk__in=[step.trial for step in steps if step.trial], status__in=Job.UNFINISHED)
-        if solving.exists() or trying.exists():
+    for number in Replan.objects.filter(status=Replan.Status.RUNNING).order_by("pk").values_list("pk", flat=True):
+        if _has_to_wait(number):
             continue
-        with writing(Origin("system:replan", f"replan-{replan.id}")) as log:
-            if Replan.objects.filter(pk=replan.id, status=Replan.Status.RUNNING).exists():
-                _finish(log, replan, steps)
+        with writing(closing_origin(number)) as log:
+            closing = job_of(CLOSING, number)
+            if closing is None and job_of(OPENING, number):
+                _submit(log, CLOSING, number)
+            elif closing is None or closing.status not in Job.UNFINISHED:  # it is small, or its job has failed
+                close_replan(number, is_large=False)
 
 
-def _finish(log: Log, replan: Replan, steps: list[ReplanStep]) -> None:
-    policy, findings = Policy.current(), Findings(list(replan.superseded))
-    follow_the_clock(log)
-    rivals = Plan.objects.order_by("pk").in_bulk([step.plan for step in steps if step.plan])
-    stale = stale_causes(rivals.values(), now=log.now)
-    scales = Scales(Forecast.load(log.now), policy, [plan for plan in rivals.values() if not stale[plan.id]])
-
-    def judge(step: ReplanStep) -> ReplanStep:
-        job = Job.objects.get(pk=step.trial)
-        if job.status == Job.Status.FAILED:
-            return replace(step, error=f"Trying a replacement failed. {job.error}")
-        if (best := replacements.judge_trial(log, scales, job, rivals.get(step.plan), replan.id)) is None:
-            return step
-        number, merit = best
-        findings.cures[number] = merit.cures
-        return replace(step, replacement=number)
-
-    steps = [_apart(judge, step) if step.trial else step for step in steps]
-    findings.superseded += _supersede_earlier_nights(log, replan, steps)
-    if policy.auto_approve:
-        steps = [_apart(partial(approve_by_rule, log, policy), step) for step in steps]
-
-    def look_for_moves(step: ReplanStep) -> ReplanStep:
-        findings.moves = propose_moves(log, replan.id, _to_build_on(steps, log))
-        return step
-
-    if (moving := _apart(look_for_moves, ReplanStep("The schedule"))).error:
-        steps.append(moving)
-    log.append(ReplanFinished(replan.id, replan_report(replan, steps, findings, log)))
-
-
-def _to_build_on(steps: Sequence[ReplanStep], log: Log) -> list[Plan]:
-    """For each material, the proposal that moves count on. A replacement is another way to the same end, not that."""
-    numbers = [number for step in steps for number in (step.plan, step.replacement)]
-    waiting = list(Plan.objects.filter(pk__in=numbers, status=Plan.Status.PROPOSED, replaces=[]).order_by("pk"))
-    stale = stale_causes(waiting, now=log.now)
-    loans_last = sorted((plan for plan in waiting if not stale[plan.id]), key=lambda plan: bool(plan.borrows))
-    return sorted({plan.material_id: plan for plan in loans_last}.values(), key=lambda plan: plan.id)
-
-
-def _supersede_earlier_nights(log: Log, replan: Replan, steps: Sequence[ReplanStep]) -> list[int]:
-    """A night's proposal covers all the open demand, so it takes the place of an earlier night's."""
-    proposals = list(Plan.objects.filter(status=Plan.Status.PROPOSED).order_by("pk"))
-    current = {number for step in steps for number in (step.plan, step.replacement)}
-    newest = {(plan.material_id, plan.changes_setups): plan.id for plan in proposals if plan.id in current}
-    events = [
-        PlanSuperseded(plan.id, f"plan {successor} takes its place")
-        for plan in proposals
-        if plan.replan_id is not None and plan.replan_id < replan.id and plan.id not in current
-        if (successor := newest.get((plan.material_id, plan.changes_setups)))
-    ]
-    log.append(*events)
-    return [event.plan for event in events]
+def _has_to_wait(number: int) -> bool:
+    if is_opening(number):  # asked first, since its steps are complete only afterwards
+        return True
+    steps = steps_of(records.get(Replan, number))
+    solving = Plan.objects.filter(pk__in=[step.plan for step in steps if step.plan], status=Plan.Status.SOLVING)
+    trying = Job.objects.filter(pk__in=[step.trial for step in steps if step.trial], status__in=Job.UNFINISHED)
+    return solving.exists() or trying.exists()

@@ -236,10 +236,22 @@ class ReplanStep:
 
 @event("replan.started", "replan/{replan}")
 class ReplanStarted(DomainEvent):
-    """The nightly job began, by the clock (`trigger` is `nightly`) or by hand (`manual`)."""
+    """The nightly job began, by the clock (`trigger` is `nightly`) or by hand (`manual`).
+
+    A large replan has no steps yet, and gives them in `replan.continued`.
+    """
 
     replan: int
     trigger: str
+    steps: list[ReplanStep]
+    superseded: list[int]
+
+
+@event("replan.continued", "replan/{replan}")
+class ReplanContinued(DomainEvent):
+    """A large replan has come further: it has asked for its plans and trials (`steps`), or superseded proposals."""
+
+    replan: int
     steps: list[ReplanStep]
     superseded: list[int]
 

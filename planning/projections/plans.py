@@ -129,6 +129,12 @@ def replan_started(event: events.ReplanStarted, tables: Tables) -> None:
     tables.add(Replan, event.replan, trigger=event.trigger, steps=event.steps, superseded=event.superseded)
 
 
+@projects(events.ReplanContinued)
+def replan_continued(event: events.ReplanContinued, tables: Tables) -> None:
+    replan = tables.edit(Replan, event.replan)
+    replan.steps, replan.superseded = [*replan.steps, *event.steps], [*replan.superseded, *event.superseded]
+
+
 @projects(events.ReplanFinished)
 def replan_finished(event: events.ReplanFinished, tables: Tables) -> None:
     tables.edit(Replan, event.replan, status=Replan.Status.DONE, report=event.report, finished_at=tables.at.recorded_at)

@@ -1,6 +1,7 @@
 """Whether a replacement or a loan is worth proposing. It never makes an order later; it cures lateness, or saves."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from eventlog.errors import Conflict
 from planning.events.plans import Purchase
 from planning.models import Allocation, Plan, Policy, Setup
 from planning.proposals.placing import place
@@ -46,6 +48,12 @@ class Scales:
             if plan.status == Plan.Status.PROPOSED:
                 self._placed[code] = [entry.setup for entry in place(together, plan)]
         return together
+
+    def work_ahead(self) -> None:
+        """Works out now what every weighing needs, which would otherwise fall to the first."""
+        with suppress(Conflict):  # no calendar holds so much work, as each weighing will report
+            self._forecast.late()
+            self._together.late()
 
     def weigh(self, plan: Plan) -> Merit | None:
         """None if it is not worth it."""

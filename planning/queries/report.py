@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from eventlog.log import Log
 from planning.events.plans import ReplanStep
 from planning.models import Moves, Plan, Replan, Setup
 from planning.proposals.moves import in_words
@@ -26,7 +26,9 @@ class Findings:
     moves: Moves | None = None
 
 
-def replan_report(replan: Replan, steps: Sequence[ReplanStep], findings: Findings, log: Log) -> dict[str, Any]:
+def replan_report(
+    replan: Replan, steps: Sequence[ReplanStep], findings: Findings, actor: str, now: datetime
+) -> dict[str, Any]:
     """docs/planning.md describes each entry."""
     known = Plan.objects.in_bulk([number for step in steps for number in (step.plan, step.replacement) if number])
     plans = [known[number] for number in sorted(known)]
@@ -52,16 +54,16 @@ def replan_report(replan: Replan, steps: Sequence[ReplanStep], findings: Finding
         "saving": sum((max(plan.saving or 0, 0) for plan in replacements), Decimal(0)),
         "unchanged": [plan.id for plan in plans if plan.replan_id != replan.id],
         "superseded": findings.superseded,
-        "approved": [plan.id for plan in plans if plan.approved_at and plan.decided_by == log.origin.actor],
+        "approved": [plan.id for plan in plans if plan.approved_at and plan.decided_by == actor],
         "failed": failed,
-        "late": late_orders(log.now),
+        "late": late_orders(now),
         "short": [{key: one[key] for key in _OF_A_SHORTAGE} for one in (*short, *parts_without_stock())],
-        "to_buy": [{"sku": one.sku, "quantity": one.quantity, "needed": one.needed} for one in to_buy(log.now)],
-        "deliveries": delivery_trouble(log.now),
+        "to_buy": [{"sku": one.sku, "quantity": one.quantity, "needed": one.needed} for one in to_buy(now)],
+        "deliveries": delivery_trouble(now),
         "setups_without_stock": list(pending.filter(lacks_stock=True).values_list("pk", flat=True)),
         "setups_without_order": list(pending.filter(due=None).values_list("pk", flat=True)),
-        "unreported": unreported_setups(log.now),
-        "stranded": stranded_setups(log.now),
+        "unreported": unreported_setups(now),
+        "stranded": stranded_setups(now),
         "moves": [] if findings.moves is None else [_proposal(findings.moves)],
     }
 

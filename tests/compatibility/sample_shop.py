@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from eventlog import exactjson
 from eventlog.events import EVENT_TYPES
+from tests.compatibility.sample_large_replan import large_replan
 from tests.compatibility.sample_schedule import schedule
 from tests.compatibility.sample_shop_rules import shop_rules
 from tests.compatibility.sample_stock import lots_and_deliveries
@@ -57,6 +58,7 @@ def history(do):
     lots_and_deliveries(do)
     schedule(do)
     shop_rules(do)
+    large_replan(do)
     do.request("GET /healthz", token=None)
     do.request("GET /healthz/details", token="viewer")
     do.request("GET /metrics", token="viewer")

@@ -8,6 +8,7 @@ from cutledger.management.origin import command_line_origin
 from eventlog import exactjson
 from optimizer import jobs, queue, running
 from planning.commands import outcomes, plans, replacements, replans
+from planning.commands.replan_course import CLOSING, OPENING
 from planning.models import Replan
 
 WAIT_SECONDS = 0.2
@@ -24,7 +25,7 @@ class Command(BaseCommand):
         try:
             replan = replans.start_replan(command_line_origin())
             while replan.status == Replan.Status.RUNNING:
-                if not running.run_waiting(plans.PURPOSE, outcomes.TIMING, replacements.PURPOSE):
+                if not running.run_waiting(OPENING, CLOSING, plans.PURPOSE, outcomes.TIMING, replacements.PURPOSE):
                     time.sleep(WAIT_SECONDS)
                     jobs.sweep()
                     outcomes.fail_plans_without_job()
