@@ -11,6 +11,7 @@ import sys
 import django
 
 SEED = 1
+SECONDS_TO_SEARCH = 0.2
 
 
 def draw(counts: dict[str, int]) -> None:
@@ -18,10 +19,12 @@ def draw(counts: dict[str, int]) -> None:
     from benchmarks.load import growth, ledgers, reads, writes
     from benchmarks.load.factory import Factory
     from cutledger import startup
+    from planning import commands
 
     startup.migrate()
     now = growth.last_moment()
     assert now is not None
+    commands.save_policy(growth.ORIGIN, {"time_limit": SECONDS_TO_SEARCH})
     writes.plan_ahead(now)
     ledgers.ask("VACUUM ANALYZE")
     known = (Factory(SEED), random.Random(SEED), now)
