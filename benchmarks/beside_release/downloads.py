@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -37,8 +38,11 @@ def compare(comparison: Comparison) -> Iterator[Compared]:
         def file(name: str) -> LoadRequest:
             return LoadRequest("GET", f"plans/{made['plan']}/{name}")
 
+        def seconds_for(name: str, build: Build) -> float:
+            return webs[build].send([file(name)], 1)[0]
+
         for name, words in FILES.items():
-            release, today = comparison.in_turns(lambda build, name=name: webs[build].send([file(name)], 1)[0], rounds)
+            release, today = comparison.in_turns(partial(seconds_for, name), rounds)
             yield Compared(
                 f"The {words} of {made['patterns']} patterns, s", median(release), median(today), Goal(at_most=3)
             )

@@ -46,6 +46,7 @@ def propose() -> None:
         (plan,) = planning.request_plans(origin, {"time_limit": SOLVER_SECONDS})
         running.run_waiting()
     plan.refresh_from_db()
+    assert plan.chosen is not None
     print(json.dumps({"plan": plan.id, "patterns": plan.chosen.patterns, "token": Token.issue("load", "planner")}))
 
 
