@@ -30,6 +30,8 @@ class DiveTuning(NamedTuple):
     seeds_per_part: int = 3
     first_rounds: int = 40  # of triples for the whole order, from the second pass on,
     rounds: int = 1  # and after each bar
+    late_one_in: int = 10  # among this last part of the bars, where they cost little,
+    late_detours: int = 2  # a pass may take so many more
 
 
 TUNING = DiveTuning()
@@ -97,7 +99,7 @@ class _Pass:
                     forks.append(_Fork(rest, fractions, layout, detours))
                     rest, fractions = after, following
                     continue
-            elif (fork := self._turn_back(forks)) is not None:
+            elif (fork := self._turn_back(forks, bars // TUNING.late_one_in)) is not None:
                 rest, fractions, layout, detours = fork._replace(detours=fork.detours - 1)
             else:
                 return None
@@ -105,10 +107,11 @@ class _Pass:
             rest = rest._replace(refused=np.vstack((rest.refused, layout)))
             fractions = program.relax(rest, TUNING.rounds)
 
-    def _turn_back(self, forks: list[_Fork]) -> _Fork | None:
+    def _turn_back(self, forks: list[_Fork], late_bars: int) -> _Fork | None:
         """To the last fork that has a detour left."""
         while forks:
-            if (fork := forks.pop()).detours:
+            fork = forks.pop()
+            if fork.detours + (TUNING.late_detours if fork.rest.bars <= late_bars else 0) > 0:
                 return fork
             self.tried_all = False
         return None
