@@ -41,7 +41,8 @@ class SawBound:
 
     def least_total(self, stock: int, setups: int, together: int) -> Fraction:
         """From bounds on the stock, on the setups and on their sum."""
-        return max(
-            max(share * stock + setups, min(share, 1) * together + max(0, share - 1) * stock) + of_parts
-            for share, of_parts in self._shares
-        )
+        best = Fraction(0)
+        for share, of_parts in self._shares:
+            from_sum = share * together if share < 1 else together + (share - 1) * stock
+            best = max(best, share * stock + setups + of_parts, from_sum + of_parts)
+        return best

@@ -104,6 +104,10 @@ class BarProgram:
             raise NoAnswerError
         return highs.getObjectiveValue()
 
+    def _basis(self) -> Ints:
+        """A column is listed by its number, and a row as -1 less its number."""
+        return np.asarray(self._highs.getBasicVariables()[1])  # type: ignore[attr-defined]  # not in the stub
+
     def _restrict(self, rest: Remainder) -> None:
         lower = np.concatenate((rest.left, np.full(len(self._triples), -np.inf)))
         upper = np.concatenate((np.full(self._parts, np.inf), pairs_in(rest.left, self._triples)))
@@ -129,7 +133,7 @@ class BarProgram:
         if len(self._layouts) <= self._parts + most:
             return
         loss[~self._usable(rest)] = np.inf
-        spare = np.setdiff1d(np.arange(self._parts, len(loss)), self._highs.getBasicVariables()[1])
+        spare = np.setdiff1d(np.arange(self._parts, len(loss)), self._basis())
         dearest = np.sort(spare[np.argsort(loss[spare], kind="stable")[most // 2 :]])
         self._known.difference_update(row.tobytes() for row in self._layouts[dearest])
         self._layouts = np.delete(self._layouts, dearest, axis=0)
@@ -139,15 +143,15 @@ class BarProgram:
         """They take the place of those that no longer bind. Gives how many were added."""
         if fractions.whole.all() or not len(triples := broken_triples(*fractions, left)):
             return 0
-        # HiGHS lists a row in the basis as -1 less its number.
-        rows_in_basis = -1 - self._highs.getBasicVariables()[1]
+        rows_in_basis = -1 - self._basis()
         idle = np.sort(rows_in_basis[rows_in_basis >= self._parts])
         if not len(triples := triples[: TUNING.most_triples - len(self._triples) + len(idle)]):
             return 0
         self._highs.deleteRows(len(idle), idle.astype(np.int32))
         self._triples = np.delete(self._triples, idle - self._parts, axis=0)
-        entries = _sparse(pairs_in(self._layouts, triples).T)
-        self._highs.addRows(len(triples), np.full(len(triples), -np.inf), pairs_in(left, triples), *entries)
+        entries = _sparse(pairs_in(self._layouts.astype(np.int64), triples).T)
+        most_pairs = pairs_in(left, triples).astype(float)
+        self._highs.addRows(len(triples), np.full(len(triples), -np.inf), most_pairs, *entries)
         self._triples = np.concatenate((self._triples, triples))
         return len(triples)
 

@@ -50,7 +50,7 @@ def search_runs(thread: SearchThread, budget: Budget) -> None:
     """Whatever was left untried or undecided limits the bound."""
     board, bounds, task = thread.board, thread.board.bounds, thread.board.task
     most = min(task.order.max_patterns, TUNING.most_patterns)
-    below = _cost_to_beat(board)
+    below = cost_to_beat(board)
     tries = TUNING.least_mixes + int(TUNING.mixes_per_second * seconds_in(budget))
     mixes = Mixes(task, range(max(1, bounds.patterns), most + 1), bounds.stock_in, below, tries)
     untried = min(mixes.unlisted, bounds.cost_from(most + 1))
@@ -59,7 +59,7 @@ def search_runs(thread: SearchThread, budget: Budget) -> None:
     for effort in TUNING.efforts:
         undecided: list[tuple[Mix, Iterable[Ints]]] = []
         for mix, choices in waiting:
-            if mix.cost >= min(below, _cost_to_beat(board)):
+            if mix.cost >= min(below, cost_to_beat(board)):
                 break
             budget.tick()
             if budget.spent or mix.run_choices > TUNING.choices_per_second * seconds_in(budget):
@@ -68,7 +68,7 @@ def search_runs(thread: SearchThread, budget: Budget) -> None:
                     break
                 continue
             left_open: list[Ints] = []
-            for verdict, runs in _judged(board, mix, choices, effort, budget):
+            for verdict, runs in judged(board, mix, choices, effort, budget):
                 if verdict == FILLED:
                     below = mix.cost
                 elif budget.spent or sum(map(len, left_open)) > TUNING.most_undecided:
@@ -78,19 +78,19 @@ def search_runs(thread: SearchThread, budget: Budget) -> None:
             if left_open:
                 undecided.append((mix, left_open))
         waiting = undecided
-    least = min(below, _cost_to_beat(board), untried, *(mix.cost for mix, _ in waiting))
+    least = min(below, cost_to_beat(board), untried, *(mix.cost for mix, _ in waiting))
     if least == inf:
         bounds.prove_patterns(task.order.max_patterns + 1)
     else:
         bounds.prove_cost(int(least))
 
 
-def _cost_to_beat(board: Scoreboard) -> float:
+def cost_to_beat(board: Scoreboard) -> float:
     rank = board.rank
     return inf if rank.breaks_limits else rank.cost
 
 
-def _judged(
+def judged(
     board: Scoreboard, mix: Mix, choices: Iterable[Ints], effort: int, budget: Budget
 ) -> Iterator[tuple[int, Ints]]:
     """The runs that stay UNDECIDED. It ends with those that are FILLED, or at which the budget is spent."""

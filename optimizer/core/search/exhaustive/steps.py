@@ -7,6 +7,7 @@ from ...budget import Budget
 from ..scoreboard import Scoreboard
 from ..thread import SearchThread, seconds_in
 from .backtracking import may_save_a_bar, save_bars
+from .dividing_runs import has_very_few_patterns, search_dividing_runs
 from .few_patterns import has_few_patterns, search_runs
 from .one_sheet import is_one_small_sheet, most_valuable_sheet
 from .run_choice import choose_runs, has_few_layouts
@@ -33,6 +34,7 @@ STEPS = (
 # These often settle the order before anything else has to be tried.
 FIRST_STEPS = (
     ExhaustiveStep(has_few_patterns, search_runs, share=0.03, least_seconds=0.02),
+    ExhaustiveStep(has_very_few_patterns, search_dividing_runs, share=0.4, least_seconds=0.02),
     ExhaustiveStep(may_save_a_bar, save_bars, share=0.4, least_seconds=0.02),
 )
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations, product
+from math import inf
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from optimizer.core.costs import unrounded_cost
 from optimizer.core.search.exhaustive import bar_prices
 from optimizer.core.search.exhaustive.backtracking import save_bars
 from optimizer.core.search.exhaustive.bar_prices import BarPricer, Remainder
+from optimizer.core.search.exhaustive.dividing_runs import search_dividing_runs
 from optimizer.core.search.exhaustive.run_choice import choose_runs, has_few_layouts
 from optimizer.core.search.linear.every_layout import solve_exactly
 from optimizer.core.search.model.task import Task
@@ -22,6 +24,7 @@ from tests.optimizer.core.exhaustive.test_proofs import (
     complete_plans,
     least_cost,
     one_part_a_piece,
+    small_order,
     some_money,
     verified,
 )
@@ -113,6 +116,25 @@ def test_the_choice_of_runs_gives_the_optimum_and_a_true_bound_for_each_number_o
     for cost, patterns in complete_plans(problem):
         assert board.bounds.stock_in(patterns) * board.task.money_unit <= cost
     assert verified(board).bound == verified(board).cost == least_cost(problem)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_dividing_runs_give_the_optimum_or_prove_that_there_is_no_plan(seed):
+    chance = random.Random(seed)
+    problem = small_order("bars", seed, setup_cost=some_money(chance) * (seed % 2), max_patterns=chance.randint(1, 3))
+    problem = replace(problem, stock=problem.stock[:1]) if seed % 4 else problem
+    board, best = after(problem, search_dividing_runs), least_cost(problem)
+    if len(problem.stock) > 1:
+        assert best == inf or (not board.bounds.too_few_patterns and board.bounds.cost * board.task.money_unit <= best)
+    elif best == inf:
+        assert board.bounds.too_few_patterns
+    else:
+        assert verified(board).bound == verified(board).cost == best
+
+
+def test_two_setups_are_proven_too_few_for_thousands_of_parts_and_two_stocks():
+    parts = [(790, 2654), (875, 2585), (370, 1592), (1490, 2307)]
+    assert solved(bars([(6000, 10), (4500, 8)], parts, kerf=3, max_patterns=2), 2000).status == "infeasible"
 
 
 def priced_order(seed, money):
