@@ -50,7 +50,8 @@ class _Reader:
 
     def __init__(self, request: HttpRequest) -> None:
         file = request.FILES.get("file")
-        self._content, self._name = (file.read(MAX_FILE_BYTES + 1), file.name) if file else (b"", "")
+        self._content: bytes = file.read(MAX_FILE_BYTES + 1) if file else b""
+        self._name: str = file.name if file else ""
         self._unit = request.POST["unit"] if request.POST.get("unit") in UNITS else "mm"
         self._keep_unit = "keep_unit" in request.POST
         self._answers = list(filter(None, request.POST.getlist("settle")))

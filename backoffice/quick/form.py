@@ -37,8 +37,8 @@ class QuickJobForm:
     def missing(self) -> dict[str, list[Entry]]:
         """The usual stock and bands for the parts that the job's own do not cover."""
         parts, unit = self.grids["parts"].entries(), self.settings.unit_of_sizes() or "mm"
-        materials = [row.get("material", "") for row in self.grids["stock"].rows]
-        codes = [row.get("code", "") for row in self.grids["bands"].rows]
+        materials = [str(row.get("material", "")) for row in self.grids["stock"].rows]
+        codes = [str(row.get("code", "")) for row in self.grids["bands"].rows]
         return {"stock": missing_stock(parts, materials, unit), "bands": missing_bands(parts, codes, unit)}
 
     def body(self) -> Entry:
@@ -55,4 +55,4 @@ class QuickJobForm:
 def as_cells(name: str, entries: Sequence[Entry], unit: str) -> list[dict[str, str]]:
     """The entries of one of the job's lists, as its grid writes them."""
     grid = Grid(name, LISTS[name], stored=entries, within=CommandForm(shape=QUICK_JOB, initial={"unit": unit}))
-    return [{column: text for column, text in row.items() if column != PLACE} for row in grid.rows]
+    return [{column: str(text) for column, text in row.items() if column != PLACE} for row in grid.rows]

@@ -30,7 +30,7 @@ def _prices(line: PriceLine) -> tuple[str, str]:
 @apart
 def quick_job_pdf(job: QuickJob, paper: str) -> bytes:
     """Raises Invalid."""
-    from printouts.job import job_pdf  # the PDF libraries are slow to load
+    from printouts.job import CoverTable, job_pdf  # the PDF libraries are slow to load
 
     estimate = Estimate(job)
     if not estimate.is_printable:
@@ -46,7 +46,7 @@ def quick_job_pdf(job: QuickJob, paper: str) -> bytes:
     ]
     if job.search:
         facts.append(("Note", "The search had not ended, so the job's layouts and price may have changed since."))
-    tables = [
+    tables: list[CoverTable] = [
         ("Not cut, and not in the price", [("Part and cause",), *((one,) for one in estimate.not_cut())], "<"),
         ("Price", [PRICE_HEADER, *price_rows(estimate), ("Total", "", "", f"{estimate.price:,.2f}")], "<>>>"),
     ]

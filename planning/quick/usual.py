@@ -73,7 +73,8 @@ def missing_stock(parts: Sequence[Mapping[str, Any]], listed: Iterable[str], uni
 
 def missing_bands(parts: Sequence[Mapping[str, Any]], listed: Iterable[str], unit: str) -> list[Entry]:
     """Rows of bands for the parts' edges, except for those that are `listed` already."""
-    codes, known = {}, set(map(name_key, listed))
+    codes: dict[str, str] = {}
+    known = set(map(name_key, listed))
     for part in parts:
         for code in (part.get("edges") or {}).values():
             if code and name_key(code) not in known:
