@@ -54,7 +54,7 @@ def sharing_kits(need: Ints, size: Floats, room: float) -> list[list[Kit]]:
     Each kit is taken to have a part of its own, once, so that its run is one of the quantities.
     """
     quantities = [quantity for quantity, _ in Counter(need.tolist()).most_common(TUNING.most_runs) if quantity > 1]
-    splits = []
+    splits: list[list[Kit]] = []
     for kits in range(2, TUNING.most_sharing + 1):
         for runs in combinations(quantities, kits):
             if sum(runs) * room >= size @ need:

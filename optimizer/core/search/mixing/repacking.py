@@ -86,7 +86,8 @@ def nest_missing_parts(thread: SearchThread, order: GridOrder, plan: GridPlan, b
     random = thread.random
     while not budget.spent and len(missing := np.flatnonzero(plan.made(order) < order.need)):
         budget.tick()
-        taken = _wasteful_sheets(order, plan, plan.count, 1 + random.integers(TUNING.most_sheets_for_a_gap), random)
+        sheets = 1 + int(random.integers(TUNING.most_sheets_for_a_gap))
+        taken = _wasteful_sheets(order, plan, plan.count, sheets, random)
         freed, part = plan.cut(taken), random.choice(missing)
         need = freed.made(order)
         smaller = np.flatnonzero((need > 0) & (order.size < order.size[part]))
@@ -105,7 +106,7 @@ def _some_sheets(order: GridOrder, plan: GridPlan, random: np.random.Generator) 
         return plan.count
     # A sheet that leaves its run would need a setup of its own.
     available = np.where(plan.count == 1, 1, 0) if setups_matter(order) else plan.count
-    return _wasteful_sheets(order, plan, available, random.integers(1, TUNING.most_sheets) + 1, random)
+    return _wasteful_sheets(order, plan, available, 1 + int(random.integers(1, TUNING.most_sheets)), random)
 
 
 def _wasteful_sheets(order: GridOrder, plan: GridPlan, available: Ints, most: int, random: np.random.Generator) -> Ints:
