@@ -29,8 +29,8 @@ def compare(comparison: Comparison) -> Iterator[Compared]:
             release, today = comparison.in_turns(partial(_turn, servers, route, count))
             yield Compared(f"`{route}`, p95 ms", p95_ms(release), p95_ms(today), HALF_THE_TIME)
         for route in WHILE_WRITTEN_TO:
-            release, today = comparison.in_turns(partial(_after_writes, servers, route, count // 4))
-            yield Compared(f"`{route}` after a write, one client, ms", _median_ms(release), _median_ms(today))
+            then_ms, now_ms = map(_median_ms, comparison.in_turns(partial(_after_writes, servers, route, count // 4)))
+            yield Compared(f"`{route}` after a write, one client, ms", then_ms, now_ms)
 
 
 def _turn(servers: Mapping[Build, ServedBuild], route: str, count: int, build: Build) -> Turn:

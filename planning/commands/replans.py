@@ -50,9 +50,15 @@ def _is_large(now: datetime) -> bool:
 
 
 def _submit(log: Log, purpose: str, replan: int) -> None:
-    context = {"cause": log.origin.cause}
-    columns = {"problem": {}, "context": context, "time_limit": JOB_SECONDS, "urgency": Job.Urgency.ORDINARY}
-    jobs.submit(log.origin, purpose=purpose, key=str(replan), **columns)
+    jobs.submit(
+        log.origin,
+        purpose=purpose,
+        key=str(replan),
+        problem={},
+        context={"cause": log.origin.cause},
+        time_limit=JOB_SECONDS,
+        urgency=Job.Urgency.ORDINARY,
+    )
 
 
 def work_on_opening(job: Job, solve: jobs.Solve) -> dict[str, Any]:
