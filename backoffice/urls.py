@@ -154,6 +154,7 @@ urlpatterns = [
         report=setups.report,
         undo=setups.undo,
         spoil=scans.spoil,
+        unspoil=scans.unspoil,
         cancel=setups.cancel,
         move=moving.move,
         split=moving.split,

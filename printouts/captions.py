@@ -49,7 +49,7 @@ class Setup:
     """The `count` pieces of a pattern that are cut in one turn, `book` at a time. `count_done` are cut.
 
     Its labels follow its own `allocations`, `remnants` and `lots`. Where the pattern has several setups, the `number`
-    among them, from 1, is part of their barcodes.
+    among them, from 1, is part of their barcodes. The `spoiled` parts of the cut pieces, by id, get no label.
     """
 
     pattern: int
@@ -60,6 +60,7 @@ class Setup:
     allocations: Sequence[Allocation] = ()
     remnants: Sequence[Remnant] = ()
     lots: Sequence[str] = ()
+    spoiled: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

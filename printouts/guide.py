@@ -16,6 +16,7 @@ from .captions import Allocation
 from .colours import colour_of
 from .plan import PrintedPlan
 from .remarks import EDGES_AROUND, SQUARE, angles, bands, degrees
+from .sharing import stretches
 from .steps import Piece, freed, pieces_of
 from .wording import one_line
 
@@ -97,6 +98,7 @@ class Guide:
 
 @exactly
 def guide(plan: PrintedPlan, index: int) -> Guide:
+    """For a plan in which this pattern is one setup."""
     pattern = plan.solution.patterns[index]
     stock = plan.problem.stock_by_id[pattern.stock]
     kept = list(filter(plan.keeps, pattern.leftovers))
@@ -136,15 +138,16 @@ def _uses(plan: PrintedPlan, index: int) -> dict[Placement, list[Use]]:
     for placement in pattern.placements:
         places[placement.part].append(placement)
     is_mitred = any(angles(one.details) for part in places for one in plan.allocations.get((index, part), ()))
+    (setup,) = plan.setups_of(index)
     uses = defaultdict(list)
     for part, own in places.items():
         start, allocations = 0, plan.allocations.get((index, part), [])
-        surplus = len(own) * pattern.count - sum(one.quantity for one in allocations)
-        for allocation, quantity in [*((one, one.quantity) for one in allocations), (None, surplus)]:
+        for allocation, quantity, spoiled in stretches(setup, part, len(own), allocations):
             for number in range(start, start + min(quantity, len(own))):
                 first, place = divmod(number, len(own))
                 last = (start + quantity - 1 - place) // len(own)
-                uses[own[place]].append(_use(plan, own[place], allocation, first, last, is_mitred))
+                use = _use(plan, own[place], allocation, first, last, is_mitred)
+                uses[own[place]].append(replace(use, order="Spoiled") if spoiled else use)
             start += quantity
     return uses
 

@@ -1,6 +1,8 @@
 """The labels of one setup, in the order in which its parts and remnants come off the saw."""
 
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice, repeat
 
 from optimizer.core import Leftover, Placement
@@ -11,6 +13,7 @@ from .label_face import PADDING, THINNEST_BAR, Label, Sketch, barcode_modules
 from .label_stock import SHEETS
 from .plan import PrintedPlan
 from .remarks import angles, edges_in_words, finish_in_words, purpose_in_words
+from .sharing import stretches
 from .steps import cutting_order
 from .wording import one_line
 
@@ -30,9 +33,10 @@ def labels_of(plan: PrintedPlan, setup: Setup) -> Iterator[Label]:
     """
     pattern = plan.solution.patterns[setup.pattern]
     prefix = code_prefix(plan.captions.reference, setup.pattern, setup.number)
-    queues = {part: _part_labels(plan, setup, part, prefix) for part in {one.part for one in pattern.placements}}
+    copies = Counter(one.part for one in pattern.placements)
+    queues = {part: _part_labels(plan, setup, part, per_piece, prefix) for part, per_piece in copies.items()}
     source = one_line(f"From {pattern.stock}")
-    remnants: dict[Placement | Leftover, Label] = {
+    remnants: dict[Placement | Leftover, Label | None] = {
         one: Label("Remnant", plan.size_with_unit(one.length, one.width), source, remnant_code(prefix, number))
         for number, one in enumerate(filter(plan.keeps, pattern.leftovers), 1)
     }
@@ -43,7 +47,9 @@ def labels_of(plan: PrintedPlan, setup: Setup) -> Iterator[Label]:
                 (early | {one: next(queues[one.part]) for one in pattern.placements}, lot)
                 for lot in islice(lots, min(setup.book, count - first))
             ]
-            yield from (labels[one]._replace(lot=lot) for one in in_order for labels, lot in book if one in labels)
+            yield from (
+                label._replace(lot=lot) for one in in_order for labels, lot in book if (label := labels.get(one))
+            )
     for number, remnant in enumerate(setup.remnants, 1):
         code = remnant.sku if _scannable(remnant.sku) else remnant_code(prefix, number)
         size = plan.size_with_unit(remnant.length, remnant.width)
@@ -55,17 +61,16 @@ def _lot_in_words(lot: str) -> str:
     return one_line(f"Lot {lot}") if lot else ""
 
 
-def _part_labels(plan: PrintedPlan, setup: Setup, part: str, prefix: str) -> Iterator[Label]:
-    """Without end: first those of each order line, then plain ones."""
+def _part_labels(plan: PrintedPlan, setup: Setup, part: str, per_piece: int, prefix: str) -> Iterator[Label | None]:
+    """One for each copy: first those of each order line, then plain ones. A spoiled copy has None."""
     mark, own = plan.parts[part].mark, [plan.named(one) for one in setup.allocations if one.part == part]
-    for place, allocation in enumerate(own, 1):
-        # Without the plan's own numbers, the lines that share a part are still told apart.
-        destination = allocation.number or (place if len(own) > 1 else None)
-        yield from repeat(
-            _part_label(plan, part, allocation, part_code(prefix, mark, destination)), allocation.quantity
-        )
-    is_numbered = any(one.number for one in plan.captions.allocations[:1])
-    yield from repeat(_part_label(plan, part, None, part_code(prefix, mark, SURPLUS if is_numbered else None)))
+    if len(own) > 1:  # without the plan's own numbers, the lines that share a part are still told apart
+        own = [replace(one, number=one.number or place) for place, one in enumerate(own, 1)]
+    surplus = SURPLUS if any(one.number for one in plan.captions.allocations[:1]) else None
+    for allocation, quantity, spoiled in stretches(setup, part, per_piece, own):
+        if quantity:
+            code = part_code(prefix, mark, allocation.number if allocation else surplus)
+            yield from repeat(None if spoiled else _part_label(plan, part, allocation, code), quantity)
 
 
 def _part_label(plan: PrintedPlan, part: str, allocation: Allocation | None, code: str) -> Label:

@@ -12,7 +12,7 @@ from planning.commands import spares
 from planning.commands.moving import MOVE, SPLIT
 from planning.commands.remnants import REMNANT
 from planning.commands.runs import RUN_REPORT
-from planning.commands.spoilage import SPOILAGE, spoil_parts
+from planning.commands.spoilage import SPOILAGE, UNSPOILING, spoil_parts, unspoil_parts
 from planning.floor.scans import scan
 
 SETUP, SPARE = "setups/{id}/", "spare-parts/{id}/"
@@ -31,6 +31,7 @@ RUNNING = [
     acting(f"{SETUP}complete/", "completeSetup", "Report a run", SETUPS, commands.complete_setup, RUN_REPORT),
     acting(f"{SETUP}undo/", "undoRun", "Reverse the last report", SETUPS, commands.undo_run, REASON),
     acting(f"{SETUP}spoil/", "spoilParts", "Report parts spoiled after their run", SETUPS, spoil_parts, SPOILAGE),
+    acting(f"{SETUP}unspoil/", "unspoilParts", "Take back a report of spoilage", SETUPS, unspoil_parts, UNSPOILING),
 ]
 OPERATIONS = [
     listing("setups/", "listSetups", "List setups: the machines' schedules", SETUPS),

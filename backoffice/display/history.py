@@ -175,9 +175,9 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
     "parts.uncut": lambda d: f"Took back {_shares(d)}, because the run was undone",
     "parts.handed_over": lambda d: f"Handed {_shares(d)} to order {d['to']}",
     "parts.taken_over": lambda d: f"Took over {_shares(d)} from order {d['source']}",
-    "parts.set_aside": lambda d: (
-        f"Lost {_shares(d)}, spoiled after cutting" if d.get("spoiled") else f"Gave {_shares(d)} to the spare parts"
-    ),
+    "parts.set_aside": lambda d: f"Gave {_shares(d)} to the spare parts",
+    "parts.spoiled": lambda d: f"Lost {_shares({'shares': [d['share']]})}, spoiled after cutting",
+    "parts.unspoiled": lambda d: f"Took back the report of {_shares({'shares': [d['share']]})} as spoiled",
     "parts.served": lambda d: f"Got {_shares(d)} from the spare parts",
     "spare.kept": lambda d: f"Kept {counted(d['quantity'], 'part')} that setup {d['setup']} cut",
     "spare.used": lambda d: f"Gave {counted(d['quantity'], 'part')} to order {d['order']}",

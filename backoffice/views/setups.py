@@ -22,7 +22,9 @@ from planning import commands
 from planning.commands.runs import RUN_REPORT
 from planning.floor.printing import printed_setup
 from planning.models import Run, Setup
+from planning.queries.spoilage import standing_spoilage
 from planning.queries.trace import runs_with_pieces
+from planning.schedule.needs import order_of
 from planning.supply.waiting import awaited_by
 from printouts.plan import Marked
 from printouts.steps import steps
@@ -37,6 +39,7 @@ def setup(request: HttpRequest, number: int) -> HttpResponse:
     def named(counts: dict[str, int]) -> str:
         return ", ".join(f"{count} × {printout.parts[part].name}" for part, count in counts.items())
 
+    spoilage = standing_spoilage(setup=number)
     items = {item.sku: item for item in StockItem.objects.filter(setup=number)}
 
     def remnants(run: Run) -> list[tuple[StockItem, int]]:
@@ -54,6 +57,7 @@ def setup(request: HttpRequest, number: int) -> HttpResponse:
             (run, named(run.spoiled), named(run.surplus), lots.get(run.id), remnants(run))
             for run in row.runs.order_by("-pk")
         ],
+        spoilage=[(one, order_of(one.order_part), named({one.part: one.quantity})) for one in spoilage],
         allocations=row.allocations.exclude(planned=0, cut=0).select_related("order", "order_part").order_by("pk"),
         history=history(request, f"setup/{number}"),
     )
@@ -142,7 +146,7 @@ def undo(request: HttpRequest, number: int) -> HttpResponse:
         lambda origin, body: commands.undo_run(origin, number, body),
         unchanged=Unchanged(runs.first, "That report is no longer the last one. Go back and check it first."),
         intro="The reversal is booked today. Its stock goes back on the shelf, "
-        "its parts are to be cut again, and its remnants are withdrawn.",
+        "its parts are to be cut again, even those reported spoiled since, and its remnants are withdrawn.",
         button="Undo",
         danger=True,
         done=f"The last report on setup {number} is undone.",

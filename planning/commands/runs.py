@@ -25,6 +25,7 @@ from planning.commands.moving import pending_setup
 from planning.commands.remnants import remnant_numbers
 from planning.commands.shares import by_order, release_excess, released
 from planning.commands.spares import keep_surplus, serve_from_spares, withdrawing_spares
+from planning.commands.spoilage import take_back
 from planning.events.orders import PartsAllocated, PartsCut, PartsUncut, Share
 from planning.events.plans import PlanReopened
 from planning.events.setups import RunReported, RunUndone, SetupStarted, Slot
@@ -35,6 +36,7 @@ from planning.floor.run_stock import remnants_left, take_stock
 from planning.models import OrderPart, Plan, Run, Setup
 from planning.proposals import drafts
 from planning.queries.plans import pattern_of
+from planning.queries.spoilage import standing_spoilage
 from planning.schedule import progress, slots
 from planning.schedule.needs import order_of
 from planning.supply.following import follow_waits
@@ -182,6 +184,7 @@ def undo_run(origin: Origin, setup_id: int, body: Body | None = None) -> Setup:
         _check_undoable(setup, run, {event.sku for event in restored})
         delivered = msgspec.convert(run.delivered, list[Share])
         log.append(*withdrawing_spares(run))
+        take_back(log, standing_spoilage(run=run.id), "the run was undone")
         hand_back(log, run)
         log.append(
             RunUndone(run.id, setup.id, reason, factory_day(log.now)),

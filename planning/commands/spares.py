@@ -1,8 +1,8 @@
 """Spare parts: where they come from, whom they serve, and their counts and scrap."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
-from functools import cache, partial
+from collections.abc import Collection
+from functools import cache
 from itertools import count
 
 from eventlog import records, rows
@@ -73,26 +73,18 @@ def set_aside_unwanted(log: Log, orders: Collection[str]) -> None:
         return
     cut_in = Allocation.objects.filter(order__in=orders, order_part__in=unwanted, cut__gt=0)
     setups = rows.load(Setup, set(cut_in.values_list("setup", flat=True)))
-    excess = {part: part.cut - (part.max_quantity if part.wanted else 0) for _, part in sorted(unwanted.items())}
-    log.append(*setting_aside(excess, setups))
-    serve_from_spares(log, materials={part.material_id for part in excess})
-
-
-def setting_aside(
-    quantities: Mapping[OrderPart, int], setups: Mapping[int, Setup], *, spoiled: bool = False
-) -> list[DomainEvent]:
-    """The events that make spare parts of so many that these setups cut for each order part, the last cut first."""
-    materials = rows.load(Material, {part.material_id for part in quantities})
+    materials = rows.load(Material, {part.material_id for part in unwanted.values()})
     held, numbers = holdings(setups), count(records.next_number(SparePart))
     problem_of = cache(lambda setup: pattern_of(setups[setup])[0])
     kept, shares = [], []
-    for part, parts in quantities.items():
-        for batch, quantity in take_last(held[part.id], parts):
+    for key, part in sorted(unwanted.items()):
+        for batch, quantity in take_last(held[key], part.cut - (part.max_quantity if part.wanted else 0)):
             rotate = may_rotate(part, materials[part.material_id])
             rotate = rotate or bool(problem_of(batch.setup).part_by_id[batch.part].rotate)
             kept.append(_kept(next(numbers), part, batch, quantity, rotate, is_surplus=False))
-            shares.append(batch.share(part.id, quantity))
-    return [*by_order(partial(PartsSetAside, spoiled=spoiled), shares), *kept]
+            shares.append(batch.share(key, quantity))
+    log.append(*by_order(PartsSetAside, shares), *kept)
+    serve_from_spares(log, materials=materials)
 
 
 def _kept(number: int, like: OrderPart, batch: Batch, quantity: int, rotate: bool, *, is_surplus: bool) -> SpareKept:

@@ -130,14 +130,10 @@ class PartsTakenOver(DomainEvent):
 
 @event("parts.set_aside", "order/{order}")
 class PartsSetAside(DomainEvent):
-    """These parts were cut for the order, which no longer wants them. They are spare parts now.
-
-    If they are `spoiled`, the order needs others in their place, and these are scrapped in the same transaction.
-    """
+    """These parts were cut for the order, which no longer wants them. They are spare parts now."""
 
     order: str
     shares: list[CutShare]
-    spoiled: bool = False
 
 
 @event("parts.served", "order/{order}")

@@ -90,6 +90,19 @@ def run_value(size: Amounts, count: int, extra_stock: int, cut: Decimal, total: 
     return _adding_up(size, total, shares)
 
 
+@exactly
+def spoiled_amounts(
+    problem: Problem, part: str, quantity: int, size: Amounts, value: Amounts
+) -> tuple[Amounts, Amounts]:
+    """What moves from parts to scrap, out of a run that stands at this `size` and `value`.
+
+    The money is a share of what is left, so the run's last part takes the rounding.
+    """
+    lost = trimmed(problem.part_by_id[part].size * quantity * mm_per_unit(problem.kind, problem.unit))
+    worth = trimmed(money(value.parts * lost / size.parts))
+    return Amounts(ZERO, -lost, ZERO, ZERO, ZERO, lost), Amounts(ZERO, -worth, ZERO, ZERO, ZERO, worth)
+
+
 def _adding_up(size: Amounts, total: Decimal, shares: dict[str, Decimal]) -> Amounts:
     shares[max(shares, key=lambda name: getattr(size, name))] += total - sum(shares.values())
     return Amounts(stock=total, **{name: trimmed(share) for name, share in shares.items()})

@@ -27,6 +27,7 @@ from planning.models import Alternative, Plan, Setup
 from planning.proposals.sizes import converted
 from planning.queries.cutting import cutting_of, parts_of
 from planning.queries.plans import documents_of
+from planning.queries.spoilage import spoiled_by_setup
 from printouts import Captions, PrintoutError, Remnant, safe_file_name
 from printouts.codes import plan_reference
 from printouts.label_stock import roll_label
@@ -122,7 +123,13 @@ def printed_setup(setup: Setup) -> PrintedPlan:
     # The other patterns' lines still say how long a mitred part is where this setup cuts it as surplus.
     allocations += [one for one in whole.captions.allocations if one.pattern != setup.pattern]
     solution = replace(whole.solution, patterns=tuple(patterns))
-    return PrintedPlan(whole.problem, solution, replace(whole.captions, allocations=allocations))
+    own = printouts.Setup(
+        pattern=setup.pattern,
+        count=setup.count,
+        count_done=setup.count_done,
+        spoiled=spoiled_by_setup([setup.id])[setup.id],
+    )
+    return PrintedPlan(whole.problem, solution, replace(whole.captions, allocations=allocations, setups=[own]))
 
 
 def printed_labels(plan: Plan, alternative: Alternative | None = None, setup: int | None = None) -> PrintedPlan:
@@ -148,6 +155,7 @@ def _label_setups(plan: Plan, printed: PrintedPlan, setups: list[Setup], only: i
     numbers, lots = numbers_in_pattern(setups), lots_by_setup(plan)
     chosen = [setup for setup in setups if only in (None, setup.id)]
     allocations, remnants = present_allocations(plan, printed.problem, chosen), defaultdict(list)
+    spoiled = spoiled_by_setup([setup.id for setup in chosen])
     left_by = dict(StockItem.objects.filter(plan=plan.id).values_list("sku", "setup"))
     for remnant in with_lots(printed.captions.remnants):
         remnants[left_by[remnant.sku]].append(remnant)
@@ -161,6 +169,7 @@ def _label_setups(plan: Plan, printed: PrintedPlan, setups: list[Setup], only: i
             allocations=allocations[setup.id],
             remnants=remnants[setup.id],
             lots=lots[setup.id],
+            spoiled=spoiled[setup.id],
         )
         for setup in chosen
     ]

@@ -1,5 +1,6 @@
 """What a scanned code is: a part or a remnant by its label, a stock item by its SKU, or an order by its key."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Literal
@@ -12,6 +13,7 @@ from planning.floor.balance import Size, kept_by_size, measured
 from planning.floor.printed_setups import destination_numbers, numbers_in_pattern
 from planning.models import Allocation, Order, OrderPart, Plan, Run, Setup, SparePart
 from planning.queries.plans import documents_of, pattern_of
+from planning.queries.spoilage import standing_spoilage
 from printouts.codes import SURPLUS, LabelCode, code_prefix, plan_reference, read_code, remnant_code
 from printouts.plan import mark_of
 
@@ -20,7 +22,10 @@ LONGEST_QUOTED = 60
 
 @dataclass(frozen=True)
 class ScanShare:
-    """Parts like the scanned one that a setup has still to cut for an order part, and that it has cut."""
+    """Parts like the scanned one that a setup has still to cut for an order part, and that it has cut.
+
+    `spoiled` counts those that were reported spoiled after their run. They are not among the `cut` ones.
+    """
 
     setup: int
     order: str
@@ -29,6 +34,7 @@ class ScanShare:
     name: str
     planned: int
     cut: int
+    spoiled: int
 
 
 @dataclass(frozen=True)
@@ -163,10 +169,18 @@ def _part(found: Scan, label: LabelCode, plan: Plan, problem: Problem, pattern: 
 
 def _shares(setups: list[Setup], part: str) -> list[ScanShare]:
     turns = {setup.id: turn for turn, setup in enumerate(setups)}
-    held = Allocation.objects.filter(setup__in=turns, part=part).exclude(planned=0, cut=0)
+    spoiled: Counter[tuple[int, str]] = Counter()
+    for one in standing_spoilage(setup__in=turns, part=part):
+        spoiled[one.setup, one.order_part] += one.quantity
+    held = Allocation.objects.filter(setup__in=turns, part=part).order_by("order__due", "order_part_id")
     columns = ("setup", "order", "order_part__line", "order_part", "order_part__name", "planned", "cut")
-    shares = [ScanShare(*row) for row in held.order_by("order__due", "order_part_id").values_list(*columns)]
-    return sorted(shares, key=lambda share: turns[share.setup])
+    shares = [
+        ScanShare(setup, order, line, key, name, planned, cut, spoiled[setup, key])
+        for setup, order, line, key, name, planned, cut in held.values_list(*columns)
+    ]
+    return sorted(
+        (one for one in shares if one.planned or one.cut or one.spoiled), key=lambda share: turns[share.setup]
+    )
 
 
 def _destination(plan: Plan, number: int) -> str:

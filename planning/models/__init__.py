@@ -8,6 +8,7 @@ from planning.models.plans import Alternative, NightlyClock, Plan, PlanBasis, Re
 from planning.models.quick import QuickJob
 from planning.models.setups import Allocation, Run, RunTotal, Setup
 from planning.models.spares import SparePart
+from planning.models.spoilage import Spoilage
 
 __all__ = [
     "Allocation",
@@ -28,4 +29,5 @@ __all__ = [
     "RunTotal",
     "Setup",
     "SparePart",
+    "Spoilage",
 ]

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from msgspec.structs import asdict
@@ -15,9 +15,9 @@ def _order_and_parts(event: Any) -> Iterator[tuple[Any, str]]:
     yield from ((OrderPart, key) for key in event.dropped)
 
 
-def _shares(event: Any) -> Iterator[tuple[Any, str]]:
-    yield Order, event.order
-    for share in event.shares:
+def rows_of_shares(order: str, shares: Iterable[events.Share]) -> Iterator[tuple[Any, str]]:
+    yield Order, order
+    for share in shares:
         yield OrderPart, share.order_part
         yield Allocation, Allocation.key(share.setup, share.order_part)
 
@@ -88,18 +88,23 @@ _EFFECTS = {
 }
 
 
-@projects(*_EFFECTS, reads=_shares)
+@projects(*_EFFECTS, reads=lambda event: rows_of_shares(event.order, event.shares))
 def parts_moved(event: Any, tables: Tables) -> None:
-    order = tables.edit(Order, event.order)
-    for share in event.shares:
-        planned, cut = (sign * share.quantity for sign in _EFFECTS[type(event)])
+    move_shares(event.order, event.shares, _EFFECTS[type(event)], tables)
+
+
+def move_shares(key: str, shares: Iterable[events.Share], effect: tuple[int, int], tables: Tables) -> None:
+    """`effect` has the signs with which the shares count as planned and as cut."""
+    order = tables.edit(Order, key)
+    for share in shares:
+        planned, cut = (sign * share.quantity for sign in effect)
         part = tables.edit(OrderPart, share.order_part)
         _change(order, part, planned=part.planned + planned, cut=part.cut + cut)
         allocation = tables.put(
             Allocation,
             Allocation.key(share.setup, share.order_part),
             setup_id=share.setup,
-            order_id=event.order,
+            order_id=key,
             order_part_id=share.order_part,
         )
         if isinstance(share, events.CutShare):

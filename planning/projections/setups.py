@@ -5,7 +5,7 @@ from eventlog import exactjson
 from eventlog.tables import Tables, projects
 from optimizer.core.exact import exactly
 from planning.events import setups as events
-from planning.models import Plan, Run, RunTotal, Setup
+from planning.models import Plan, Run, RunTotal, Setup, Spoilage
 from planning.schedule.forecast import slot_of
 
 
@@ -140,15 +140,24 @@ def run_undone(event: events.RunUndone, tables: Tables) -> None:
 
 @exactly
 def _add_to_totals(run: Run, setup: Setup, booked_on: date, sign: int, tables: Tables) -> None:
-    where = {"material_id": setup.material_id, "machine_id": setup.machine_id}
-    spans = zip(RunTotal.SPANS, (booked_on, booked_on.replace(day=1)), strict=True)
-    keys = {exactjson.dumps([day, span, *where.values()]): (span, day) for span, day in spans}
-    tables.load(RunTotal, keys)
-    for key, (span, day) in keys.items():
-        total = tables.put(RunTotal, key, span=span, day=day, **where)
+    for total in totals_of(setup.material_id, setup.machine_id, booked_on, tables):
         total.setups += sign * run.first
         total.late_setups += sign * run.first_late
         total.pieces += sign * (run.count + run.extra_stock)
         total.setup_cost += sign * run.first * setup.setup_cost
-        for sums, amounts in ((total.size, run.size), (total.value, run.value)):
-            sums.update({name: sums.get(name, 0) + sign * amount for name, amount in amounts.items()})
+        add_amounts(total, run, sign)
+
+
+def totals_of(material: str, machine: str, booked_on: date, tables: Tables) -> list[RunTotal]:
+    """That day's and that month's, to change."""
+    where = {"material_id": material, "machine_id": machine}
+    spans = zip(RunTotal.SPANS, (booked_on, booked_on.replace(day=1)), strict=True)
+    keys = {exactjson.dumps([day, span, *where.values()]): (span, day) for span, day in spans}
+    tables.load(RunTotal, keys)
+    return [tables.put(RunTotal, key, span=span, day=day, **where) for key, (span, day) in keys.items()]
+
+
+@exactly
+def add_amounts(total: RunTotal, booked: Run | Spoilage, sign: int) -> None:
+    for sums, amounts in ((total.size, booked.size), (total.value, booked.value)):
+        sums.update({name: sums.get(name, 0) + sign * amount for name, amount in amounts.items()})

@@ -1,4 +1,4 @@
-"""Sums over the runs and the scrap of a period.
+"""Sums over the runs, the parts spoiled since, and the scrap of a period.
 
 Whole months and days come from the tables of totals, and only the ragged ends of the period from single rows. So a
 sum costs about the same however long the ledger is.
@@ -22,19 +22,30 @@ _FIRST, _LAST = datetime(1000, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UT
 _AMOUNTS = ", ".join(f"sum(sign * ({measure} -> '{name}')::numeric)" for measure in ("size", "value") for name in NAMES)
 # A run's day was fixed in the time zone of its report. Holding its time within that day keeps the single rows in step
 # with the totals, so that it falls in exactly one period even after TIME_ZONE has changed.
-_SINGLE_RUNS = """
-    SELECT material_id, coalesce(reversed_machine, machine_id), {day}, {sign} * first::int, {sign} * first_late::int,
-        {sign} * (run.count + extra_stock), {sign} * first::int * coalesce(reversed_setup_cost, setup_cost),
-        size, value, {sign}
-    FROM planning_run AS run JOIN planning_setup AS setup ON setup.id = run.setup_id, least(
-        greatest(run.{time}, {day}::timestamp AT TIME ZONE %(zone)s),
+_IN_THE_PERIOD = """, least(
+        greatest(booked.{time}, {day}::timestamp AT TIME ZONE %(zone)s),
         ({day} + 1)::timestamp AT TIME ZONE %(zone)s - interval '1 microsecond'
     ) AS moment
     WHERE {which} AND moment >= %(since)s AND moment < %(until)s
-        AND (plan_id = %(plan)s OR %(plan)s IS NULL AND {day} = ANY(%(ragged_days)s::date[]))
+        AND ({plan} = %(plan)s OR %(plan)s IS NULL AND {day} = ANY(%(ragged_days)s::date[]))
 """
-_REPORTED = _SINGLE_RUNS.format(day="day", time="created_at", sign=1, which="(NOT undone OR reversed_day IS NOT NULL)")
-_REVERSED = _SINGLE_RUNS.format(day="reversed_day", time="reversed_at", sign=-1, which="reversed_day IS NOT NULL")
+_RUN = """
+    SELECT material_id, coalesce(reversed_machine, machine_id), {day}, {sign} * first::int, {sign} * first_late::int,
+        {sign} * (booked.count + extra_stock), {sign} * first::int * coalesce(reversed_setup_cost, setup_cost),
+        size, value, {sign}
+    FROM planning_run AS booked JOIN planning_setup AS setup ON setup.id = booked.setup_id
+"""
+_SPOILAGE = "SELECT material, machine, {day}, 0, 0, 0, 0, size, value, {sign} FROM planning_spoilage AS booked"
+_REPORTED = {"day": "day", "time": "created_at", "sign": 1}
+_REVERSED = {"day": "reversed_day", "time": "reversed_at", "sign": -1, "which": "reversed_day IS NOT NULL"}
+_SINGLE_ROWS = " UNION ALL ".join(
+    [
+        (_RUN + _IN_THE_PERIOD).format(**_REPORTED, plan="plan_id", which="(NOT undone OR reversed_day IS NOT NULL)"),
+        (_RUN + _IN_THE_PERIOD).format(**_REVERSED, plan="plan_id"),
+        (_SPOILAGE + _IN_THE_PERIOD).format(**_REPORTED, plan="plan", which="true"),
+        (_SPOILAGE + _IN_THE_PERIOD).format(**_REVERSED, plan="plan"),
+    ]
+)
 _RUNS = """
     SELECT {keys}, sum(setups)::bigint, sum(late_setups)::bigint, sum(pieces)::bigint, sum(setup_cost), {amounts}
     FROM (
@@ -45,9 +56,7 @@ _RUNS = """
             OR span = 'day' AND day >= %(end_month)s AND day < %(end_day)s
         )
         UNION ALL
-        {reported}
-        UNION ALL
-        {reversed}
+        {single_rows}
     ) AS counted (material, machine)
     WHERE (%(material)s IS NULL OR material = %(material)s) AND (%(machine)s IS NULL OR machine = %(machine)s)
     GROUP BY {keys}
@@ -98,7 +107,7 @@ def run_sums(by: Sequence[str], selection: Selection) -> list[RunSum]:
     if "day" in by or "week" in by:
         period["first_month"] = period["end_month"] = period["end_day"]
     with connection.cursor() as cursor:
-        cursor.execute(_RUNS.format(keys=keys, amounts=_AMOUNTS, reported=_REPORTED, reversed=_REVERSED), period)
+        cursor.execute(_RUNS.format(keys=keys, amounts=_AMOUNTS, single_rows=_SINGLE_ROWS), period)
         found = [(row[: len(names)], *row[len(names) :]) for row in cursor.fetchall() if any(row[len(names) :])]
     return [
         RunSum(dict(zip(names, key, strict=True)), setups, late, pieces, cost, Amounts(*sums[:6]), Amounts(*sums[6:]))

@@ -27,7 +27,7 @@ PLANNER_ONLY = {
     "deleteWebhook",
     "retryWebhook",
 }
-FOR_OPERATORS = {"startSetup", "completeSetup", "undoRun", "spoilParts"}
+FOR_OPERATORS = {"startSetup", "completeSetup", "undoRun", "spoilParts", "unspoilParts"}
 
 
 def test_every_route_is_held_to_its_role(api):

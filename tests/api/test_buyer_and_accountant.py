@@ -198,5 +198,5 @@ def test_an_operator_may_do_what_a_viewer_may_and_start_report_and_undo_runs(api
         return api(operation.method, re.sub(r"\{\w+\}", key, operation.path), role="operator").status != 403
 
     allowed = {one.name for one in OPERATIONS if one.role != "viewer" and is_allowed(one)}
-    assert allowed == {"startSetup", "completeSetup", "undoRun", "spoilParts"}
+    assert allowed == {"startSetup", "completeSetup", "undoRun", "spoilParts", "unspoilParts"}
     assert api("GET", "reports/stock-value/", role="operator").status == 200

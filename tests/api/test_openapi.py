@@ -51,7 +51,7 @@ def test_the_examples_work_and_their_events_fit_their_schemas(api, shop):
     send("moveSetup", "splitSetup", "addDowntime")
     api.ok("PUT", "materials/steel/", {**operations["saveMaterial"].takes.example, "keep_surplus": True})
     api.ok("POST", "setups/1/complete/")
-    send("spoilParts")
+    send("spoilParts", "unspoilParts")
     api.ok("POST", f"orders/{document.EXAMPLE_KEYS['orders']}/cancel/")
     send("countSpareParts", "scrapSpareParts")
     send("submitJob", "saveWebhook", "retryWebhook")

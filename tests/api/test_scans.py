@@ -9,7 +9,6 @@ import pytest
 from eventlog import replay
 from inventory import commands as inventory
 from planning import commands
-from planning.models import Plan
 from tests.support.labels import barcodes, roll_labels
 
 
@@ -151,21 +150,6 @@ def test_a_part_that_is_spoiled_in_its_run_is_charged_to_its_order(api, shop, ex
     assert (shop.progress(loser), shop.progress(other)) == (("open", 1, 0, 2), ("done", 0, 0, 3))
     api.ok("POST", "setups/1/undo/")
     assert shop.progress(loser) == shop.progress(other) == ("planned", 0, 3, 0)
-
-
-def test_a_part_that_is_spoiled_after_its_run_leaves_the_run_and_its_remnants(api, shop, exact):
-    body = {"order_part": api.get("scans/1-1-A-1/")["order_part"], "reason": "dropped"}
-    assert api("POST", "setups/1/spoil/", body).body["code"] == "count_too_high"
-    shop.cut(exact)
-    stock = api.get("stock/")
-    api.ok("POST", "setups/1/spoil/", body, role="operator")
-    assert (shop.progress("A"), shop.progress("B")) == (("open", 1, 0, 2), ("done", 0, 0, 3))
-    assert (api.get("stock/"), api.list("spare-parts/"), list(replay.verify())) == (stock, [], [])
-    api.ok("POST", "spare-parts/1/counts/", {"counted": 1})  # it was a mistake
-    assert shop.progress("A") == ("done", 0, 0, 3)
-    api.ok("POST", "setups/1/spoil/", body)
-    shop.cut(shop.approved(time_limit="0.2"))
-    assert (shop.progress("A"), Plan.objects.get(pk=1).status) == (("done", 0, 0, 3), "done")
 
 
 @pytest.mark.parametrize("reported", [0, 1, 4])

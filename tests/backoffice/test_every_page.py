@@ -18,12 +18,13 @@ from eventlog.events import EVENT_TYPES
 from inventory import commands as inventory
 from optimizer import running
 from planning import commands as planning
+from planning.models import QuickJob
 from planning.quick.searching import run_quick_job
 from webhooks.models import Webhook
 
 KEY = '../<script>alert(1)</script> "<b>&_2F%?#\\ü'
 ARGUMENTS = {"key": KEY, "number": 1, "position": 1, "name": "patterns.csv"}
-OPERATORS = {"setup-start", "setup-finish", "setup-report", "setup-undo", "setup-spoil"}
+OPERATORS = {"setup-start", "setup-finish", "setup-report", "setup-undo", "setup-spoil", "setup-unspoil"}
 BUTTONS = {"setup-start", "setup-finish", "setup-place", "plan-stop", "plan-keep", "webhook-retry"}
 BUTTONS |= {"quick-job-stop", "quick-job-read", "quick-job-usual"}
 READ = {
@@ -97,6 +98,7 @@ def busy_shop(shop):
         },
     )
     running.run_waiting()
+    QuickJob.objects.update(id=1)  # its counter is not rolled back between tests
     Webhook.objects.create(name=KEY, url=KEY, secret=KEY, position=0, failures=1, last_error=KEY)
     return shop
 

@@ -40,6 +40,10 @@ def lots_and_deliveries(do):
 
     do.request(f"POST {setup}complete/", token="saw")
     do.request(f"POST {setup}cancel/", None, "forbidden", token="saw")
+    spoiled = {"order_part": "CU-1#1", "reason": "bent"}
+    do.request(f"POST {setup}spoil/", spoiled, token="saw")
+    do.request(f"POST {setup}spoil/", spoiled, "just_spoiled", token="saw")
+    do.request(f"POST {setup}unspoil/", spoiled, token="saw")
     _order(do, "CU-1", 3, 200)
     do.request(f"POST {setup}undo/", token="saw")
     do.request(f"POST {setup}complete/", token="saw")

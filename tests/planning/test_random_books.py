@@ -21,8 +21,8 @@ from inventory.models import StockItem
 from optimizer import core
 from planning import commands
 from planning.commands import clock as timekeeper
-from planning.commands import spares
-from planning.models import OrderPart, Plan, Setup, SparePart
+from planning.commands import spares, spoilage
+from planning.models import Allocation, OrderPart, Plan, Setup, SparePart
 from planning.proposals.staleness import stale_cause
 from planning.queries.plans import pattern_of
 from planning.schedule.slots import pending_setups
@@ -52,6 +52,7 @@ WEIGHTS = {
     "start": 1,
     "complete": 10,
     "undo": 3,
+    "spoil": 3,
     "split": 1,
     "cancel_setup": 1,
     "count_spares": 1,
@@ -264,6 +265,15 @@ class Storekeeper:
         for sku, (pieces, made_at) in cutting.remnants.items():
             books.enter("remnants_made", -made_at)
             books.enter("adjusted", made_at - worth(books.take(sku, pieces)))
+
+    def spoil(self):
+        if key := self.pick(Allocation.objects.filter(cut__gt=0).values_list("pk", flat=True)):
+            share = Allocation.objects.get(pk=key)
+            body = {"order_part": share.order_part_id}
+            quantity = self.chance.randint(1, share.cut)
+            spoilage.spoil_parts(self.origin, share.setup_id, body | {"quantity": quantity, "another": True})
+            if self.chance.random() < 0.3:
+                spoilage.unspoil_parts(self.origin, share.setup_id, body)
 
     def split(self):
         if (setup := self.pick_pending()) and setup.count_left > 1:

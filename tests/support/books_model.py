@@ -16,6 +16,7 @@ from inventory.models import Delivery, StockItem
 from inventory.queries import lots_of, stock_value
 from planning.models import OrderPart, Setup, SparePart
 from planning.queries.figures import Selection, figures, material_balance
+from planning.queries.spoilage import standing_spoilage
 from planning.queries.trace import trace_lots
 from planning.supply.buying import to_buy
 from planning.supply.waiting import awaited_by
@@ -142,6 +143,8 @@ class Books:
         spares = list(SparePart.objects.filter(withdrawn=False))
         for spare in spares:
             found[spare.lot] += spare.quantity + self.spares_lost[spare.id]
+        for lost in standing_spoilage():
+            found[lost.lot] += lost.quantity
         assert +found == made
         for part in OrderPart.objects.all():
             cut[part.order_id] += part.cut
