@@ -6,6 +6,7 @@ The read tables follow from the log alone, so a page can have changed only if th
 from collections import OrderedDict
 from dataclasses import replace
 from threading import Lock
+from weakref import WeakValueDictionary
 
 from django.utils import timezone
 
@@ -20,6 +21,8 @@ MOST_BYTES_A_PAGE = 2**20
 
 # By address: the log's hash and the span of time that it holds for, and the page. The oldest comes first.
 _pages: OrderedDict[str, tuple[tuple[str, float], Reply]] = OrderedDict()
+# Those who ask for a page while it is being worked out wait for that, instead of all working it out.
+_at_work: "WeakValueDictionary[str, Lock]" = WeakValueDictionary()
 _lock = Lock()
 
 
@@ -31,15 +34,22 @@ def remembering(operation: Operation, unless: str = "false") -> Operation:
         if not head:
             return operation.handler(call)
         address, state = call.url_with(), (head[0][0], timezone.now().timestamp() // KEPT_SECONDS)
-        if (known := _pages.get(address)) and known[0] == state:
-            return known[1]
-        reply = operation.handler(call)
-        if len(reply.content) <= MOST_BYTES_A_PAGE:
-            with _lock:
-                _pages[address] = state, reply
-                _pages.move_to_end(address)
-                if len(_pages) > MOST_PAGES:
-                    _pages.popitem(last=False)
-        return reply
+        with _lock:
+            at_work = _at_work.setdefault(address, Lock())
+        with at_work:
+            if (known := _pages.get(address)) and known[0] == state:
+                return known[1]
+            reply = operation.handler(call)
+            if len(reply.content) <= MOST_BYTES_A_PAGE:
+                _keep(address, state, reply)
+            return reply
 
     return replace(operation, handler=handler)
+
+
+def _keep(address: str, state: tuple[str, float], reply: Reply) -> None:
+    with _lock:
+        _pages[address] = state, reply
+        _pages.move_to_end(address)
+        if len(_pages) > MOST_PAGES:
+            _pages.popitem(last=False)
