@@ -41,12 +41,12 @@ class HeavyBars:
                 row[cells:] = np.maximum(row[cells:], row[: len(row) - cells] + weights[part])
         self.most = int(self._to_come[0, -1])
 
-    def at_least(self, least: int, most_listed: int, budget: Budget) -> tuple[Ints, bool]:
+    def at_least(self, least: int, most_listed: int, budget: Budget, all_or_none: bool = False) -> tuple[Ints, bool]:
         """Copies by layout and part, and whether there are no others. Too long a list keeps its heaviest."""
         order, whole, steps = self._order, True, []
         room, weight, knives = np.array([self._room]), np.zeros(1, np.int64), np.array([order.rules.knives])
         for place, part in enumerate(self._parts):
-            if budget.spent:
+            if budget.spent or (all_or_none and not whole):
                 return np.zeros((0, len(self._parts)), np.int64), False
             choices = 1 + np.minimum(np.minimum(room // order.length[part], knives), self._fitting[part])
             parent = np.arange(len(room)).repeat(choices)

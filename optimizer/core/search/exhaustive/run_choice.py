@@ -97,7 +97,7 @@ def _every_column(order: GridOrder, budget: Budget) -> Columns | None:
     most = min(TUNING.most_layouts, affordable) // len(order.supply)
     listed = []
     for stock in range(len(order.supply)):
-        copies, whole = HeavyBars(order, stock, np.ones_like(order.need)).at_least(1, most, budget)
+        copies, whole = HeavyBars(order, stock, np.ones_like(order.need)).at_least(1, most, budget, all_or_none=True)
         if not whole:
             return None
         listed.append(copies)
