@@ -35,8 +35,9 @@ KNIVES_IN_A_ROW = 9
 
 
 def cut_sheet_pdf(
-    problem: Problem, solution: Solution, captions: Captions | None = None, *, paper: str = "a4"
+    problem: Problem, solution: Solution, captions: Captions | None = None, *, paper: str = "a4", costs: bool = False
 ) -> bytes:
+    """With `costs` it is the planner's copy, whose summary also has the cost and the solver's status."""
     plan, (width, height), file = PrintedPlan(problem, solution, captions), page_size(paper), io.BytesIO()
     left = (width - WIDTH) / 2
     frame = Frame(left, BOTTOM, WIDTH, height - TOP - BOTTOM, 0, 0, 0, 0)
@@ -45,7 +46,7 @@ def cut_sheet_pdf(
     document = BaseDocTemplate(
         file, pagesize=(width, height), pageTemplates=[template], initialFontName=font(REGULAR), invariant=1, **about
     )
-    story = list(summary(plan))
+    story = list(summary(plan, costs=costs))
     knives = knife_settings(solution) if plan.is_slit else []
     for index, pattern in enumerate(solution.patterns):
         if problem.kind == "sheets":

@@ -15,15 +15,16 @@ from .wording import counted, one_line, ranges
 
 MOST_RANGES = 8
 MOST_NUMBERS_TO_PICK = 12
-# Money and the solver's verdict are the planner's business, and this paper lies about in the workshop.
+# Money and the solver's verdict are the planner's business, and the operator's copy lies about in the workshop.
 OFFICE_ONLY = ("Status", "Reason", "Value", "Cost", "Bound")
 
 
-def summary(plan: PrintedPlan) -> Iterator[Flowable]:
+def summary(plan: PrintedPlan, *, costs: bool) -> Iterator[Flowable]:
     problem, solution = plan.problem, plan.solution
     yield Lines(plan.title, 17, bold=True, after=6)
     facts = [("Material", plan.material), ("Machine", plan.machine), *plan.captions.notes]
-    facts += [(label, text) for label, text in plan_figures(plan) if not solution.patterns or label not in OFFICE_ONLY]
+    left_out = () if costs or not solution.patterns else OFFICE_ONLY
+    facts += [(label, text) for label, text in plan_figures(plan) if label not in left_out]
     facts += [("Slitter" if plan.is_slit else "Saw", _rules(plan)), ("Key", _key(plan))]
     yield table([(label, text) for label, text in facts if text], (70, WIDTH - 70), "<<", header=False, size=9)
 

@@ -33,6 +33,7 @@ ACCEPTED = {202: "Queued for the workers"}
 ALTERNATIVE = Parameter("alternative", ID, "Its number; by default the recommended or the approved one")
 DOCUMENTS = Parameter("documents", FLAG, "False leaves out `problem`, `solution`, `alternatives` and `allocations`")
 PAPER = Parameter("paper", choice(PAPERS), "a4 by default")
+COSTS = Parameter("costs", FLAG, "True adds the cost and the solver's status, for the planner")
 LABEL_OPTIONS = [
     PAPER,
     Parameter("pattern", ID, "Only this one"),
@@ -40,7 +41,7 @@ LABEL_OPTIONS = [
     Parameter("label", TEXT, "One label a page, for a roll printer: its size, such as 100x50 (mm) or 4x2in"),
 ]
 PRINTOUTS = {
-    "cut-sheet.pdf": ("printCutSheet", "The operator's cut sheet", [PAPER]),
+    "cut-sheet.pdf": ("printCutSheet", "The operator's cut sheet", [PAPER, COSTS]),
     "labels.pdf": ("printLabels", "Labels for parts and remnants", LABEL_OPTIONS),
     "patterns.csv": ("exportCsv", "Every placement, for a spreadsheet", []),
     "patterns.dxf": ("exportDxf", "The patterns, for CAD and CAM", []),

@@ -14,7 +14,7 @@ from planning.models import Plan
 
 @page("planning.view_plan")
 def printout(request: HttpRequest, number: int, name: str) -> HttpResponse:
-    """Takes `paper`, `alternative`, and for labels `label` and one `pattern` or `setup`. All count from 1."""
+    """Takes `paper`, `alternative`, `costs`, and for labels `label` and one `pattern` or `setup`. All count from 1."""
     plan, pattern = records.get(Plan, number), request.GET.get("pattern")
     shown = alternative_of(request, plan)
     if pattern is not None and not (pattern.isdecimal() and 1 <= int(pattern[:9]) <= shown.patterns):
@@ -31,6 +31,7 @@ def printout(request: HttpRequest, number: int, name: str) -> HttpResponse:
             pattern=None if pattern is None else int(pattern[:9]) - 1,
             setup=None if setup is None else int(setup[:18]),
             label=request.GET.get("label") or None,
+            costs=request.GET.get("costs") == "true",
         )
     except Invalid as error:
         return notice(request, "This cannot be printed", sentence(str(error)), 400)

@@ -34,6 +34,7 @@ def add_printout_flags(parser: ArgumentParser) -> None:
     for name, (_, _, what) in PRINTOUTS.items():
         add(f"--{name}", metavar="FILE", help=what)
     add("--paper", choices=PAPERS, default="a4", type=str.lower, help="default: a4")
+    add("--costs", action="store_true", help="with --pdf: also print the cost and the solver's status")
     add("--label", type=_label, metavar="SIZE", help="with --labels: one label a page, such as 100x50 (mm) or 4x2in")
     add("--title", metavar="TEXT", help="default: the name of FILE")
     add("--min-remnant", type=_min_remnant, metavar="SIZE", help="keep and label leftovers from 600x200, or 500, up")
@@ -88,6 +89,8 @@ class Printer:
         self._flags = flags
         if flags.label and not flags.labels:
             raise BadInputError("--label gives the labels' size; name their file too, with --labels FILE")
+        if flags.costs and not flags.pdf:
+            raise BadInputError("--costs puts the cost on the cut sheet; name its file too, with --pdf FILE")
         if flags.rolls and any(job.problem.kind == "sheets" for job in jobs):
             raise BadInputError("--rolls: a roll has one size, its width, but this stock has two")
         self._keeps = [flags.min_remnant and _keeps(flags.min_remnant, job.problem.unit) for job in jobs]
@@ -137,6 +140,8 @@ class Printer:
             module, function, _ = PRINTOUTS[name]
             make = getattr(import_module(f"printouts.{module}"), function)
             options = {"paper": flags.paper} if function.endswith("_pdf") else {}
+            if name == "pdf":
+                options["costs"] = flags.costs
             try:
                 if name == "labels":
                     content = make(job.problem, solution, _for_labels(captions), label=flags.label, **options)

@@ -197,8 +197,12 @@ def printout(
     pattern: int | None = None,
     setup: int | None = None,
     label: str | None = None,
+    costs: bool = False,
 ) -> Printout:
-    """One of MEDIA_TYPES. The labels may be those of one `pattern` or `setup`, and on a roll of size `label`."""
+    """One of MEDIA_TYPES. The cut sheet may have the `costs`.
+
+    The labels may be those of one `pattern` or `setup`, and on a roll of size `label`.
+    """
     if name not in MEDIA_TYPES:
         raise NotFound(f"There is no printout {name!r}")
     if label is not None:
@@ -210,20 +214,20 @@ def printout(
     if pattern is not None and not 0 <= pattern < len(printed.solution.patterns):
         raise Invalid([Fault(("pattern",), f"must be from 0 to {len(printed.solution.patterns) - 1}")])
     try:
-        content = _render(printed, name, paper, pattern, label)
+        content = _render(printed, name, paper, pattern, label, costs)
     except PrintoutError as error:
         raise Invalid([Fault((), str(error))]) from None
     stem, _, extension = name.partition(".")
     return Printout(content, MEDIA_TYPES[name], safe_file_name(f"plan {plan.id} {stem}", extension))
 
 
-def _render(printed: PrintedPlan, name: str, paper: str, pattern: int | None, label: str | None) -> bytes:
+def _render(printed: PrintedPlan, name: str, paper: str, pattern: int | None, label: str | None, costs: bool) -> bytes:
     """The PDF and DXF libraries are slow to load, so each is imported when it is first needed."""
     documents = printed.problem, printed.solution, printed.captions
     if name == "cut-sheet.pdf":
         from printouts.cut_sheet import cut_sheet_pdf
 
-        return cut_sheet_pdf(*documents, paper=paper)
+        return cut_sheet_pdf(*documents, paper=paper, costs=costs)
     if name == "labels.pdf":
         from printouts.labels import labels_pdf
 

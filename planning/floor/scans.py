@@ -77,11 +77,14 @@ def scan(typed: str) -> Scan:
             return _label(code.upper(), label)
         except NotFound as error:
             reason = str(error)
-    items = records.existing(StockItem, [code, code.upper()])
-    if item := items.get(code) or items.get(code.upper()):
-        return _stock(code, item)
-    if records.existing(Order, [code]):
-        return Scan(code, "order", order=code)
+    # A scanner types through the keyboard's Caps Lock, and people type in any case.
+    spellings = [code, code.swapcase(), code.upper(), code.lower()]
+    items, orders = records.existing(StockItem, spellings), records.existing(Order, spellings)
+    for spelling in spellings:
+        if spelling in items:
+            return _stock(code, items[spelling])
+        if spelling in orders:
+            return Scan(code, "order", order=spelling)
     raise NotFound(f"Nothing has the code {code[:LONGEST_QUOTED]!r}: {reason}")
 
 

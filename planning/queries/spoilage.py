@@ -28,9 +28,14 @@ def spoiled_by_setup(setups: Collection[int]) -> dict[int, Counter[str]]:
 
 
 def was_just_spoiled(share: Allocation, now: datetime) -> bool:
-    """A run does not keep whose part it spoiled, so any of that size counts."""
     recent = {"setup": share.setup_id, "created_at__gt": now - REPEAT_TIME}
-    return (
-        standing_spoilage(order_part=share.order_part_id, **recent).exists()
-        or Run.objects.filter(undone=False, **recent).filter(spoiled__has_key=share.part).exists()
+    runs = Run.objects.filter(undone=False, **recent).only("spoiled", "reopened")
+    return standing_spoilage(order_part=share.order_part_id, **recent).exists() or any(
+        _may_have_spoiled(run, share) for run in runs
     )
+
+
+def _may_have_spoiled(run: Run, share: Allocation) -> bool:
+    """A run names the orders that went short. If a surplus part made up the loss, the part may have been anyone's."""
+    short = {one["order_part"] for one in run.reopened if one["part"] == share.part}
+    return share.part in run.spoiled and (not short or share.order_part_id in short)

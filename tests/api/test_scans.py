@@ -43,6 +43,10 @@ def scanned(api, query=""):
     return found
 
 
+def words_of(pdf):
+    return " ".join(" ".join(page.get_textpage().get_text_range().split()) for page in pypdfium2.PdfDocument(pdf))
+
+
 def leads(answers):
     return Counter((one["kind"], one["setup"], one["order"] or one["sku"]) for one in answers)
 
@@ -99,11 +103,11 @@ def test_each_setup_of_a_split_has_its_own_labels_and_count(api, shop, exact):
     assert first == {("part", 1, "A"): 3, ("part", 1, "B"): 1, ("remnant", 1, None): 2}
     assert second == {("part", 2, "B"): 2, ("remnant", 2, None): 1}
     assert leads(scanned(api)) == first + second
-    pages = pypdfium2.PdfDocument(api.get("plans/1/cut-sheet.pdf"))
-    text = " ".join(" ".join(page.get_textpage().get_text_range().split()) for page in pages)
+    text = words_of(api.get("plans/1/cut-sheet.pdf"))
     assert "saw steel-6000 2 1 spare-saw steel-6000 1 1" in text
     assert "saw: 2 bars · spare-saw: 1 bar" in text
     assert not re.search("Cost|Status|Bound|optimal|feasible", text)
+    assert re.search("Status .* Cost 180", words_of(api.get("plans/1/cut-sheet.pdf?costs=true")))
 
 
 def test_a_code_of_the_first_release_leads_to_the_first_unfinished_setup_or_the_last(api, exact):
@@ -120,6 +124,7 @@ def test_a_code_of_the_first_release_leads_to_the_first_unfinished_setup_or_the_
 
 def test_other_codes_are_found_or_refused_with_the_reason(api, shop, exact):
     assert (api.get("scans/steel-6000/")["kind"], api.get("scans/B/")["order"]) == ("stock", "B")
+    assert (api.get("scans/STEEL-6000/")["sku"], api.get("scans/%20b%0D%0A/")["order"]) == ("steel-6000", "B")
     reasons = {
         "9-1-A": "there is no plan 9",
         "1-2-A": "plan 1 has no pattern 2",

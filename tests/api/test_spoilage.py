@@ -86,6 +86,7 @@ def test_a_second_report_must_say_that_it_is_of_another_part(api, shop, clock, a
         api.ok("POST", "setups/1/spoil/", FOR_A)
     assert api("POST", "setups/1/spoil/", FOR_A).body["code"] == "just_spoiled"
     assert shop.progress("A") == ("open", 1, 0, 2)
+    api.ok("POST", "setups/1/spoil/", {"order_part": "B#1"})
     api.ok("POST", "setups/1/spoil/", FOR_A | {"another": True})
     clock.advance(minutes=11)
     api.ok("POST", "setups/1/spoil/", FOR_A)

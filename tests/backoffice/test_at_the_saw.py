@@ -134,12 +134,18 @@ def test_an_operator_scans_labels_and_reports_parts_spoiled(live_shop, database_
         page.get_by_role("button", name="Book it as spoiled").click()
         expect(page.locator(".page-head .badge")).to_have_text("open")
         expect(page.get_by_text("spoiled after cutting")).to_be_attached()
+        scan(page, for_b)
+        expect(page.get_by_text("1 already reported spoiled")).to_be_visible()
+        expect(page.get_by_role("link", name="Report it spoiled")).to_have_count(0)
+        page.get_by_role("link", name="Not spoiled after all").click()
+        page.get_by_role("button", name="Take it back").click()
+        expect(page.locator(".page-head .badge")).to_have_text("done")
 
         scan(page, remnant.lower())
         expect(page.get_by_role("heading", level=1)).to_have_text("Remnant R-000001")
         scan(page, f"x{floor_shop.SCRIPT}")
         expect(page.locator(".note.bad")).to_contain_text(f"Nothing has the code 'x{floor_shop.SCRIPT}'")
-    assert live_shop.progress("A") == live_shop.progress("B") == ("open", 1, 0, 0)
+    assert (live_shop.progress("A"), live_shop.progress("B")) == (("open", 1, 0, 0), ("done", 0, 0, 1))
 
 
 def test_an_order_s_roll_labels_are_found_by_the_lists(shop, operator):

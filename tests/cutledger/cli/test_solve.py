@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import numba
+import pypdfium2
 import pytest
 
 from cutledger.cli import first_run, problem_files, searching
@@ -164,6 +165,16 @@ def test_labels_for_a_roll_printer(run):
     for flags, reason in ((["--labels", "l.pdf", "--label", "9x9"], "at least 50x20"), (["--label", "100x50"], "FILE")):
         status, _, errors = run(*job, *flags)
         assert status == 2 and reason in errors
+
+
+def test_the_cut_sheet_has_the_cost_only_when_asked(run):
+    job = ("solve", "list.csv", TWO_MATERIALS, "--stock", "2800x2070")
+    for flags in ([], ["--costs"]):
+        assert run(*job, "--pdf", "c.pdf", *flags)[0] == 0
+        summary = pypdfium2.PdfDocument("c-Oak.pdf")[0].get_textpage().get_text_range()
+        assert ("Cost" in summary, "Status" in summary) == (bool(flags), bool(flags))
+    status, _, errors = run(*job, "--costs")
+    assert status == 2 and "--pdf FILE" in errors
 
 
 def test_a_material_may_have_stock_of_its_own(run):
