@@ -17,7 +17,8 @@ from benchmarks.rig.tally import Tally
 
 PLANNERS = 6
 MATERIALS = [f"profile-{number}" for number in range(PLANNERS)]
-UNPLANNED = "dowel"  # the clerks order it, and only a replan plans it
+# The clerks order these, and only a replan plans them. With so many, the later replans count as large.
+UNPLANNED = [f"dowel-{number}" for number in range(12)]
 BAR = {"length": 6000, "cost": 30}
 DUE = "2100-01-01"
 PLAN_SECONDS = 0.3
@@ -74,12 +75,12 @@ class Traffic:
                 server.shutdown()
 
     def open_shop(self) -> None:
-        write, materials = self.client.write, [*MATERIALS, UNPLANNED]
+        write, materials = self.client.write, [*MATERIALS, *UNPLANNED]
         for code in materials:
             write("PUT", f"materials/{code}/", {"kind": "bars", "unit": "mm"}, "material.saved")
             write("PUT", f"stock/{code}/", {"material": code, **BAR}, "stock.saved")
             self._shelve(code, OPENING_LOT, 1_000_000, BAR["cost"])
-        write("PUT", "stock/loose/", {"material": UNPLANNED, **BAR}, "stock.saved")
+        write("PUT", "stock/loose/", {"material": UNPLANNED[0], **BAR}, "stock.saved")
         saw = {"materials": materials, "unit": "mm", "kerf": 3, "setup_cost": 20, "setup_minutes": 5}
         for code in SAWS:
             write("PUT", f"machines/{code}/", saw, "machine.saved")
@@ -113,7 +114,7 @@ class Traffic:
         if chance.random() < 0.8:
             self._receive(chance, chance.choice(MATERIALS), chance.randint(1, 50))
         else:
-            self._order(chance, UNPLANNED, [chance.randrange(500, 2500, 500)])
+            self._order(chance, chance.choice(UNPLANNED), [chance.randrange(500, 2500, 500)])
 
     def _book_without_retry(self, chance: random.Random) -> None:
         self.client.write("POST", "stock/loose/receipts/", {"quantity": 1}, "stock.received", retry=False)
