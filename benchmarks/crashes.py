@@ -148,7 +148,7 @@ def report(result: DrillResult) -> Iterator[str]:
         tries = [write.answer.tries for write in writes if write.route.endswith(ending)]
         yield f"{title:<12} {len(tries)}, {sum(count > 1 for count in tries)} after a retry"
     yield f"Deliveries   {len(evidence.tally.received)}"
-    large = {event["data"]["replan"] for event in evidence.of_type("replan.continued")}
+    large = evidence.of_type("replan.requested")
     yield f"Replans      {len(evidence.of_type('replan.started'))}, {len(large)} of them large"
     yield "Jobs         " + ", ".join(f"{count} {status}" for status, count in ends.items())
     if seconds := result.restart_seconds:

@@ -203,11 +203,8 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
         f"Started {'by the clock' if d['trigger'] == 'nightly' else 'by hand'}"
         + (f" for {counted(len(d['steps']), 'material')}" if d["steps"] else "")
     ),
-    "replan.continued": lambda d: (
-        f"Superseded {counted(len(d['superseded']), 'proposal')}"
-        if d["superseded"]
-        else f"Went on with {counted(len(d['steps']), 'material')}"
-    ),
+    "replan.requested": lambda d: "Handed to a worker",
+    "replan.continued": lambda d: f"Superseded {counted(len(d['superseded']), 'proposal')}",
     "replan.finished": lambda d: (
         f"Finished with {counted(len(d['report']['proposed']), 'new plan')} "
         f"and {counted(len(d['report']['replacements']), 'replacement')}"

@@ -38,7 +38,7 @@ class Course:
             log.append(*events)
             self.superseded += [event.plan for event in events]
             if self.is_large:
-                log.append(ReplanContinued(self.replan, [], [event.plan for event in events]))
+                log.append(ReplanContinued(self.replan, [event.plan for event in events]))
 
 
 def job_of(purpose: str, replan: int) -> Job | None:

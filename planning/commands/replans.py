@@ -9,13 +9,14 @@ from django.db import Error
 
 from eventlog import records, rows
 from eventlog.log import Log, Origin, writing
+from eventlog.models import Event
 from optimizer import jobs
 from optimizer.models import Job
 from planning.commands.outcomes import start_timing
 from planning.commands.replan_closing import close_replan, closing_origin, steps_of
 from planning.commands.replan_course import CLOSING, OPENING, Course, is_opening, job_of
 from planning.commands.replan_opening import open_demand, open_replan
-from planning.events.plans import ReplanContinued, ReplanStarted, ReplanStep
+from planning.events.plans import ReplanRequested, ReplanStarted, ReplanStep
 from planning.models import Plan, Policy, Replan
 from planning.schedule.slots import pending_setups
 
@@ -35,7 +36,7 @@ def start_replan(origin: Origin, trigger: str = "manual") -> Replan:
             log.append(ReplanStarted(course.replan, trigger, steps, course.superseded))
 
         if course.is_large:
-            record(log, [])
+            log.append(ReplanRequested(course.replan, trigger))
             _submit(log, OPENING, course.replan)
         else:
             open_replan(course, record)
@@ -65,13 +66,23 @@ def work_on_opening(job: Job, solve: jobs.Solve) -> dict[str, Any]:
     course = Course(int(job.key), Origin(job.actor, job.context["cause"]), is_large=True)
 
     def record(log: Log, steps: list[ReplanStep]) -> None:
-        log.append(ReplanContinued(course.replan, steps, []))
+        _record_start(log, course.replan, steps)
 
     with _one_job_at_a_time():
-        replan = records.get(Replan, course.replan)
-        if replan.status == Replan.Status.RUNNING and not replan.steps:  # an earlier try may have got to the end
+        if not _has_started(course.replan):  # an earlier try may have got to the end
             open_replan(course, record)
     return {}
+
+
+def _has_started(number: int) -> bool:
+    return Event.objects.filter(stream=f"replan/{number}", type=ReplanStarted.type).exists()
+
+
+def _record_start(log: Log, number: int, steps: list[ReplanStep]) -> None:
+    """The feed's readers get the same one event for a large replan as for a small one."""
+    if not _has_started(number):
+        replan = records.get(Replan, number)
+        log.append(ReplanStarted(number, replan.trigger, steps, replan.superseded))
 
 
 @contextmanager
@@ -88,6 +99,7 @@ def _one_job_at_a_time() -> Iterator[None]:
 def opening_ended(job: Job) -> None:
     """The plans that were searched in the meantime have waited for the batch to be complete."""
     with writing(Origin("system:solver", str(job.id))) as log:
+        _record_start(log, int(job.key), steps_of(records.get(Replan, int(job.key))))  # if the job has failed
         batches = Plan.objects.filter(replan=int(job.key), batch__isnull=False).values_list("batch", flat=True)
         for batch in sorted(set(batches)):
             start_timing(log, batch)

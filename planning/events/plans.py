@@ -234,11 +234,19 @@ class ReplanStep:
     error: str = ""
 
 
+@event("replan.requested", "replan/{replan}")
+class ReplanRequested(DomainEvent):
+    """A large replan was handed to a worker, which works in short commits and then appends `replan.started`."""
+
+    replan: int
+    trigger: str
+
+
 @event("replan.started", "replan/{replan}")
 class ReplanStarted(DomainEvent):
     """The nightly job began, by the clock (`trigger` is `nightly`) or by hand (`manual`).
 
-    A large replan has no steps yet, and gives them in `replan.continued`.
+    It has asked for its plans and trials, which `steps` lists.
     """
 
     replan: int
@@ -249,10 +257,9 @@ class ReplanStarted(DomainEvent):
 
 @event("replan.continued", "replan/{replan}")
 class ReplanContinued(DomainEvent):
-    """A large replan has come further: it has asked for its plans and trials (`steps`), or superseded proposals."""
+    """A large replan has superseded these proposals, in one of its short commits."""
 
     replan: int
-    steps: list[ReplanStep]
     superseded: list[int]
 
 

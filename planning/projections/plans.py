@@ -124,15 +124,20 @@ def reopened(event: events.PlanReopened, tables: Tables) -> None:
     tables.edit(Plan, event.plan, status=Plan.Status.APPROVED)
 
 
+@projects(events.ReplanRequested)
+def replan_requested(event: events.ReplanRequested, tables: Tables) -> None:
+    tables.add(Replan, event.replan, trigger=event.trigger, steps=[], superseded=[])
+
+
 @projects(events.ReplanStarted)
 def replan_started(event: events.ReplanStarted, tables: Tables) -> None:
-    tables.add(Replan, event.replan, trigger=event.trigger, steps=event.steps, superseded=event.superseded)
+    tables.put(Replan, event.replan, trigger=event.trigger, steps=event.steps, superseded=event.superseded)
 
 
 @projects(events.ReplanContinued)
 def replan_continued(event: events.ReplanContinued, tables: Tables) -> None:
     replan = tables.edit(Replan, event.replan)
-    replan.steps, replan.superseded = [*replan.steps, *event.steps], [*replan.superseded, *event.superseded]
+    replan.superseded = [*replan.superseded, *event.superseded]
 
 
 @projects(events.ReplanFinished)

@@ -79,6 +79,14 @@ def test_plans_that_are_searched_early_wait_for_the_rest_of_their_batch(shop, mo
     assert len(Job.objects.get(purpose="timing").context["searches"]) == 3
 
 
+def test_the_feed_gets_one_start_with_every_step_as_for_a_small_replan(shop):
+    three_materials(shop)
+    shop.replan()
+    events = list(Event.objects.filter(stream="replan/1").order_by("position"))
+    assert [event.type for event in events] == ["replan.requested", "replan.started", "replan.finished"]
+    assert [(step["material"], step["plan"]) for step in events[1].data["steps"]] == [*zip(MATERIALS, count(1))]
+
+
 def test_two_replans_at_once_ask_for_each_plan_once(shop):
     three_materials(shop)
     commands.start_replan(shop.origin)
