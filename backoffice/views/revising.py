@@ -1,5 +1,6 @@
 """Revising a proposal: by ticking the patterns to keep, or in the layout editor."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -22,7 +23,7 @@ from planning.commands.plans import require_status
 from planning.commands.revisions import read_revision
 from planning.floor.printing import printed_plan
 from planning.models import Alternative, Plan
-from planning.proposals.redrafting import checked_patterns, redraft
+from planning.proposals.redrafting import checked_patterns, on_stock_of, redraft
 from planning.proposals.staleness import stale_cause
 from printouts.plan import PrintedPlan
 from printouts.wording import counted
@@ -62,8 +63,11 @@ def _editor(request: HttpRequest, plan: Plan, shown: Alternative) -> dict[str, A
     failed = source.isdecimal() and len(source) < 18 and Plan.objects.filter(pk=source, revises=plan.id).first()
     if failed:
         patterns = failed.basis.kept
-    solution = Solution.from_dict({"status": "feasible", "patterns": patterns})
-    printed = PrintedPlan(Problem.from_dict(redraft(plan).problem), solution, printed_plan(plan, shown).captions)
+    problem = Problem.from_dict(redraft(plan).problem)
+    stored = Solution.from_dict({"status": "feasible", "patterns": patterns})
+    solution = replace(stored, patterns=tuple(on_stock_of(problem, stored.patterns)))
+    printed = PrintedPlan(problem, solution, printed_plan(plan, shown).captions)
+    patterns = solution.to_dict()["patterns"]
     return {
         "stale": stale_cause(plan, alternative=shown.number),
         "time_limit": plain(plan.time_limit),

@@ -4,7 +4,7 @@ The revision is a plan of its own. The old proposal stands until the new one is 
 cancelled costs nothing.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +13,7 @@ import msgspec
 from eventlog import exactjson, records
 from eventlog.errors import Fault, Invalid
 from eventlog.events import DomainEvent
-from eventlog.fields import Count, Custom, Flag, FreeText, Key, Number
+from eventlog.fields import Count, Custom, Flag, FreeText, Key, Number, is_number
 from eventlog.inputs import REQUIRED, Fields, Objects, Shape, Values
 from eventlog.log import Origin, writing
 from eventlog.records import Body
@@ -44,7 +44,17 @@ def _pattern(stock: str, count: int, placements: list[Placement] | None, **deriv
     return Pattern(stock=stock, count=count, placements=tuple(placements or ()))
 
 
-_POSITION = Number(most=MAX_SIZE, places=MAX_SIZE_DECIMALS, help="From the untrimmed corner, in the problem's unit.")
+@dataclass(frozen=True)
+class _Position(Number):
+    """A program that adds sizes up in binary floats sends 462.59999999999997 for 462.6."""
+
+    def convert(self, value: Any) -> Decimal:
+        if is_number(value) and abs(float(value)) <= self.most:
+            value = round(Decimal(str(value).strip()), self.places) + 0  # the sum turns -0 into 0
+        return super().convert(value)
+
+
+_POSITION = _Position(most=MAX_SIZE, places=MAX_SIZE_DECIMALS, help="From the untrimmed corner, in the problem's unit.")
 _DERIVED = Custom(
     _any_objects, {"type": "array", "items": {"type": "object"}}, default=None, help="Passed over, and worked out anew."
 )
@@ -96,7 +106,8 @@ def revise_plan(origin: Origin, plan_id: int, body: Body) -> Plan:
         if draft.problem != checked.problem:
             kept = kept_patterns(old, draft, given)
         stated = Solution(status="feasible", patterns=tuple(kept)).to_dict()["patterns"]
-        columns = revising.job_columns(draft, old, stated, sawn_as_before(old, draft.problem, given.earlier))
+        earlier = sawn_as_before(old, draft.problem, given.earlier)
+        columns = revising.job_columns(draft, old, stated, earlier, _bound_that_holds(old, draft, given.earlier))
         job = jobs.submit(
             origin, purpose=PURPOSE, key=str(records.next_number(Plan)), time_limit=time_limit, watched=True, **columns
         )
@@ -146,6 +157,11 @@ def read_revision(plan: Plan, body: Body) -> tuple[GivenPatterns, Decimal]:
             fields.fault("keep", f"the plan's patterns are numbered from 0 to {len(earlier.patterns) - 1}", place)
     fields.check()
     return GivenPatterns("keep", [earlier.patterns[index] for index in sorted(keep)], earlier), time_limit
+
+
+def _bound_that_holds(old: Plan, draft: Draft, earlier: Solution) -> Decimal | None:
+    """What was proven of a problem holds for every plan that cuts all of it, whoever lays that out."""
+    return earlier.bound if earlier.complete and old.problem == exactjson.plain(draft.problem) else None
 
 
 def _asks_the_same(old: Plan, draft: Draft) -> bool:

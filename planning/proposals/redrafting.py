@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from eventlog import records, rows
 from eventlog.errors import Conflict, Invalid
-from inventory.models import Material
-from optimizer.core import Pattern, Problem, Solution
+from inventory.models import Material, StockItem
+from inventory.pools import likeness
+from optimizer.core import Pattern, Problem, Solution, Stock
 from optimizer.core.problem_format import RULES
 from planning.models import Machine, Plan, Setup
 from planning.proposals import drafts
@@ -70,21 +71,32 @@ def kept_patterns(plan: Plan, draft: Draft, given: GivenPatterns) -> list[Patter
 def checked_patterns(plan: Plan, problem: Mapping[str, Any], given: GivenPatterns) -> list[Pattern]:
     """Raises Invalid. A pattern of the plan that is not changed keeps the very cuts that the planner saw."""
     known = sawn_as_before(plan, problem, given.earlier)
-    return sawn_patterns(Problem.from_dict(problem), given.patterns, known, given.field)
+    read = Problem.from_dict(problem)
+    return sawn_patterns(read, on_stock_of(read, given.patterns), known, given.field)
+
+
+def on_stock_of(problem: Problem, patterns: Sequence[Pattern]) -> list[Pattern]:
+    """A problem names equal remnants by the first that is left, which need not be the one that a pattern names."""
+    unlisted = {pattern.stock for pattern in patterns} - problem.stock_by_id.keys()
+    if not unlisted:
+        return list(patterns)
+    items = records.existing(StockItem, unlisted | problem.stock_by_id.keys())
+    pools = {likeness(item): sku for sku, item in items.items() if sku not in unlisted}
+    names = {sku: pools.get(likeness(item), sku) for sku, item in items.items() if sku in unlisted}
+    return [replace(pattern, stock=names.get(pattern.stock, pattern.stock)) for pattern in patterns]
 
 
 def sawn_as_before(plan: Plan, problem: Mapping[str, Any], earlier: Solution) -> list[Pattern]:
     """The earlier patterns whose stock and rules are unchanged, so that their cuts and leftovers still hold."""
     now, then = Problem.from_dict(problem), Problem.from_dict(plan.problem)
-    return [pattern for pattern in earlier.patterns if _is_sawn_alike(now, then, pattern)]
+    if any(getattr(now, name) != getattr(then, name) for name in RULES if name != "setup_cost"):
+        return []
+    pairs = zip(earlier.patterns, on_stock_of(now, earlier.patterns), strict=True)
+    return [new for old, new in pairs if _is_sawn_alike(then.stock_by_id[old.stock], now.stock_by_id.get(new.stock))]
 
 
-def _is_sawn_alike(now: Problem, then: Problem, pattern: Pattern) -> bool:
-    if pattern.stock not in now.stock_by_id:
-        return False
-    stock_now, stock_then = (replace(one.stock_by_id[pattern.stock], quantity=None) for one in (now, then))
-    rules = (name for name in RULES if name != "setup_cost")
-    return stock_now == stock_then and all(getattr(now, name) == getattr(then, name) for name in rules)
+def _is_sawn_alike(then: Stock, now: Stock | None) -> bool:
+    return now is not None and now == replace(then, id=now.id, quantity=now.quantity, cost=now.cost)
 
 
 def _stale(plan: Plan, cause: str) -> Conflict:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -35,8 +36,10 @@ class Context:
     earlier: dict[str, Any]
 
 
-def job_columns(draft: Draft, old: Plan, kept: list[dict[str, Any]], earlier: Sequence[Pattern]) -> dict[str, Any]:
-    solution = Solution(status="feasible", patterns=tuple(earlier))
+def job_columns(
+    draft: Draft, old: Plan, kept: list[dict[str, Any]], earlier: Sequence[Pattern], bound: Decimal | None
+) -> dict[str, Any]:
+    solution = Solution(status="feasible", patterns=tuple(earlier), bound=bound)
     context = Context(replace(draft, problem={}), old.id, kept, solution.to_dict())
     return {"problem": draft.problem, "context": context, "front": True}
 
@@ -66,7 +69,7 @@ class _Completion:
     solve: Solve
 
     def best(self, earlier: Solution) -> Solution:
-        """With its front. It has no bound, since that of the rest holds only while these patterns are kept."""
+        """With its front. The bound is the earlier one, as that of the rest holds only with these patterns."""
         if not self.kept:
             return solving.blind_plan(self.problem, self.wants, earlier, self.solve)
         rest = self._rest_after(self.kept, _not_among(earlier.patterns, self.kept))
@@ -79,6 +82,7 @@ class _Completion:
         before = self._as_before(earlier)
         if before and not (ways[0].complete and (ways[0].cost or 0) <= (before.cost or 0)):
             ways = [before, *(way for way in ways if way.complete and len(way.patterns) < len(before.patterns))]
+        ways = [solution_of(self.problem, way.patterns, earlier.bound) if way.complete else way for way in ways]
         return replace(ways[0], front=tuple(ways[1:]), seconds=rest.seconds)
 
     def _why_not(self, rest: Solution) -> str:

@@ -15,7 +15,7 @@ from tests.support.processes import at_once
 
 
 def revised(api, body, number=1):
-    asked = api("POST", f"plans/{number}/revise/", exactjson.dumps(body))
+    asked = api("POST", f"plans/{number}/revise/", exactjson.dumps({"time_limit": 0.2, **body}))
     assert (asked.status, asked.body.get("status"), asked.body.get("revises")) == (202, "solving", number), asked.body
     running.run_waiting()
     plan = api.get(f"plans/{asked.body['id']}/")
@@ -36,10 +36,10 @@ def bar(count, *positions, part="1000"):
 def test_patterns_can_be_fetched_edited_and_sent_back(api, shop, plan):
     (pattern,) = api.get("plans/1/")["solution"]["patterns"]
     edited = {**pattern, "count": 1, "placements": pattern["placements"][:3]}  # its cuts are now wrong
-    new = revised(api, {"patterns": [edited], "time_limit": 0.3})
+    new = revised(api, {"patterns": [edited]})
     (own,) = [one for one in new["solution"]["patterns"] if one["placements"] == edited["placements"]]
     assert (own["count"], len(own["cuts"]), own["leftovers"]) == (1, 3, [{"x": 3012, "length": 2988}])
-    assert (new["shortages"], new["cost"], "bound" in new["solution"]) == ([], 210, False)
+    assert (new["shortages"], new["cost"], new["solution"]["status"]) == ([], 210, "feasible")
     old = api.get("plans/1/")
     assert (old["status"], old["reason"]) == ("superseded", "revised as plan 2")
     api.ok("POST", "plans/2/approve/")
@@ -51,7 +51,7 @@ def test_kept_patterns_stay_and_keeping_none_plans_everything_again(api, shop):
     shop.bars(kerf=4, setup_cost=1)
     shop.order("A", (2990, 4), (1990, 6), (700, 3))
     kept = shop.plan().offer.solution["patterns"][1]
-    new = revised(api, {"keep": [1], "time_limit": 0.3})
+    new = revised(api, {"keep": [1]})
     assert all(kept in way["patterns"] for way in new["alternatives"])
     again = revised(api, {"keep": []}, 2)
     assert again["solution"]["bound"] <= again["cost"] <= new["cost"]
@@ -99,22 +99,22 @@ def test_an_impossible_layout_is_refused_with_its_place_and_reason(api, shop):
     assert (shop.events(), statuses()) == (events, ["proposed"])
 
 
-@pytest.mark.parametrize(
-    ("body", "path"),
-    [
-        ({}, "keep"),
-        ({"keep": [0, 1]}, "keep[1]"),
-        ({"keep": [-1]}, "keep[0]"),
-        ({"keep": [0], "patterns": []}, "patterns"),
-        ({"keep": [0], "alternative": 9}, "alternative"),
-        ({"keep": [0], "time_limit": 0}, "time_limit"),
-        ({"patterns": [7]}, "patterns[0]"),
-        ({"patterns": [{**bar(1, 0), "placements": [None]}]}, "patterns[0].placements[0]"),
-    ],
-)
-def test_a_bad_request_names_its_field(api, plan, body, path):
-    reply = api("POST", "plans/1/revise/", json.dumps(body))
-    assert (reply.status, [fault["path"] for fault in reply.body["errors"]]) == (400, [path])
+BAD_REQUESTS = [
+    ({}, "keep"),
+    ({"keep": [0, 1]}, "keep[1]"),
+    ({"keep": [-1]}, "keep[0]"),
+    ({"keep": [0], "patterns": []}, "patterns"),
+    ({"keep": [0], "alternative": 9}, "alternative"),
+    ({"keep": [0], "time_limit": 0}, "time_limit"),
+    ({"patterns": [7]}, "patterns[0]"),
+    ({"patterns": [{**bar(1, 0), "placements": [None]}]}, "patterns[0].placements[0]"),
+]
+
+
+def test_a_bad_request_names_its_field(api, plan):
+    for body, path in BAD_REQUESTS:
+        reply = api("POST", "plans/1/revise/", json.dumps(body))
+        assert (reply.status, [fault["path"] for fault in reply.body["errors"]]) == (400, [path]), body
 
 
 def test_one_revision_at_a_time_and_a_retry_counts_once(api, plan):
@@ -170,3 +170,33 @@ def test_stock_that_a_request_leaves_out_stays_out_of_its_revisions(api, shop):
     assert api("POST", "plans/", {"without_stock": ["cheep"]}).body["errors"][0]["path"] == "without_stock[0]"
     assert shop.plan(without_stock=["cheap"]).offer.stock_used == {"steel-6000": 2}
     assert revised(api, {"keep": []})["cost"] == 120
+
+
+def test_positions_that_were_added_up_in_floats_are_taken_as_they_were_meant(api, plan):
+    noisy = bar(1, 0.3 - 0.1 - 0.2, 0.1 + 1003.8 + 0.1 - 1e-13)
+    api.ok("POST", "plans/1/revise/", {"patterns": [noisy]})
+    assert exactjson.dumps([one["x"] for one in Plan.objects.get(pk=2).basis.kept[0]["placements"]]) == "[0,1004]"
+
+
+def test_a_revision_has_the_old_bound_while_the_problem_is_the_same(api, shop, plan):
+    def proof(plan):
+        return plan["solution"]["status"], plan["solution"].get("bound")
+
+    least = api.get("plans/1/")["cost"]
+    assert proof(revised(api, {"keep": [0]})) == ("optimal", least)
+    assert proof(revised(api, {"patterns": [bar(1, 0)]}, 2)) == ("feasible", least)
+    shop.stock("cheap", 10, material="steel", length=6000, cost=1)
+    assert proof(revised(api, {"patterns": [bar(1, 0)]}, 3)) == ("feasible", None)
+
+
+def test_a_pattern_on_equal_remnants_is_kept_after_the_one_that_it_names_has_gone(api, shop):
+    shop.bars()
+    for _ in range(4):
+        api.ok("POST", "remnants/", {"material": "steel", "length": 1100})
+    shop.order("A", (1000, 2))
+    assert shop.plan().offer.stock_used == {"R-000001": 2}
+    api.ok("POST", "stock/R-000001/scrap/", {"quantity": 1})
+    assert api.get("plans/1/")["stale"] is None
+    assert [one["stock"] for one in revised(api, {"keep": [0]})["solution"]["patterns"]] == ["R-000002"]
+    (own,) = revised(api, {"patterns": [{**bar(2, 50), "stock": "R-000004"}]}, 2)["solution"]["patterns"]
+    assert (own["stock"], own["placements"][0]["x"]) == ("R-000002", 50)
