@@ -6,7 +6,8 @@ Sizes are floats here, which the scripts round back to their decimals. A bar is 
 from decimal import Decimal
 from typing import Any
 
-from optimizer.core import Part, Pattern, Stock
+from optimizer.core import Group, Part, Pattern, Stock
+from optimizer.core.exact import ZERO
 from printouts.colours import colour_of
 from printouts.plan import PrintedPlan
 
@@ -27,7 +28,10 @@ def shop_of(plan: PrintedPlan) -> dict[str, Any]:
         "step": STEPS[problem.unit],
         "longest": float(max(one.length for one in stock)),
         "stock": [_stock(plan, one) for one in stock],
-        "parts": [_part(plan, part) for part in problem.parts],
+        "parts": [
+            *(_part(plan, part) for part in problem.parts if part.id not in problem.group_by_part),
+            *(_group(plan, group) for group in problem.groups),
+        ],
     }
 
 
@@ -63,4 +67,24 @@ def _part(plan: PrintedPlan, part: Part) -> dict[str, Any]:
         "turns": part.width is not None and not marked.grain,
         "quantity": part.quantity,
         "most": plan.problem.most_of(part),
+    }
+
+
+def _group(plan: PrintedPlan, group: Group) -> dict[str, Any]:
+    """A grain group moves as one part, under the id of its first. Its `members` lie where they are put here."""
+    members, offset = [], ZERO
+    for part in (plan.problem.part_by_id[key] for key in group.parts):
+        x, y = (offset, ZERO) if group.along == "length" else (ZERO, offset)
+        members.append(_part(plan, part) | _box(x, y, part.length, part.width))
+        offset += (part.length if group.along == "length" else part.width or ZERO) + plan.problem.kerf
+    marks = "+".join(member["mark"] for member in members)
+    return members[0] | {
+        "mark": marks,
+        "name": "",
+        "size": "grain group",
+        "label": f"Grain group {marks}",
+        "length": max(member["x"] + member["length"] for member in members),
+        "width": max(member["y"] + member["width"] for member in members),
+        "turns": False,
+        "members": members,
     }

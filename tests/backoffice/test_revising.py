@@ -4,10 +4,10 @@ import json
 import re
 from decimal import Decimal
 
-import pytest
 from playwright.sync_api import expect
 
 from backoffice.links import url
+from inventory import commands as inventory
 from optimizer import running
 from planning import commands
 from planning.models import Plan
@@ -38,10 +38,21 @@ def test_the_patterns_of_a_cancelled_revision_open_again(shop, proposal, planner
     assert planner.get(address).context["data"]["patterns"] == [own]
 
 
-@pytest.mark.parametrize("body", ["", "[", "7", "[" * 5000, '{"patterns": 1}', '{"patterns": [], "time_limit": "x"}'])
-def test_the_editor_is_told_what_cannot_be_read(proposal, planner, body):
-    reply = planner.post(url("plan-revise", 1, do="save"), body, content_type="application/json")
-    assert (json.loads(reply.text)["summary"], Plan.objects.count()) == ("Nothing was saved.", 1)
+def test_the_editor_shows_a_pattern_on_the_equal_remnant_that_is_left(shop, planner):
+    shop.bars()
+    for _ in range(2):
+        commands.add_remnant(shop.origin, {"material": "steel", "length": 1100})
+    shop.order("A", (1000, 1))
+    shop.plan()
+    inventory.scrap_stock(shop.origin, "R-000001", {"quantity": 1})
+    data = planner.get(url("plan-revise", 1)).context["data"]
+    assert data["patterns"][0]["stock"] == data["shop"]["stock"][0]["id"] == "R-000002"
+
+
+def test_the_editor_is_told_what_cannot_be_read(proposal, planner):
+    for body in ("", "[", "7", "[" * 5000, '{"patterns": 1}', '{"patterns": [], "time_limit": "x"}'):
+        reply = planner.post(url("plan-revise", 1, do="save"), body, content_type="application/json")
+        assert (json.loads(reply.text)["summary"], Plan.objects.count()) == ("Nothing was saved.", 1), body
 
 
 def part(page, pattern, index=0):
@@ -160,3 +171,25 @@ def test_bars_are_edited_by_touch_and_by_keys_alone(live_shop, database_env, pla
         expect(page).to_have_url(re.compile(url("plan", 2)))
     parts = [(count, [at[:2] for at in placements]) for count, placements in layouts(Plan.objects.get(pk=2))]
     assert parts == [(1, [("2000", 10)]), (1, [("3000", 10)]), (1, [("3000", 10), ("2000", 3014)])]
+
+
+def test_a_grain_group_moves_as_one(live_shop, database_env, planner, browsing):
+    live_shop.sheets(kerf="3.2", trim=10)
+    front = {"material": "board", "width": 400, "quantity": 1, "grain_group": "chest"}
+    live_shop.order("A", {**front, "length": "300.1"}, {**front, "length": 200}, (500, 300, 1))
+    plan = live_shop.plan(time_limit=0.2)
+    window = {"viewport": {"width": 1400, "height": 1000}}
+    with serving("web", env=database_env) as server, browsing(server.url, planner, **window) as page:
+        page.goto(url("plan-revise", plan.id))
+        says(page, "verdict", "This can be cut")
+        group, shelf = page.get_by_role("button", name="Grain group"), page.get_by_role("button", name="500 × 300")
+        drag(page, spot(group), spot(page.locator(".piece"), 0.95, 0.1))
+        says(page, "said", "lies at 1486.7, 590 mm")
+        drag(page, spot(shelf), spot(page.locator(".piece"), 0.99, 0.01))
+        says(page, "verdict", "overlaps")
+        expect(page.locator(".at-fault")).to_have_count(1)
+        page.keyboard.press("Delete")
+        page.get_by_role("button", name="Save and plan the rest").click()
+        expect(page).to_have_url(re.compile(url("plan", 2)))
+    fronts = [("300.1x400-grain for A#1", Decimal("1486.7"), 590, False), ("200x400-grain for A#2", 1790, 590, False)]
+    assert layouts(Plan.objects.get(pk=2)) == [(1, fronts)]

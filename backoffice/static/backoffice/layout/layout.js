@@ -1,5 +1,5 @@
 // The patterns that are being edited. A layout never changes: each edit gives a new one, and undo goes back to the old.
-import { Surface, boxOf, packed } from "./geometry.js";
+import { Surface, boxOf, exact, packed } from "./geometry.js";
 
 let lastId = 0;
 export const withId = (thing) => ({ ...thing, id: ++lastId });
@@ -11,7 +11,8 @@ export class Layout {
     this.patterns = patterns;
   }
 
-  // From patterns as the server states them. Stock and parts that the plan no longer has are left out.
+  // From patterns as the server states them. Stock and parts that the plan no longer has are left out, and a grain
+  // group's first part stands for all of it.
   static from(shop, stated) {
     const placed = ({ part, x, y, rotated }) => ({ part, x: Number(x), y: Number(y ?? 0), rotated: Boolean(rotated) });
     const known = ({ stock, count, placements }) =>
@@ -20,17 +21,29 @@ export class Layout {
   }
 
   // As the server takes them, without empty pieces. Equal patterns become one setup; `sources` are those of each.
+  // `owners` gives, for each placement of a stated pattern, the index of the one that it is a part of here.
   stated() {
     const merged = new Map();
     for (const pattern of this.patterns.filter((one) => one.placements.length)) {
-      const placements = pattern.placements.map(({ id, ...at }) => (this.shop.bars ? { part: at.part, x: at.x } : at));
+      const spread = pattern.placements.map((placement) => this.#spread(placement));
+      const placements = spread.flat();
+      const owners = spread.flatMap((members, index) => members.map(() => index));
       const key = JSON.stringify([pattern.stock, placements]);
-      if (!merged.has(key)) merged.set(key, { pattern: { stock: pattern.stock, count: 0, placements }, sources: [] });
+      if (!merged.has(key)) {
+        merged.set(key, { pattern: { stock: pattern.stock, count: 0, placements }, sources: [], owners });
+      }
       merged.get(key).pattern.count += pattern.count;
       merged.get(key).sources.push(pattern);
     }
-    const entries = [...merged.values()];
-    return { patterns: entries.map((one) => one.pattern), sources: entries.map((one) => one.sources) };
+    return [...merged.values()];
+  }
+
+  #spread({ part, x, y, rotated }) {
+    const members = this.shop.parts.get(part).members ?? [{ id: part, x: 0, y: 0 }];
+    return members.map((member) => {
+      const along = { part: member.id, x: exact(x + member.x) };
+      return this.shop.bars ? along : { ...along, y: exact(y + member.y), rotated };
+    });
   }
 
   find(placementId) {

@@ -6,7 +6,13 @@ const PAUSE_MS = 200;
 const NO_ANSWER = "The server gave no answer, or you were signed out. Your changes are kept: try again, or reload.";
 
 async function ask(layout, more, save) {
-  const { patterns, sources } = layout.stated();
+  const stated = layout.stated();
+  const patterns = stated.map((one) => one.pattern);
+  const located = ({ pattern, placement, message }) => ({
+    patterns: stated[pattern]?.sources ?? [],
+    placement: stated[pattern]?.owners[placement],
+    message,
+  });
   const address = new URL(location.href);
   address.searchParams.set("do", save ? "save" : "check");
   try {
@@ -16,7 +22,7 @@ async function ask(layout, more, save) {
       body: JSON.stringify({ patterns, ...more }),
     });
     const answer = await reply.json();
-    return { ...answer, faults: answer.faults.map((fault) => ({ ...fault, patterns: sources[fault.pattern] ?? [] })) };
+    return { ...answer, faults: answer.faults.map(located) };
   } catch {
     return { summary: "", faults: [{ patterns: [], message: NO_ANSWER }] };
   }

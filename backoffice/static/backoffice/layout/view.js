@@ -25,13 +25,26 @@ function partButton(template, part) {
   return button;
 }
 
-function patternCard(shop, pattern, number) {
+// A grain group is one button, on which its members are drawn.
+function placedButton(part) {
+  const button = partButton("placed-part", part);
+  if (!part.members) return button;
+  button.classList.add("group");
+  button.replaceChildren(...part.members.map((one) => position(partButton("group-member", one), one, part)));
+  return button;
+}
+
+function numberCard(shop, card, pattern, number) {
+  const stock = shop.stock.get(pattern.stock);
+  named("heading", card).textContent = `Pattern ${number}: ${counted(pattern.count, shop.noun)} of ${stock.name}`;
+  card.ariaLabel = `Pattern ${number}`;
+}
+
+function patternCard(shop, pattern) {
   const card = copyOf("pattern-card");
   const stock = shop.stock.get(pattern.stock);
   const piece = named("piece", card);
   card.dataset.pattern = pattern.id;
-  named("heading", card).textContent = `Pattern ${number}: ${counted(pattern.count, shop.noun)} of ${stock.name}`;
-  card.ariaLabel = `Pattern ${number}`;
   named("split", card).hidden = pattern.count < 2;
   // All pieces share one scale, so that a part keeps its size on its way from one to another.
   piece.style.width = `${(100 * stock.length) / shop.longest}%`;
@@ -39,7 +52,7 @@ function patternCard(shop, pattern, number) {
   position(named("usable", card), stock.usable, stock);
   piece.append(...stock.defects.map((defect) => position(copyOf("defect"), defect, stock)));
   for (const placement of pattern.placements) {
-    const button = partButton("placed-part", shop.parts.get(placement.part));
+    const button = placedButton(shop.parts.get(placement.part));
     button.dataset.placement = placement.id;
     piece.append(position(button, boxOf(shop, placement), stock));
   }
@@ -70,10 +83,11 @@ export class View {
     const old = this.#cards;
     this.#cards = new Map();
     this.#layout.patterns.forEach((pattern, index) => {
-      const isSame = old.get(pattern)?.index === index;
-      this.#cards.set(pattern, isSame ? old.get(pattern) : { index, card: patternCard(this.shop, pattern, index + 1) });
+      const card = old.get(pattern)?.card ?? patternCard(this.shop, pattern);
+      if (old.get(pattern)?.index !== index) numberCard(this.shop, card, pattern, index + 1);
+      this.#cards.set(pattern, { index, card });
     });
-    for (const [pattern, { card }] of old) if (this.#cards.get(pattern)?.card !== card) card.remove();
+    for (const [pattern, { card }] of old) if (!this.#cards.has(pattern)) card.remove();
     for (const { index, card } of this.#cards.values()) {
       if (!card.isConnected) list.insertBefore(card, list.children[index] ?? null);
     }
