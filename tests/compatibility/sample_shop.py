@@ -8,6 +8,7 @@ from urllib.parse import quote
 from eventlog import exactjson
 from eventlog.events import EVENT_TYPES
 from tests.compatibility.sample_large_replan import large_replan
+from tests.compatibility.sample_revision import revisions_and_labels
 from tests.compatibility.sample_schedule import schedule
 from tests.compatibility.sample_shop_rules import shop_rules
 from tests.compatibility.sample_stock import lots_and_deliveries
@@ -58,6 +59,7 @@ def history(do):
     lots_and_deliveries(do)
     schedule(do)
     shop_rules(do)
+    revisions_and_labels(do)
     large_replan(do)
     do.request("GET /healthz", token=None)
     do.request("GET /healthz/details", token="viewer")
