@@ -72,7 +72,8 @@ def _part(plan: PrintedPlan, part: Part) -> dict[str, Any]:
 
 def _group(plan: PrintedPlan, group: Group) -> dict[str, Any]:
     """A grain group moves as one part, under the id of its first. Its `members` lie where they are put here."""
-    members, offset = [], ZERO
+    members: list[dict[str, Any]] = []
+    offset = ZERO
     for part in (plan.problem.part_by_id[key] for key in group.parts):
         x, y = (offset, ZERO) if group.along == "length" else (ZERO, offset)
         members.append(_part(plan, part) | _box(x, y, part.length, part.width))

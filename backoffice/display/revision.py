@@ -20,5 +20,10 @@ def revision_of(plan: Plan, shown: Alternative | None) -> dict[str, Any]:
         found |= {"old": old, "kept": kept}
         if shown:
             found["dearer"] = shown.cost - old.cost
+            found["more_short"] = _parts_short(plan) - _parts_short(old)
             found["chosen"] = [index for index, one in enumerate(shown.solution["patterns"]) if one in kept]
     return found
+
+
+def _parts_short(plan: Plan) -> int:
+    return sum(short["quantity"] for short in plan.shortages)

@@ -30,6 +30,23 @@ def test_ticked_patterns_are_kept_and_a_refusal_keeps_the_ticks(proposal, planne
     assert "is superseded (revised as plan 2)" in planner.get(url("plan-revise", 1)).text
 
 
+def test_patterns_that_were_kept_on_another_page_stay_kept(shop, proposal, planner, monkeypatch):
+    monkeypatch.setattr("backoffice.views.plans.PATTERNS_PER_PAGE", 1)
+    commands.revise_plan(shop.origin, 1, {"keep": [0, 1]})
+    running.run_waiting()
+    assert re.findall(r'type="hidden" name="keep" value="(\d)"', planner.get(url("plan", 2)).text) == ["1"]
+
+
+def test_a_revision_that_is_cheaper_because_it_cuts_less_says_so(shop, planner):
+    shop.bars()
+    shop.order("A", (3000, 4))
+    own = {"stock": "steel-6000", "placements": [{"part": "3000", "x": 0}]}
+    commands.revise_plan(shop.origin, shop.plan(max_patterns=1).id, {"patterns": [own]})
+    running.run_waiting()
+    text = planner.get(url("plan", 2)).text
+    assert "It costs 60.00 less" in text and "It leaves 3 more parts uncut" in text
+
+
 def test_the_patterns_of_a_cancelled_revision_open_again(shop, proposal, planner):
     own = {"stock": "steel-6000", "count": 1, "placements": [{"part": "1990", "x": 0}]}
     commands.cancel_plan(shop.origin, commands.revise_plan(shop.origin, 1, {"patterns": [own]}).id)
