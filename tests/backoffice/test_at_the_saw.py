@@ -30,6 +30,10 @@ OUT_OF_VIEW = """() => [".stock", ".piece", ".blade", "[data-slot=setting]", "[d
     const keys = document.querySelector(".guide .keys").getBoundingClientRect();
     return top < 0 || bottom > keys.top || keys.bottom > innerHeight + 1;
 })"""
+STEP = f"""() => [
+    ...["setting", "parts"].map((name) => document.querySelector(`.guide [data-slot=${{name}}]`).innerText),
+    ({SMALL_TEXT})(), ({OUT_OF_VIEW})(),
+]"""
 
 
 def slot(page, name):
@@ -66,10 +70,10 @@ def test_an_operator_is_guided_through_sheets_bars_and_a_router(live_shop, datab
             expect(page.locator(".guide svg text").first).to_be_visible()
             seen, named = [], ""
             for _ in fences:
-                seen.append(slot(page, "setting").inner_text())
-                named += slot(page, "parts").inner_text()
-                assert page.evaluate(SMALL_TEXT) == []
-                assert page.evaluate(OUT_OF_VIEW) == []
+                setting, parts, small, out_of_view = page.evaluate(STEP)
+                seen.append(setting)
+                named += parts
+                assert (small, out_of_view) == ([], [])
                 slot(page, "next").tap()
             assert seen == fences
             assert all(words in named for words in ("Side", floor_shop.SCRIPT, "Order K-1, line 1", "L1: abs"))
@@ -108,11 +112,12 @@ def test_an_operator_scans_labels_and_reports_parts_spoiled(live_shop, database_
         "A", {"name": floor_shop.SCRIPT, "material": "steel", "length": 2500, "quantity": 1}, due="2030-01-20"
     )
     live_shop.order("B", (2500, 1))
-    live_shop.approved()
+    live_shop.approved(time_limit="0.2")
     with serving("web", env=database_env) as server, browsing(server.url, operator, viewport=TABLETS[1]) as page:
         page.goto(url("queue", "saw"))
         page.get_by_text("Labels", exact=True).click()
         size = page.get_by_label("Roll labels")
+        expect(page.get_by_role("button", name="Print")).to_be_in_viewport(ratio=1)
         asked = size.evaluate("({form}) => `${form.action}?${new URLSearchParams(new FormData(form))}`")
         for_a, for_b, remnant = (code for code, _ in roll_labels(page.request.get(asked).body()))
 
@@ -128,6 +133,8 @@ def test_an_operator_scans_labels_and_reports_parts_spoiled(live_shop, database_
         expect(page.locator(".note.good")).to_contain_text(f"1 × R-000001, 1000 mm (early code {remnant})")
 
         page.goto(url("order", "B"))
+        page.get_by_text("One PDF").click()
+        expect(page.get_by_role("button", name="Print")).to_be_in_viewport(ratio=1)
         expect(page.locator(".page-head .badge")).to_have_text("done")
         scan(page, for_b)
         page.get_by_role("link", name="Report it spoiled").click()
@@ -152,7 +159,7 @@ def test_an_order_s_roll_labels_are_found_by_the_lists(shop, operator):
     shop.bars(min_remnant_length=500)
     shop.order("A", (2500, 1), due="2030-01-20")
     shop.order("B", (2500, 1))
-    shop.cut(shop.approved())
+    shop.cut(shop.approved(time_limit="0.2"))
     roll = operator.get(url("order-pdf", "A", label="100x50")).content
     assert [code for code, _ in roll_labels(roll)] == ["1-1-A-1", "1-1-A-2", "R-000001"]
     for model, code, keys in [

@@ -72,6 +72,15 @@
     if (event.target.matches(".page input[type=file]")) event.stopPropagation();
   }
 
+  // Where a menu's button lies depends on the role's other buttons, so the side to open to is found by trying.
+  function keepMenuOnScreen({ target: menu }) {
+    if (!menu.matches(".menu[open]")) return;
+    menu.classList.remove("to-left");
+    const { right } = menu.querySelector(":scope > div").getBoundingClientRect();
+    menu.classList.toggle("to-left", right > document.documentElement.clientWidth);
+  }
+
+  document.addEventListener("toggle", keepMenuOnScreen, { capture: true });
   document.addEventListener("submit", sendOnce);
   document.addEventListener("change", hideFileFromUnfold, { capture: true });
   window.addEventListener("pageshow", () => all("form[data-sent]").forEach((form) => delete form.dataset.sent));
