@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 import psycopg
@@ -142,8 +143,20 @@ class _Session:
         self.pipeline: list[Callable[..., Any]] = []
         self.waiting: list[bytes] = []
 
+    @cached_property
+    def _is_direct(self) -> bool:
+        """A pooler greets us with a process id of its own making.
+
+        It may hand each transaction to another session, where our names are unknown or stand for other statements.
+        """
+        result = self.link.pgconn.exec_(b"SELECT pg_backend_pid()")
+        if result.status != pq.ExecStatus.TUPLES_OK:
+            raise _error_in(result)
+        return self.rows(result) == [(self.link.info.backend_pid,)]
+
     def query(self, signatures: Sequence[Signature], values: Sequence[Any]) -> bytes:
-        if self.link.autocommit and time.monotonic() > self._plans_expire_at:  # between transactions
+        is_between_transactions = self.link.autocommit
+        if is_between_transactions and time.monotonic() > self._plans_expire_at and self._is_direct:
             self.exchange(b"SET plan_cache_mode = force_generic_plan; DISCARD PLANS")
             self._plans_expire_at = time.monotonic() + PLANS_KEPT_SECONDS
         calls = b";".join([self._calls.get(signature) or self._prepare(signature) for signature in signatures])
@@ -153,7 +166,7 @@ class _Session:
     def _prepare(self, signature: Signature) -> bytes:
         """Gives the statement that runs it, with a `%s` for each value. That may be its own text."""
         text, *types = signature
-        if not _CAN_BE_PREPARED.match(text) or len(self._calls) >= MOST_STATEMENTS:
+        if not _CAN_BE_PREPARED.match(text) or len(self._calls) >= MOST_STATEMENTS or not self._is_direct:
             return text.encode()
         name, numbers = f"statement_{next(_numbers)}", itertools.count(1)
         body = re.sub("%[s%]", lambda mark: f"${next(numbers)}" if mark[0] == "%s" else "%", text)

@@ -1,8 +1,9 @@
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
+import psycopg
 import pytest
-from django.db import DataError, ProgrammingError, transaction
+from django.db import DataError, ProgrammingError, connection, transaction
 
 from eventlog import prepared, rows
 from eventlog.log import snapshot
@@ -42,6 +43,17 @@ def test_an_error_is_djangos_own_and_a_rollback_clears_it(db, text, error):
             with pytest.raises(error), transaction.atomic():
                 rows.fetch(text, 0)
         assert rows.fetch("SELECT 1 / %s", 1) == [(1,)]
+
+
+def test_nothing_is_left_in_the_sessions_of_a_pooler(transactional_db, monkeypatch):
+    monkeypatch.setattr(psycopg.ConnectionInfo, "backend_pid", -7)
+    connection.close()
+    try:
+        with prepared.preparing():
+            assert rows.run(STATEMENTS)[0] == [("it's \\ %s; -- ü", 2**40, "100%")]
+        assert (prepared_texts(), rows.fetch("SHOW plan_cache_mode")) == ([], [("auto",)])
+    finally:
+        connection.close()
 
 
 def test_a_snapshot_begins_although_the_plans_have_expired(transactional_db, monkeypatch):
