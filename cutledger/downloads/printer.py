@@ -13,6 +13,8 @@ from planning.floor import apart
 
 # The server's own start goes first. A download that comes sooner starts the printer itself.
 START_AFTER_SECONDS = 4
+# Without a limit, a few files that never end would hold every thread for downloads until the next restart.
+MOST_SECONDS = 600
 
 
 class PrinterError(Exception):
@@ -38,7 +40,9 @@ class Printer:
                 with theirs, self._lock:
                     self._start_unless_running()
                     socket.send_fds(self._orders, [b"."], [theirs.fileno()])
-                ours.send(call)
+                ours.send((call, MOST_SECONDS))
+                if not ours.poll(MOST_SECONDS):
+                    raise PrinterError(f"The file was not finished after {MOST_SECONDS} s, and is given up")
                 made, error = ours.recv()
             except (EOFError, OSError):
                 raise PrinterError("The process that made the file has died, perhaps for lack of memory") from None

@@ -56,7 +56,8 @@ def _answer(web: Connection) -> None:
     from eventlog.log import snapshot
 
     try:
-        call = web.recv()
+        call, most_seconds = web.recv()
+        signal.alarm(most_seconds + 1)  # ends this process, once the web process has stopped waiting
         with snapshot():
             made = call()
         web.send((made, None))
