@@ -2,6 +2,7 @@
 
 import argparse
 import tempfile
+import traceback
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
@@ -33,7 +34,7 @@ def read_options(argv: list[str] | None) -> argparse.Namespace:
 
 def main(argv: list[str] | None = None) -> int:
     options = read_options(argv)
-    missed = []
+    missed, failed = [], []
     with ExitStack() as stack:
         release = Build("release", stack.enter_context(checkout_of(options.release)))
         folder = options.keep or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="cutledger-beside-")))
@@ -41,12 +42,18 @@ def main(argv: list[str] | None = None) -> int:
         comparison = Comparison(release, Build("today", CHECKOUT), folder.resolve(), options.rounds, options.scale)
         table.print_head()
         for part in options.only:
-            for row in import_module(f"{__package__}.{part}").compare(comparison):
-                table.print_row(row)
-                if row.is_missed:
-                    missed.append(row.name)
+            try:
+                for row in import_module(f"{__package__}.{part}").compare(comparison):
+                    table.print_row(row)
+                    if row.is_missed:
+                        missed.append(row.name)
+            except Exception:  # the whole takes long, so the other parts still get their turn
+                traceback.print_exc()
+                failed.append(part)
     print(f"\nMissed: {'; '.join(missed) or 'nothing'}.")
-    return 0
+    if failed:
+        print(f"Not measured, for the errors above: {', '.join(failed)}.")
+    return 1 if failed else 0
 
 
 if __name__ == "__main__":

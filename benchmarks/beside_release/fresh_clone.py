@@ -16,12 +16,14 @@ def seconds_of_run(build: Build, *arguments: str, until: str | None = None) -> f
     """To the first line on the screen that begins with `until`, or else to the end."""
     with throwaway_site() as site:
         clone = shutil.copytree(build.checkout, site.folder / "clone", ignore=shutil.ignore_patterns(*LEFT_OUT))
+        clone.chmod(0o755)  # like a real clone: under root, the database's own user runs programs from it
         ours = ("CUTLEDGER_", "DATABASE_URL", "BROKER_URL", "DJANGO_", "PYTHONPATH")
         variables = {name: value for name, value in os.environ.items() if not name.startswith(ours)} | site.variables
         began, screen = time.monotonic(), []
         with subprocess.Popen(
             ["./run", *arguments],
             cwd=clone,
+            stdin=subprocess.DEVNULL,
             env=variables,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
