@@ -11,7 +11,7 @@ from optimizer.core import Cut, Defect, Leftover, Pattern, Placement
 from .details import NO_DETAILS
 from .faces import Face, FacePainter
 from .plan import PartPurpose, PrintedPlan
-from .shapes import Box, Drawing, Line, Occupied, Text, around
+from .shapes import Box, Drawing, Line, Occupied, Text, around, edges_around
 from .typeface import text_width
 
 WIDTH, MOST_HEIGHT = 520.0, 400.0
@@ -63,13 +63,13 @@ class _Draughtsman:
         text = self._plan.size_with_unit(self._stock.length)
         length = text_width(text, RULER_SIZE)
         self.drawing.rulers.append(Text(max(x, length / 2), MARGIN / 2, RULER_SIZE, text))
-        self._occupied.claim(around(max(x, length / 2), MARGIN / 2, length, RULER_SIZE))
+        self._occupied.claim(edges_around(max(x, length / 2), MARGIN / 2, length, RULER_SIZE))
         if self._stock.width:
             text = self._plan.size_with_unit(self._stock.width)
             length = text_width(text, RULER_SIZE)
             if length <= self.drawing.height:
                 self.drawing.rulers.append(Text(outline.right + MARGIN / 2, y, RULER_SIZE, text, turned=True))
-                self._occupied.claim(around(outline.right + MARGIN / 2, y, RULER_SIZE, length))
+                self._occupied.claim(edges_around(outline.right + MARGIN / 2, y, RULER_SIZE, length))
 
     def _part(self, placement: Placement, purpose: PartPurpose | None) -> None:
         alike = placement.part, placement.rotated, purpose
@@ -80,7 +80,7 @@ class _Draughtsman:
         self.drawing.parts.append(box)
         self._painter.paint(box, face)
         if max(box.width, box.height) < SMALL_PART:
-            self._occupied.claim(box)
+            self._occupied.claim(box.edges)
 
     def _face_and_title(self, placement: Placement, purpose: PartPurpose | None) -> tuple[Face, str]:
         """Without a `purpose`, the pieces of a stack go to lines that differ, and only the labels can say more."""
@@ -121,7 +121,7 @@ class _Draughtsman:
         true = self._box(defect.x, defect.y, length, width, title)
         box = around(*true.centre, max(true.width, SMALLEST_DEFECT), max(true.height, SMALLEST_DEFECT), title)
         self.drawing.defects.append(box)
-        self._occupied.claim(box)
+        self._occupied.claim(box.edges)
 
     def _cut(self, cut: Cut, number: str) -> None:
         drawing = self.drawing
@@ -141,7 +141,7 @@ class _Draughtsman:
             spots = _spots(start, end, BADGE_HEIGHT if cross else width, outside=cut.stage <= 1 and start < MARGIN)
         for along, aside in spots:
             x, y = (MARGIN + middle + aside, bottom - along) if cross else (MARGIN + along, bottom - middle - aside)
-            with_gap = around(x, y, width + 0.6, BADGE_HEIGHT + 0.6)
+            with_gap = edges_around(x, y, width + 0.6, BADGE_HEIGHT + 0.6)
             if self._occupied.is_free(with_gap):
                 self._occupied.claim(with_gap)
                 drawing.badges.append(around(x, y, width, BADGE_HEIGHT, number))

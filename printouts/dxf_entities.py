@@ -6,6 +6,7 @@ ezdxf makes the document around them. Its own entities take ten times as long, a
 import io
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ezdxf.document import Drawing
 
@@ -30,14 +31,16 @@ class Entities:
         self._add("LWPOLYLINE", layer, f"AcDbPolyline\n 90\n{len(corners)}\n 70\n1\n{points}{extra}")
 
     def line(self, layer: str, start: Point, end: Point) -> None:
-        self._add("LINE", layer, f"AcDbLine\n{_point(10, start)}{_point(11, end)}")
+        (x, y), (to_x, to_y) = start, end
+        self._add("LINE", layer, f"AcDbLine\n 10\n{x}\n 20\n{y}\n 30\n0.0\n 11\n{to_x}\n 21\n{to_y}\n 31\n0.0\n")
 
     def text(self, layer: str, at: Point, height: float, text: str, *, centred: bool, turned: bool = False) -> None:
         """Centred on the point, or else beginning there on its baseline. Turned text reads upwards."""
         rotation = " 50\n90.0\n" if turned else ""
         across, down = (" 72\n1\n", " 73\n2\n") if centred else ("", "")
-        words = f" 40\n{height}\n  1\n{_literal(text)}\n{rotation}{across}"
-        self._add("TEXT", layer, f"AcDbText\n{_point(10, at)}{words}{_point(11, at)}100\nAcDbText\n{down}")
+        x, y = f"{at[0]:.6f}", f"{at[1]:.6f}"  # nothing is cut to a text, and all its digits take twice as long
+        words = f" 10\n{x}\n 20\n{y}\n 30\n0.0\n 40\n{height:.6g}\n  1\n{_literal(text)}\n{rotation}{across}"
+        self._add("TEXT", layer, f"AcDbText\n{words} 11\n{x}\n 21\n{y}\n 31\n0.0\n100\nAcDbText\n{down}")
 
     def file(self) -> bytes:
         """The whole document, with the entities in it."""
@@ -53,10 +56,7 @@ class Entities:
         )
 
 
-def _point(code: int, point: Point) -> str:
-    return f" {code}\n{point[0]}\n {code + 10}\n{point[1]}\n {code + 20}\n0.0\n"
-
-
+@lru_cache(maxsize=20_000)
 def _literal(text: str) -> str:
     r"""In DXF text, %%, \U+, \M+ and ^ begin codes."""
     text = re.sub(r"\\(?=[UuMm]\+)", r"\\U+005C", one_line(text)[:240])

@@ -1,13 +1,14 @@
 """What is drawn and written on one part: its sizes along their sides, its grain, bands, mitres and name."""
 
 from decimal import Decimal
+from functools import lru_cache
 from math import radians, tan
 from typing import NamedTuple
 
 from .details import NO_DETAILS, PartDetails
 from .lettering import lettering
 from .remarks import EDGES_AROUND, angles, bands, degrees
-from .shapes import BAND_THICKNESS, Box, Drawing, Line, Occupied, Text, around, grain_arrow, sides_of
+from .shapes import BAND_THICKNESS, Box, Drawing, Edges, Line, Occupied, Text, edges_around, grain_arrow, sides_of
 from .typeface import LEADING, shortened, text_width
 
 SIDE_SIZE, REMARK_SIZE = 6.5, 6.0
@@ -20,6 +21,7 @@ ONE_LINE_AND_ARROW = 22.0
 # Mitres are sketched: a bar is not drawn at its true height.
 MOST_MITRE = 9.0
 LEAST_BAR_WITH_ANGLES = 90.0
+STENCILS_REMEMBERED = 4000
 
 
 class Face(NamedTuple):
@@ -85,10 +87,42 @@ class FacePainter:
         self._drawing, self._occupied, self._numbered = drawing, occupied, numbered
 
     def paint(self, box: Box, face: Face) -> None:
+        drawing, (left, top, width, height, _) = self._drawing, box
+        stencil = _stencil(face, width, height, self._numbered)
+        drawing.texts += [Text(left + x, top + y, size, text, turned) for x, y, size, text, turned in stencil.texts]
+        for drawn, lines in (
+            (drawing.grain, stencil.grain),
+            (drawing.bands, stencil.bands),
+            (drawing.mitres, stencil.mitres),
+        ):
+            for x, y, to_x, to_y in lines:
+                drawn.append(Line(left + x, top + y, left + to_x, top + to_y))
+        for x, y, far_x, far_y in stencil.taken:
+            self._occupied.claim((left + x, top + y, left + far_x, top + far_y))
+
+
+@lru_cache(maxsize=STENCILS_REMEMBERED)
+def _stencil(face: Face, width: float, height: float, numbered: bool) -> "_Stencil":
+    return _Stencil(face, Box(0, 0, width, height), numbered)
+
+
+class _Stencil:
+    """A face laid out once, at the origin, for all the parts that look alike. `taken` is what its signs cover."""
+
+    def __init__(self, face: Face, box: Box, numbered: bool) -> None:
+        self._numbered = numbered
+        self.texts: list[Text] = []
+        self.grain: list[Line] = []
+        self.bands: list[Line] = []
+        self.mitres: list[Line] = []
+        self.taken: list[Edges] = []
+        self._lay_out(box, face)
+
+    def _lay_out(self, box: Box, face: Face) -> None:
         """Each step takes what it needs of the room, and leaves the rest to the next."""
         room = box
         if sides := banded_sides(box, face.details, face.turned):
-            self._drawing.bands += sides
+            self.bands += sides
             room = _clear_of(box, sides)
         if ends := angles(face.details):
             room, face = self._mitres(box, face, ends)
@@ -100,7 +134,7 @@ class FacePainter:
         self._write(room, face, with_size=not sized_on_sides)
 
     def _mitres(self, box: Box, face: Face, ends: tuple[Decimal, Decimal]) -> tuple[Box, Face]:
-        self._drawing.mitres += mitre_lines(box, ends)
+        self.mitres += mitre_lines(box, ends)
         lean = min(MOST_MITRE, box.width / 3)
         if box.width < LEAST_BAR_WITH_ANGLES:
             return box.inset(left=lean / 2, right=lean / 2), face
@@ -137,8 +171,8 @@ class FacePainter:
         return room
 
     def _arrow(self, x: float, y: float, length: float) -> None:
-        self._drawing.grain += grain_arrow(x, y, length)
-        self._occupied.claim(around(x, y, length, ARROW_ROOM))
+        self.grain += grain_arrow(x, y, length)
+        self.taken.append(edges_around(x, y, length, ARROW_ROOM))
 
     def _write(self, room: Box, face: Face, with_size: bool) -> None:
         """Where both sizes stand in the text, the first is the one that the text runs along."""
@@ -163,6 +197,6 @@ class FacePainter:
             shift += size * LEADING
 
     def _text(self, text: Text) -> None:
-        self._drawing.texts.append(text)
+        self.texts.append(text)
         length, depth = text_width(text.text, text.size) + 1, text.size * LEADING
-        self._occupied.claim(around(text.x, text.y, *((depth, length) if text.turned else (length, depth))))
+        self.taken.append(edges_around(text.x, text.y, *((depth, length) if text.turned else (length, depth))))

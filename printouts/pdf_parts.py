@@ -9,7 +9,7 @@ from .captions import PAPERS, PrintoutError
 from .drawing import BADGE_HEIGHT, BADGE_SIZE
 from .pdf_table import ROUND_CAP, table
 from .shapes import BAND_THICKNESS, Box, Drawing, Line, Text, crossed_out
-from .typeface import BASELINE, BOLD, LEADING, REGULAR, font, wrapped
+from .typeface import BASELINE, BOLD, LEADING, REGULAR, font, text_width, wrapped
 from .wording import one_line
 
 __all__ = ["TICK_BOX", "Figure", "Lines", "page_size", "table"]
@@ -96,12 +96,12 @@ class Figure(Flowable):
         canvas.restoreState()
 
     def _texts(self, texts: Sequence[Text]) -> None:
-        canvas, size_in_use = self.canv, None
+        level, upwards = [], []
         for x, y, size, text, turned in texts:
-            if size != size_in_use:
-                canvas.setFont(font(REGULAR), size)
-                size_in_use = size
+            half, to_baseline = text_width(text, size) / 2, BASELINE * size
             if turned:
-                canvas.draw_upwards(x + BASELINE * size, self.height - y, text)
+                upwards.append((x + to_baseline, self.height - y - half, text, REGULAR, size))
             else:
-                canvas.drawCentredString(x, self.height - y - BASELINE * size, text)
+                level.append((x - half, self.height - y - to_baseline, text, REGULAR, size))
+        self.canv.write(level)
+        self.canv.write(upwards, upwards=True)

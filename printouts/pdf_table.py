@@ -6,13 +6,13 @@ ReportLab's own table keeps a style for every cell, which was most of the time t
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, chain, starmap
 from typing import NamedTuple
 
 from reportlab.platypus import Flowable
 
 from .shapes import Line
-from .typeface import BOLD, LEADING, REGULAR, font, text_width, wrapped
+from .typeface import BOLD, LEADING, REGULAR, text_width, wrapped
 from .wording import one_line
 
 TABLE_SIZE = 8.0
@@ -84,14 +84,9 @@ def table(
 
 
 def _row(cells: Sequence[str], columns: Sequence[_Column], size: float, bold_cells: int) -> _Row:
-    words: list[_Word] = []
-    most_lines = 1
-    for across, (text, column) in enumerate(zip(cells, columns, strict=True)):
-        lines = _cell(text, column, size, BOLD if across < bold_cells else REGULAR)
-        words += lines
-        if len(lines) > most_lines:
-            most_lines = len(lines)
-    return _Row((most_lines * LEADING + 2 * ROW_PADDING) * size, words)
+    fonts = [BOLD] * bold_cells + [REGULAR] * (len(columns) - bold_cells)
+    lines = list(starmap(_cell, zip(cells, columns, [size] * len(columns), fonts, strict=True)))
+    return _Row((max(map(len, lines)) * LEADING + 2 * ROW_PADDING) * size, list(chain.from_iterable(lines)))
 
 
 @lru_cache(maxsize=20_000)
@@ -123,13 +118,11 @@ class _Table(Flowable):
         canvas, look = self.canv, self._look
         tops = [self.height - depth for depth in self._depths]
         canvas.setFillGray(0)
-        name_in_use = None
-        for top, row in zip(tops[:-1], self._rows, strict=True):
-            for x, depth, text, name in row.words:
-                if name != name_in_use:
-                    canvas.setFont(font(name), look.size)
-                    name_in_use = name
-                canvas.drawString(x, top - depth, text)
+        canvas.write(
+            (x, top - depth, text, name, look.size)
+            for top, row in zip(tops[:-1], self._rows, strict=True)
+            for x, depth, text, name in row.words
+        )
         canvas.setLineCap(ROUND_CAP)
         heavy = [] if look.divider is None else [Line(look.divider, 0, look.divider, self.height)]
         if look.header:

@@ -1,11 +1,13 @@
 """The canvas of every PDF: ReportLab's, with text that changes font for Chinese, Japanese and Korean."""
 
-from collections.abc import Iterator, Sequence
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from threading import Lock
 from typing import Any
 
 from reportlab import rl_config
-from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase import pdfdoc, pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
@@ -18,15 +20,24 @@ rl_config.useA85 = 0
 _embedding = Lock()
 
 
+class _QuickDeflate:
+    """A filter for ReportLab's streams. Its own takes a tenth of a large file's time, to save a fifth of its size."""
+
+    pdfname, LEVEL = "FlateDecode", 2
+
+    def encode(self, page: str) -> bytes:
+        return zlib.compress(page.encode(), self.LEVEL)
+
+
 class Pen(Canvas):
     """A plan repeats its words thousands of times, so each is encoded once and then only placed."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._encoded: dict[tuple[str, str, float], str] = {}
+        self._encoded = cache(lambda text, name, size: " ".join(self._operators(text, name, size)))
 
     def drawString(self, x: float, y: float, text: str, **_: Any) -> None:
-        self._place(f"1 0 0 1 {x:.2f} {y:.2f}", text)
+        self.write([(x, y, text, self._fontname, self._fontsize)])
 
     def drawRightString(self, x: float, y: float, text: str, **_: Any) -> None:
         self.drawString(x - self._width(text), y, text)
@@ -36,7 +47,14 @@ class Pen(Canvas):
 
     def draw_upwards(self, x: float, y: float, text: str) -> None:
         """As drawCentredString, turned to read from bottom to top."""
-        self._place(f"0 1 -1 0 {x:.2f} {y - self._width(text) / 2:.2f}", text)
+        self.write([(x, y - self._width(text) / 2, text, self._fontname, self._fontsize)], upwards=True)
+
+    def write(self, words: Iterable[tuple[float, float, str, str, float]], *, upwards: bool = False) -> None:
+        """Many at once, each with the x and y at which it begins, its text, its font and its size."""
+        encoded, turn = self._encoded, "0 1 -1 0" if upwards else "1 0 0 1"
+        placed = [f"{turn} {x:.2f} {y:.2f} Tm {encoded(text, name, size)}" for x, y, text, name, size in words if text]
+        if placed:
+            self._code += ["BT", *placed, "ET"]
 
     def strokes(self, lines: Sequence[tuple[float, float, float, float]], line_width: float) -> None:
         """Straight lines, each from one point to another."""
@@ -45,6 +63,12 @@ class Pen(Canvas):
             self.setLineWidth(line_width)
             self.addLiteral(f"{path} S")
 
+    def showPage(self) -> None:
+        super().showPage()
+        page = self._doc.Pages.pages[-1]
+        if page.compression:
+            page.Contents = pdfdoc.PDFStream(content=page.stream, filters=[_QuickDeflate()])
+
     def save(self) -> None:
         with _embedding:
             super().save()
@@ -52,18 +76,10 @@ class Pen(Canvas):
     def _width(self, text: str) -> float:
         return text_width(text, self._fontsize, self._fontname)
 
-    def _place(self, matrix: str, text: str) -> None:
-        if not text:
-            return
-        key = text, self._fontname, self._fontsize
-        if key not in self._encoded:
-            self._encoded[key] = " ".join(self._operators(text))
-        self._code.append(f"BT {matrix} Tm {self._encoded[key]} ET")
-
-    def _operators(self, text: str) -> Iterator[str]:
+    def _operators(self, text: str, wanted_font: str, points: float) -> Iterator[str]:
         """Those that choose a font and show text. An embedded font is cut into subsets, each a font to the PDF."""
-        size = f"{self._fontsize:.3f}"
-        for name, letters in font_runs(text, self._fontname):
+        size = f"{points:.3f}"
+        for name, letters in font_runs(text, wanted_font):
             face = pdfmetrics.getFont(name)
             if isinstance(face, TTFont):
                 for subset, codes in face.splitString(letters, self._doc):

@@ -7,6 +7,9 @@ from typing import NamedTuple
 ARROW_HEAD = 2.2
 BAND_THICKNESS = 2.0
 
+# Left, top, right and bottom.
+Edges = tuple[float, float, float, float]
+
 
 class Box(NamedTuple):
     x: float
@@ -22,6 +25,10 @@ class Box(NamedTuple):
     @property
     def bottom(self) -> float:
         return self.y + self.height
+
+    @property
+    def edges(self) -> Edges:
+        return self.x, self.y, self.right, self.bottom
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -72,33 +79,43 @@ class Drawing:
 
 
 class Occupied:
-    """Rectangles that nothing may be written over, in a coarse grid so that a test need not look at them all."""
+    """Rectangles that nothing may be written over, in a coarse grid so that a test need not look at them all.
+
+    Each is given by its edges, since a large plan has too many to make a Box of each.
+    """
 
     CELL = 48
 
     def __init__(self) -> None:
-        self._cells: dict[tuple[int, int], list[Box]] = defaultdict(list)
+        self._cells: dict[tuple[float, float], list[Edges]] = defaultdict(list)
 
-    def claim(self, area: Box) -> None:
+    def claim(self, area: Edges) -> None:
         for cell in self._cells_under(area):
             cell.append(area)
 
-    def is_free(self, area: Box) -> bool:
-        x, y, width, height, _ = area
-        right, bottom = x + width, y + height
+    def is_free(self, area: Edges) -> bool:
+        left, top, right, bottom = area
         for cell in self._cells_under(area):
-            for other_x, other_y, other_width, other_height, _ in cell:
-                if x < other_x + other_width and other_x < right and y < other_y + other_height and other_y < bottom:
+            # What is in the way was most likely claimed last.
+            for other_left, other_top, other_right, other_bottom in reversed(cell):
+                if left < other_right and other_left < right and top < other_bottom and other_top < bottom:
                     return False
         return True
 
-    def _cells_under(self, area: Box) -> list[list[Box]]:
-        x, y, width, height, _ = area
-        left, right = int(x // self.CELL), int((x + width) // self.CELL)
-        top, bottom = int(y // self.CELL), int((y + height) // self.CELL)
+    def _cells_under(self, area: Edges) -> list[list[Edges]]:
+        cells, size = self._cells, self.CELL
+        left, top, right, bottom = area[0] // size, area[1] // size, area[2] // size, area[3] // size
         if left == right and top == bottom:
-            return [self._cells[left, top]]
-        return [self._cells[column, row] for column in range(left, right + 1) for row in range(top, bottom + 1)]
+            return [cells[left, top]]
+        if right - left + bottom - top == 1:
+            return [cells[left, top], cells[right, bottom]]
+        rows = range(int(top), int(bottom) + 1)
+        return [cells[column, row] for column in range(int(left), int(right) + 1) for row in rows]
+
+
+def edges_around(x: float, y: float, width: float, height: float) -> Edges:
+    """Those of the rectangle with this centre."""
+    return x - width / 2, y - height / 2, x + width / 2, y + height / 2
 
 
 def around(x: float, y: float, width: float, height: float, title: str = "") -> Box:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import groupby
+from itertools import groupby, repeat
 from pathlib import Path
 
 from reportlab.pdfbase import pdfmetrics
@@ -53,8 +53,7 @@ def _advances(name: str) -> Mapping[int, float]:
 
 @lru_cache(maxsize=20_000)
 def _ems(text: str, name: str) -> float:
-    advances = _advances(name)
-    return sum(advances.get(ord(letter), 1000) for letter in text) / 1000
+    return sum(map(_advances(name).get, map(ord, text), repeat(1000))) / 1000
 
 
 def text_width(text: str, size: float, name: str = REGULAR) -> float:
