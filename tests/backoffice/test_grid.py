@@ -123,10 +123,10 @@ def test_a_pasted_header_finds_the_columns_and_their_unit(joinery):
         paste(
             page,
             "Kitchen\nQty\tWidth (in)\tLänge [cm]\tRoom\tMaterial\tEdge L1\n"
-            "2\t10\t72\thall\tboard\tabs\n1\t5 mm\t60\t\t\t\nTotal\t15\t132",
+            "2\t10\t72\thall\tboard\tabs\nSubtotal\t10\t72\n1\t5 mm\t60\t\t\t\nTotal\t15\t132",
         )
         expect(page.locator("[data-note]")).to_contain_text(
-            "Left out: the row “Kitchen”, the column “Room”, the row “Total”."
+            "Left out: the row “Kitchen”, the column “Room”, the row “Subtotal”, the row “Total”."
         )
         expect(cell(page, 1, "edges-L1")).to_have_text("abs")
         cell(page, 3, "id").click()

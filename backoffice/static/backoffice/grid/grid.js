@@ -329,17 +329,21 @@ class Grid {
     const asked = new CustomEvent("grid:paste", { bubbles: true, cancelable: true, detail });
     if (!text || !this.element.dispatchEvent(asked)) return;
     if (isOneCell) return this.fill(cells[0][0]);
-    // A list's last row may add up its columns, and would be taken for one more part.
-    const [word, ...sums] = cells.at(-1).filter(Boolean);
-    const isSum = cells.length > 1 && sums.length && this.terms.totalWords.includes(word.toLowerCase().replace(/:$/, ""));
-    const list = isSum ? cells.slice(0, -1) : cells;
+    // A row that adds up those above it would be taken for one more part.
+    const sums = cells.slice(1).filter((texts) => this.#isSum(texts));
+    const list = cells.filter((texts) => !sums.includes(texts));
     const { rows, leftOut } = (await readByHeadings(list, this.terms)) ?? this.#readByPlace(list, left);
-    if (isSum) leftOut.push(`the row “${word}”`);
+    leftOut.push(...sums.map((texts) => `the row “${texts.find(Boolean)}”`));
     if (top + rows.length > this.terms.mostRows) {
       return this.#note(`Nothing was pasted: the grid takes ${this.terms.mostRows} rows. Upload a longer list as a file.`);
     }
     this.#change(() => this.list.write(top, rows));
     if (leftOut.length) this.#note(`Left out: ${leftOut.join(", ")}.`);
+  }
+
+  #isSum(texts) {
+    const [word, ...sums] = texts.filter(Boolean);
+    return sums.length > 0 && this.terms.totalWords.includes(word.toLowerCase().replace(/:$/, ""));
   }
 
   #readByPlace(cells, left) {

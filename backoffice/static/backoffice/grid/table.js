@@ -8,7 +8,7 @@ const NUMBERS_WIDTH = 44;
 const WIDTHS = { size: 84, number: 64, flag: 64, text: 96 };
 const WIDTH_OF_A_LETTER = 7;
 const CELL_PADDING = 22;
-const WIDE = { code: 2, name: 3, material: 2, note: 2, product: 1 };
+const WIDE = { code: 2, name: 3, material: 3, note: 2, product: 1 };
 // Past this many rows, drawing all anew is quicker than changing each.
 const MOST_ROWS_TO_CHANGE = 20;
 
@@ -19,8 +19,9 @@ function drawCell(cell) {
   const element = cell.getElement();
   element.classList.toggle("carried", name in carried);
   element.setAttribute("aria-invalid", name in faults);
-  element.title = faults[name] ?? "";
-  return document.createTextNode(cell.getValue() || carried[name] || "");
+  const text = cell.getValue() || carried[name] || "";
+  element.title = faults[name] ?? text; // a narrow column cuts off a name's end, which is often its thickness
+  return document.createTextNode(text);
 }
 
 function definitionOf({ name, label, kind, help }) {
