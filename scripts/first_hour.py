@@ -23,6 +23,7 @@ def first_hour(page: Page, shoot: Shoot) -> None:
     _press(page, "Approve all")
     page.locator("main form .btn.main").click()
     page.wait_for_load_state()
+    _receive(page)
     _cut_and_scan(page, shoot)
 
 
@@ -68,11 +69,23 @@ def _revise(page: Page, shoot: Shoot) -> None:
     shoot("revise", "main.page", "[data-is=patterns] .card")
 
 
+def _receive(page: Page) -> None:
+    page.get_by_role("link", name="To buy").first.click()
+    for _ in PRICES["stock"].split():
+        _press(page, "It is here")
+        page.locator("main form .btn.main").click()
+    page.wait_for_selector("text=Nothing needs buying")
+
+
 def _cut_and_scan(page: Page, shoot: Shoot) -> None:
     page.goto("/admin/queues/Panel saw/")
+    _press(page, "Start")
+    page.wait_for_selector("button:text-is('Done, all good')")
     for _ in range(4):
         page.locator("#guide [data-slot=next]").click()
     shoot("cutting", "#guide", "#guide")
+    _press(page, "Done, all good")
+    page.wait_for_selector("text=/Setup \\d+ is done/")
     page.fill("input[name=scan]", FIRST_LABEL)
     page.keyboard.press("Enter")
     page.wait_for_url("**/scan/**")

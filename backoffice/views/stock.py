@@ -81,7 +81,8 @@ def _movement(noun: str, shape: Shape, command: Callable[..., None]) -> View:
     def view(request: HttpRequest, key: str) -> HttpResponse:
         row, form = records.get(StockItem, key), partial(CommandForm, shape=shape)
         if shape is RECEIPT:
-            form = partial(ReceiptForm, sku=key, delivery=request.GET.get("delivery"))
+            initial = {"quantity": request.GET["quantity"]} if "quantity" in request.GET else {}
+            form = partial(ReceiptForm, sku=key, delivery=request.GET.get("delivery"), initial=initial)
         return ask(
             request,
             f"{noun.capitalize()}: {key}",
