@@ -1,17 +1,22 @@
 """A proposal for the columns of a list without a header, for a page on which the user confirms or changes it.
 
 The reader's own suggestion goes by the sizes of the numbers, which says little in inches or of a few rows. Where it
-falls short, this goes by the usual order: name, length, width, quantity, material.
+falls short, this goes by the usual order: name, length, width, quantity, material, edges.
 """
 
 import re
 
+from .cells import column_letter
 from .errors import CutListError
 from .options import column_choices
 from .outline import ColumnOutline
+from .suggestions import MOST_COLUMNS_JUDGED
+from .vocabulary import EDGE_ROLES
 
 _SIZE = re.compile(r"""[~≈]? ?[\d¼-¾⅛-⅞][\d¼-¾⅛-⅞ .,/'"′″-]*(?:mm|cm|m|in|ft)?""")
 _ROW_NUMBERS = ("1", "2", "3")
+_BAND = re.compile(r"\b(?:abs|pvc|band|edge|edging)\b|(?<![\d.,])[0-3](?:[.,]\d+)? ?mm\b", re.IGNORECASE)
+_KEYS = [column_letter(at) for at in range(MOST_COLUMNS_JUDGED)]
 
 
 def proposed_columns(error: CutListError) -> tuple[str, ...]:
@@ -33,7 +38,19 @@ def proposed_columns(error: CutListError) -> tuple[str, ...]:
         roles |= {"name": texts[0].key, "material": texts[1].key}
     elif len(texts) == 1 and texts[0].key not in roles.values():
         roles["name" if texts[0] is columns[0] else "material"] = texts[0].key
+    if "width" in roles or "size" in roles:
+        roles |= _edges(roles, texts)
     return tuple(f"{role}={key}" for role, key in roles.items())
+
+
+def _edges(roles: dict[str, str], texts: list[ColumnOutline]) -> dict[str, str]:
+    """The four columns after all others, if they name bands. They go by place, since an empty one is not listed."""
+    after = max(map(_KEYS.index, roles.values())) + 1
+    role_of = dict(zip(_KEYS[after:], EDGE_ROLES, strict=False))
+    filled = [column for column in texts if column.key in role_of]
+    if not filled or not all(any(map(_BAND.search, column.samples)) for column in filled):
+        return {}
+    return {role_of[column.key]: column.key for column in filled}
 
 
 def _with_sizes(roles: dict[str, str], numbers: list[ColumnOutline]) -> dict[str, str]:

@@ -6,13 +6,12 @@ from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.template.loader import render_to_string
 
 from backoffice.kit.pages import POST, page
-from backoffice.quick.form import QuickJobForm, as_cells
+from backoffice.quick.form import QuickJobForm, as_cells, written_exactly
 from backoffice.uploads.forms import OrdersUploadForm, settle
 from backoffice.uploads.menus import UploadMenus
 from cutlists import CutListError, ReadOptions
 from cutlists.limits import MAX_FILE_BYTES
 from cutlists.unheaded import proposed_columns
-from optimizer.core.notation import written
 from planning.quick.content import UNITS
 from planning.quick.reading import ListOfParts, read_list
 from planning.quick.usual import usual_settings
@@ -29,7 +28,8 @@ def usual(request: HttpRequest) -> HttpResponse:
     form = QuickJobForm(request.POST, {})
     unit = form.settings.unit_of_sizes()
     unit = unit if unit in UNITS else "mm"
-    saw = {name: written(size, unit) for name, size in usual_settings(unit).items() if name in ("kerf", "trim")}
+    settings = usual_settings(unit)
+    saw = {name: written_exactly(settings[name], unit) for name in ("kerf", "trim")}
     return JsonResponse({"saw": saw, **{name: as_cells(name, rows, unit) for name, rows in form.missing().items()}})
 
 
@@ -58,8 +58,7 @@ class _Reader:
 
     def _options_form(self) -> OrdersUploadForm:
         data = QueryDict(mutable=True)
-        # Without a unit the reader takes mm, and asks if the sizes are unlikely in it.
-        settle(data, self._answers if self._unit == "mm" else [f"unit={self._unit}", *self._answers])
+        settle(data, self._answers)
         form = OrdersUploadForm(data)
         form.is_valid()
         return form

@@ -25,7 +25,7 @@ from eventlog.log import Origin
 from optimizer.models import Job
 from planning.models import QuickJob
 from planning.quick.estimate import Estimate, Layout
-from planning.quick.ordering import QUICK_ORDER, free_order_key, order_quick_job, standing_order
+from planning.quick.ordering import QUICK_ORDER, free_order_key, order_quick_job, pieces_to_receive, standing_order
 from planning.quick.printing import price_rows, quick_job_pdf
 from planning.quick.searching import delete_quick_job, run_quick_job, stop_quick_job
 from planning.quick.usual import usual_settings
@@ -37,6 +37,8 @@ VIEW, ADD, CHANGE = "planning.view_quickjob", "planning.add_quickjob", "planning
 # For each material. The PDF has them all.
 LAYOUTS_SHOWN = 24
 DUE_IN = timedelta(days=14)
+# An idle worker takes a job much sooner than this.
+TAKEN_WITHIN = timedelta(seconds=15)
 
 
 def _job(number: int) -> QuickJob:
@@ -90,6 +92,7 @@ def _result(request: HttpRequest, kept: QuickJob) -> dict[str, Any]:
         "price_rows": price_rows(estimate),
         "materials": [(layout, _drawings(layout)) for layout in estimate.layouts],
         "order": standing_order(kept),
+        "to_receive": pieces_to_receive(estimate.content),
         "order_form": may(request, ORDER_QUICK_JOB) and _order_form(kept)(),
     }
 
@@ -113,10 +116,16 @@ def _progress(kept: QuickJob) -> dict[str, Any] | None:
     if search is None:
         return None
     if search.status == Job.Status.QUEUED:
-        return {"share": 0, "text": "Waiting for a free worker."}
+        return {"share": 0, "text": _why_queued(search)}
     if not kept.solutions:
         return {"share": 0, "text": "Starting the search. On a new installation this can take a minute."}
     return {"share": search.progress["share"], "text": "Looking for better layouts."}
+
+
+def _why_queued(search: Job) -> str:
+    if timezone.now() - search.queued_at < TAKEN_WITHIN or Job.objects.filter(status=Job.Status.RUNNING).exists():
+        return "Waiting for a free worker."
+    return "No worker seems to be running. The job is kept, and goes on once “./run up” or “./run worker” starts one."
 
 
 @page(VIEW)
@@ -139,11 +148,11 @@ def stop(request: HttpRequest, number: int) -> HttpResponse:
 
 @page(VIEW)
 def pdf(request: HttpRequest, number: int) -> HttpResponse:
-    """Takes `paper`, which by default is letter for a job in inches."""
+    """Takes `labels=yes`, and `paper`, which by default is letter for a job in inches."""
     kept = _job(number)
     paper = request.GET.get("paper", "letter" if kept.content["unit"] in IMPERIAL else "a4")
     try:
-        content = quick_job_pdf(kept, paper)
+        content = quick_job_pdf(kept, paper, request.GET.get("labels") == "yes")
     except Invalid as error:
         return notice(request, "This cannot be printed", sentence(str(error)), 400)
     disposition = content_disposition_header(False, safe_file_name(kept.name, "pdf"))

@@ -13,6 +13,7 @@ from eventlog.rows import Row
 from inventory.fields import Length, Unit
 from inventory.models import Material
 from optimizer.core.notation import UNIT_NAMES
+from optimizer.core.units import to_mm
 from planning.commands.bands import BAND
 from planning.commands.machines import CUTTING_RULES, PRICES_AND_TIMES
 from planning.commands.parts import PART_DETAILS, check_grain_groups, read_details
@@ -29,6 +30,10 @@ ZERO = Decimal(0)
 UNITS = ("mm", "cm", "in")
 SAW_RULES = ("kerf", "trim", "cuts", "max_stages")
 SAW_PRICES = ("cut_cost", "setup_cost")
+# A size that came from another unit is rounded in its seventh place, and is still the same size.
+SAME_MM = Decimal("0.001")
+# Beyond these, a size in inches or cm was more likely meant in mm.
+WIDEST_SHEET_MM, LONGEST_BAR_MM = 3300, 15000
 
 Entry = dict[str, Any]
 
@@ -123,6 +128,12 @@ def name_key(name: str) -> str:
 
 def material_of(part: Mapping[str, Any]) -> str:
     return part.get("material") or ("Sheet" if part.get("width") else "Bar")
+
+
+def is_outsize(length: Decimal, width: Decimal | None, unit: str) -> bool:
+    if width:
+        return to_mm(Decimal(min(length, width)), unit) > WIDEST_SHEET_MM
+    return to_mm(Decimal(length), unit) > LONGEST_BAR_MM
 
 
 class Content(NamedTuple):

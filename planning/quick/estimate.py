@@ -9,15 +9,16 @@ from cutlists.scale import question_of_scale
 from optimizer.core import Problem, Solution
 from optimizer.core.balance import plan_balance
 from optimizer.core.costs import cut_count
-from optimizer.core.units import from_mm
+from optimizer.core.units import from_mm, to_mm
 from planning.demand.banding import band_used
 from planning.models import QuickJob
-from planning.quick.content import ZERO, Content
+from planning.quick.content import ZERO, Content, is_outsize
 from planning.quick.problems import cut_parts, stock_id
 from printouts import Captions
-from printouts.wording import counted, dimensions_with_unit, part_name, stock_noun
+from printouts.wording import IMPERIAL, counted, dimensions_with_unit, part_name, stock_noun, unit_name
 
 CENT = Decimal("0.01")
+WIDEST_KERF_MM = 25
 MATERIAL, BAND, CUTS, SETUPS = "Material", "Edge band", "Cuts", "Setups"
 
 
@@ -63,6 +64,8 @@ class Estimate:
         solution = Solution.from_dict(self.job.solutions[material])
         captions = Captions(
             title=self.job.name,
+            # No plan's reference begins with a letter, so a scanner takes these labels for none of the ledger's.
+            reference=f"Q{self.job.id}",
             material=material,
             part_details={part.line: part.details for part in self._parts[material]},
             band_metres=self._band_metres(material, solution),
@@ -91,7 +94,12 @@ class Estimate:
                     lines.append(PriceLine(MATERIAL, what, Decimal(pieces), noun, item.get("cost")))
         for code, band in self.content.bands().items():
             if length := Decimal(metres[code]).quantize(CENT, ROUND_HALF_UP):
-                lines.append(PriceLine(BAND, f"Band {code}", length, "m", band.cost or None))
+                feet = (
+                    f", {from_mm(to_mm(Decimal(metres[code]), 'm'), 'ft'):,.1f} ft"
+                    if self.content.unit in IMPERIAL
+                    else ""
+                )
+                lines.append(PriceLine(BAND, f"Band {code}{feet}", length, "m", band.cost or None))
         cuts = sum(cut_count(layout.problem, layout.solution.patterns) for layout in self.layouts)
         setups = sum(len(layout.solution.patterns) for layout in self.layouts)
         lines.append(PriceLine(CUTS, "Cuts", Decimal(cuts), "", values["cut_cost"] or None))
@@ -135,11 +143,21 @@ class Estimate:
         cautions = []
         if self.content.unit == "mm" and self._seems_not_in_mm():
             cautions.append("These sizes are very small for mm. If they are inches or cm, change the unit.")
+        if self.content.unit != "mm" and self._seems_in_mm():
+            unit = unit_name(self.content.unit)
+            cautions.append(f"The stock or the kerf is very large for {unit}. A change of unit converts no size.")
         if flat := [code for code, band in self.content.bands().items() if not band.thickness]:
             cautions.append(f"No thickness is given for {', '.join(flat)}, so nothing is taken off the sizes for it.")
         if unpriced := [line.what for line in self.lines if line.kind in (MATERIAL, BAND) and line.each is None]:
             cautions.append(f"The price leaves out what has none: {'; '.join(unpriced)}.")
         return cautions
+
+    def _seems_in_mm(self) -> bool:
+        """Rows and a kerf that the user has touched stay as they are when the unit changes."""
+        values, unit = self.content.values, self.content.unit
+        stock = (item for name in self.content.material_names for item in self.content.stock_of(name))
+        is_huge = any(is_outsize(item["length"], item.get("width"), unit) for item in stock)
+        return is_huge or to_mm(Decimal(values["kerf"]), unit) > WIDEST_KERF_MM
 
     def _seems_not_in_mm(self) -> bool:
         """A file is asked about this as it is read, but typed sizes are not."""

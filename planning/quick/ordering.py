@@ -17,14 +17,12 @@ from optimizer.core.units import to_mm
 from planning.commands import save_bands, save_machines, save_order
 from planning.commands.machines import MACHINE
 from planning.models import Band, Machine, Order, QuickJob
-from planning.quick.content import SAW_PRICES, SAW_RULES, Content, Entry, name_key
+from planning.quick.content import SAME_MM, SAW_PRICES, SAW_RULES, Content, Entry, name_key
 from planning.quick.problems import stock_id
 from planning.quick.searching import locked_job
 from printouts.wording import counted, dimensions_with_unit
 
 QUICK_ORDER = Shape({"key": Key(label="Order number"), "due": Day()})
-# A size that came from another unit is rounded in its seventh place, and is still the same size.
-SAME_MM = Decimal("0.001")
 
 
 class Ordered(NamedTuple):
@@ -44,6 +42,19 @@ def standing_order(job: QuickJob) -> str | None:
 
 def free_order_key(job: QuickJob) -> str:
     return _free(job.name, set(Order.objects.filter(pk__startswith=job.name).values_list("pk", flat=True)))
+
+
+def pieces_to_receive(content: Content) -> list[str]:
+    """What an order would put on the shelf, in words, so that the user is told before and not after."""
+    materials, pieces = list(Material.objects.all()), []
+    for name in content.material_names:
+        material = _known(name, materials)
+        known = _stock_items(material) if material else []
+        for size in content.stock_of(name):
+            if "quantity" in size and not any(_is_size(item, material, size, content.unit) for item in known):
+                sides = dimensions_with_unit(size["length"], size.get("width"), content.unit)
+                pieces.append(f"{counted(size['quantity'], 'piece')} of {name}, {sides}")
+    return pieces
 
 
 def order_quick_job(origin: Origin, number: int, body: Body) -> Ordered:
@@ -80,6 +91,14 @@ def _is_same(size: Any, unit: str, other: Any, other_unit: str) -> bool:
     return abs(to_mm(Decimal(size or 0), unit) - to_mm(Decimal(other or 0), other_unit)) < SAME_MM
 
 
+def _stock_items(material: Material) -> list[StockItem]:
+    return list(StockItem.objects.filter(material=material.code, remnant=False, retired=False))
+
+
+def _is_size(item: StockItem, material: Material, size: Entry, unit: str) -> bool:
+    return all(_is_same(getattr(item, side), material.unit, size.get(side), unit) for side in ("length", "width"))
+
+
 class _Shop:
     """The ledger's side of one job. `_materials` and `_bands` give its records by the job's names."""
 
@@ -107,10 +126,16 @@ class _Shop:
         new: dict[str, Entry] = {}
         receipts = []
         for name, material in self._materials.items():
-            known = list(StockItem.objects.filter(material=material.code, remnant=False, retired=False))
+            known = _stock_items(material)
             can_be_cut = any(item.buy_as_needed or item.on_hand for item in known)
             for size in self._content.stock_of(name):
-                if any(self._is_size(item, material, size) for item in known):
+                if same := [item for item in known if _is_size(item, material, size, self._unit)]:
+                    on_hand = sum(item.on_hand for item in same)
+                    if on_hand < size.get("quantity", 0):
+                        self.cautions.append(
+                            f"The job has {counted(size['quantity'], 'piece')} of {same[0].sku}, but the books have "
+                            f"{on_hand:,} on hand. Receive the others on that item's page."
+                        )
                     continue
                 wanted = stock_id(size | {"material": material.code})
                 sku = _free(
@@ -133,10 +158,6 @@ class _Shop:
                 self.cautions.append(f"No {material.code} is on hand, so its plan will say what to buy.")
         save_stock_items(self._origin, new)
         receive_many(self._origin, receipts)
-
-    def _is_size(self, item: StockItem, material: Material, size: Entry) -> bool:
-        sides = ("length", "width")
-        return all(_is_same(getattr(item, side), material.unit, size.get(side), self._unit) for side in sides)
 
     def _sides(self, piece: Entry, material: Material, *, round_up: bool) -> Entry:
         return {

@@ -1,4 +1,4 @@
-"""A quick job's one PDF: the price, and then each material's cut sheet."""
+"""A quick job's one PDF: the price, each material's cut sheet, and if wanted the labels."""
 
 from decimal import Decimal
 
@@ -28,7 +28,7 @@ def _prices(line: PriceLine) -> tuple[str, str]:
 
 
 @apart
-def quick_job_pdf(job: QuickJob, paper: str) -> bytes:
+def quick_job_pdf(job: QuickJob, paper: str, labels: bool = False) -> bytes:
     """Raises Invalid."""
     from printouts.job import CoverTable, job_pdf  # the PDF libraries are slow to load
 
@@ -51,6 +51,6 @@ def quick_job_pdf(job: QuickJob, paper: str) -> bytes:
         ("Price", [PRICE_HEADER, *price_rows(estimate), ("Total", "", "", f"{estimate.price:,.2f}")], "<>>>"),
     ]
     try:
-        return job_pdf(layouts, title=job.name, facts=facts, tables=tables, paper=paper)
+        return job_pdf(layouts, title=job.name, facts=facts, tables=tables, paper=paper, labels=labels)
     except PrintoutError as error:
         raise Invalid([Fault((), str(error))]) from None

@@ -1,6 +1,7 @@
 """A pasted list or a file, as the parts of a quick job."""
 
 import re
+from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,8 +14,14 @@ from inventory.models import Material
 from optimizer.core.exact import plain
 from optimizer.core.units import to_mm
 from planning.imports.names import codes_in_use
-from planning.quick.content import MAX_PARTS, Entry, material_of, name_key
-from printouts.wording import IMPERIAL
+from planning.quick.content import MAX_PARTS, Entry, is_outsize, material_of, name_key
+from printouts.wording import IMPERIAL, unit_name
+
+# One huge part among many is a slip, and is named once the job is laid out. More say that the unit is wrong.
+OUTSIZE_ONE_IN = 4
+_NUMBER, _TIMES = rb"\d+(?:[.,]\d+)?", " *(?:[xX*]|×) *".encode()
+_TYPED_ROW = re.compile(rb"%s(?:(?: +%s)+|(?:%s%s){2})" % (_NUMBER, _NUMBER, _TIMES, _NUMBER))
+_THOUSANDS = re.compile(rb"\d{1,2} \d{3}(?:[.,]\d+)?")
 
 
 class ListOfParts(NamedTuple):
@@ -28,13 +35,40 @@ class ListOfParts(NamedTuple):
 def read_list(content: bytes, file_name: str, options: ReadOptions, unit: str, *, keep_unit: bool) -> ListOfParts:
     """`unit` is the job's, and gives way to the list's unless `keep_unit`. Raises CutListError rather than guess."""
     # As in the grid, an empty material is the one above it.
-    reading = read_parts(content, file_name, replace(options, meaning=("empty:material=above", *options.meaning)))
+    options = replace(options, meaning=("empty:material=above", *options.meaning))
+    # Without a unit the reader takes mm, and itself asks if the sizes are unlikely in it.
+    is_assumed = not options.unit and unit != "mm"
+    reading = read_parts(_with_tabs(content), file_name, replace(options, unit=unit) if is_assumed else options)
+    if is_assumed and reading.outline.unit == unit:
+        _check_scale(reading, unit)
     if len(reading.rows) > MAX_PARTS:
         raise CutListError(Fault(f"a quick job has at most {MAX_PARTS:,} rows; upload a longer list as an order"))
     if not keep_unit:
         unit = "in" if reading.outline.unit in IMPERIAL else "cm" if reading.outline.unit == "cm" else "mm"
     names = _material_names(reading.rows)
     return ListOfParts([_part(row, name, unit) for row, name in zip(reading.rows, names, strict=True)], unit, reading)
+
+
+def _with_tabs(content: bytes) -> bytes:
+    """Rows typed as “600 400 2” or “2 x 600 x 400” become columns, so that the user is asked what each number is.
+
+    The reader would take that 2 for a thickness. “1 200” may be one number, and stays.
+    """
+    lines = [line.strip() for line in content.removeprefix(BOM_UTF8).splitlines() if line.strip()]
+    if not all(map(_TYPED_ROW.fullmatch, lines)) or all(map(_THOUSANDS.fullmatch, lines)):
+        return content
+    rows = [re.findall(_NUMBER, line) for line in lines]
+    return b"\n".join(map(b"\t".join, rows)) if len(set(map(len, rows))) == 1 else content
+
+
+def _check_scale(reading: Reading[PartRow], unit: str) -> None:
+    """A new job starts in the unit of the last one, which need not be this list's."""
+    outsize = sum(is_outsize(row.length, row.width, "mm") for row in reading.rows)
+    if outsize * OUTSIZE_ONE_IN > len(reading.rows):
+        message = f"this job is in {unit_name(unit)}, but the sizes are unlikely in that unit"
+        error = CutListError(Fault(message, option="unit", choices=("mm", unit)))
+        error.outline = reading.outline
+        raise error
 
 
 def _part(row: PartRow, material: str, unit: str) -> Entry:

@@ -1,18 +1,24 @@
 """The quick job's page: what its reader makes of a list, and the way from sign-in to the PDF in a real browser."""
 
+import html
 import io
 import json
 import re
+from datetime import timedelta
 
 import pytest
 from django.contrib.auth.hashers import PBKDF2PasswordHasher, make_password
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from backoffice.links import url
+from inventory.models import StockItem
 from optimizer import running
+from optimizer.models import Job
+from planning.commands import approve_plan
 from planning.models import Order, QuickJob
 from tests.support import kitchen
 from tests.support.grids import cell, paste, type_at, type_on
@@ -42,15 +48,36 @@ def cells(reply):
 @pytest.mark.parametrize(
     ("text", "first_row"),
     [
-        (kitchen.pasted(kitchen.ROWS), ("Base side", "720", "560", "12", "White 18")),
+        (kitchen.pasted(kitchen.ROWS), ("Base side", "720", "560", "12", "White 18", "White ABS 1 mm")),
         ("Side\t600\t560\t4\nShelf\t564\t540\t6\nTop\t580\t560\t2\n", ("Side", "600", "560", "4")),
         ("4\t720\t560\tSide\n6\t564\t540\tShelf\n1\t2000\t100\tPlinth\n", ("Side", "720", "560", "4")),
         ("1;720;560;4\n2;564;540;6\n3;2000;100;1\n", ("720", "560", "4")),
+        ("2 x 600 x 400\n4×720×560\n", ("600", "400", "2")),
         ("1200,4\n850,6\n", ("1200", "4")),
+        ("\ufeff600 400 2\r\n720,5  560 4\r\n", ("600", "400", "2")),
+        ("Side\t600\t560\t4\tMDF\tsee drawing\nTop\t580\t560\t2\tMDF\t\n", ("Side", "600", "560", "4", "MDF")),
     ],
 )
 def test_a_list_without_a_header_is_added_once_its_columns_are_confirmed(planner, text, first_row):
     assert cells(confirmed(planner, text))[0] == first_row
+
+
+def test_bands_without_a_header_go_to_the_edges_in_the_order_of_the_grid(planner):
+    text = "Side\t720\t560\t4\tMDF\tABS white\t\tOak 2mm\t\nRail\t564\t100\t6\tMDF\t\t\t\t\n"
+    side, _ = confirmed(planner, text)["rows"]
+    assert {name: band for name, band in side.items() if "edges" in name} == {
+        "edges-L1": "ABS white",
+        "edges-W1": "Oak 2mm",
+    }
+
+
+@pytest.mark.parametrize("unit", ["in", "cm"])
+def test_millimetres_are_not_silently_taken_for_the_last_jobs_unit(planner, unit):
+    text = kitchen.pasted([("Part", "Length", "Width", "Qty", "Material"), *(row[:5] for row in kitchen.ROWS)])
+    assert 'data-answer="unit=mm"' in read(planner, text, unit=unit)["account"]
+    assert read(planner, text, "unit=mm", unit=unit)["unit"] == "mm"
+    assert read(planner, text, f"unit={unit}", unit=unit)["unit"] == unit
+    assert read(planner, "Length,Width\n72,30\n", unit=unit)["unit"] == unit
 
 
 def test_inches_are_asked_about_and_then_become_the_jobs_unit(planner):
@@ -104,6 +131,8 @@ def test_a_job_is_listed_changed_copied_and_deleted_but_not_by_a_viewer(planner,
     assert planner.post(address, sent([rail, rail], name="Frames")).url == address
     assert planner.post(address, sent([rail], name="Frames", copy="")).url != address
     running.run_waiting()
+    labelled = PdfReader(io.BytesIO(planner.get(url("quick-job-pdf", number, labels="yes")).content))
+    assert labelled.pages[-1].extract_text().count(f"Q{number}-1-") == 4
     viewer = signed_in("Viewer")
     assert "Copy of Frames" in viewer.get("/admin/planning/quickjob/").text
     assert "data-price" in (page := viewer.get(address).text) and "Make it an order" not in page
@@ -111,6 +140,37 @@ def test_a_job_is_listed_changed_copied_and_deleted_but_not_by_a_viewer(planner,
     assert len(QuickJob.objects.get(pk=number).content["parts"]) == 2
     planner.post(url("quick-job-delete", number))
     assert [job.name for job in QuickJob.objects.all()] == ["Copy of Frames"]
+
+
+def test_sizes_between_the_marks_of_an_inch_tape_come_back_from_the_page_unrounded(planner):
+    (part,) = read(planner, "Length (in),Width (in),Qty,Edge L1\n23.62205,10.0005,1,PVC 1mm\n")["rows"]
+    bands = planner.post(url("quick-job-usual"), sent([part], unit="in")).json()["bands"]
+    assert bands == [{"code": "PVC 1mm", "thickness": "1 mm"}]
+    address = planner.post(url("quick-job-add"), sent([part], unit="in", bands=json.dumps(bands))).url
+    content = QuickJob.objects.get().content
+    assert float(content["parts"][0]["length"]) == pytest.approx(23.62205, abs=1e-5)
+    assert float(content["parts"][0]["width"]) == 10.0005
+    assert float(content["bands"][0]["thickness"]) == pytest.approx(1 / 25.4, abs=1e-5)
+    assert "≈" not in planner.get(address).context["form"].grids["parts"].value()
+
+
+def test_the_stock_that_an_order_made_is_received_from_the_list_of_what_to_buy(planner, shop):
+    planner.post(url("quick-job-add"), sent([{"length": "2500", "quantity": "3"}]))
+    planner.post(url("quick-job-order", QuickJob.objects.get().id), {"key": "K-1", "due": "2030-01-31"})
+    (plan,) = shop.plans()
+    approve_plan(shop.origin, plan.id)
+    (link,) = re.findall(r'href="([^"]*)"[^>]*>It is here', planner.get(url("to-buy")).text)
+    address = html.unescape(link)
+    quantity = planner.get(address).context["form"]["quantity"].value()
+    assert planner.post(address, {"quantity": quantity}).url == url("to-buy")
+    assert StockItem.objects.get().shelf == 2 and "Nothing needs buying" in planner.get(url("to-buy")).text
+
+
+def test_a_job_that_no_worker_takes_says_so(planner):
+    address = planner.post(url("quick-job-add"), sent([{"length": "600", "quantity": "2"}])).url
+    assert "Waiting for a free worker" in planner.get(address).text
+    Job.objects.update(queued_at=timezone.now() - timedelta(minutes=1))
+    assert "No worker seems to be running" in planner.get(address).text
 
 
 @pytest.fixture

@@ -13,8 +13,9 @@ from optimizer.core import verify
 from planning import commands as planning
 from planning.models import Band, Machine, Order, OrderPart, QuickJob
 from planning.quick import searching
+from planning.quick.content import Content
 from planning.quick.estimate import Estimate
-from planning.quick.ordering import order_quick_job
+from planning.quick.ordering import order_quick_job, pieces_to_receive
 from planning.quick.searching import run_quick_job, stop_quick_job
 from planning.quick.usual import missing_bands, missing_stock, usual_settings
 from tests.support.processes import at_once
@@ -112,6 +113,15 @@ def test_what_is_not_cut_or_not_priced_is_named(shop):
 
 
 @pytest.mark.parametrize(
+    ("kerf", "length", "is_told"), [("0.125", 96, False), ("3.2", 96, True), ("0.125", 6000, True)]
+)
+def test_millimetres_that_stayed_in_a_job_in_inches_are_pointed_out(shop, kerf, length, is_told):
+    job = {"unit": "in", "kerf": kerf, "parts": [RAIL | {"length": 30}], "stock": [ALU | {"length": length}]}
+    cautions = Estimate(run_quick_job(shop.origin, job)).cautions()
+    assert any("very large for inches" in one for one in cautions) == is_told
+
+
+@pytest.mark.parametrize(
     ("changes", "field"),
     [
         ({"parts": [DOOR | {"width": None}]}, "parts[0].width"),
@@ -169,6 +179,17 @@ def test_the_order_gets_what_is_missing_and_can_be_planned_and_approved(shop):
         assert (plan.status, plan.shortages) == ("proposed", [])
         planning.approve_plan(shop.origin, plan.id)
     assert Order.objects.get().status == "planned"
+
+
+def test_only_a_new_size_goes_on_the_shelf_and_the_user_is_told_either_way(shop):
+    job = run_quick_job(shop.origin, JOB | {"stock": [OAK, ALU | {"quantity": 2}]})
+    assert pieces_to_receive(Content(job.content)) == ["2 pieces of Alu, 6000 mm"]
+    order_quick_job(shop.origin, job.id, ORDER)
+    job = run_quick_job(shop.origin, JOB | {"stock": [OAK, ALU | {"quantity": 5}]})
+    assert pieces_to_receive(Content(job.content)) == []
+    (caution,) = order_quick_job(shop.origin, job.id, ORDER | {"key": "K-2"}).cautions
+    assert "5 pieces of Alu 6000, but the books have 2 on hand" in caution
+    assert StockItem.objects.get(material="Alu").on_hand == 2
 
 
 def test_a_second_order_reuses_the_records_in_their_own_units_and_shares_the_saw(shop):
