@@ -21,16 +21,18 @@ class SawBound:
         cut = prices.cut / order.tariff.book
         trimmed_sides = order.blanks[:, [NEAR_TRIMS, FAR_TRIM, FAR_TRIM + 1]].sum(axis=1).astype(int).tolist()
         by_part = zip(order.length.tolist(), order.width.tolist(), order.required.tolist(), strict=True)
-        load = sum(length * width * required for length, width, required in by_part)
+        self.load: int = sum(length * width * required for length, width, required in by_part)
         parts = int(order.blocks[:, MEMBERS] @ order.required)
 
         # Each pair is the least cost of a piece, by stock, and of all the parts.
         stocks = list(zip(task.price_units, prices.credit_by_size, prices.reach, strict=True))
         for_credit = (
             ([price * (1 - prices.credit) for price in task.price_units], Fraction(0)),
-            ([price - credit * reach for price, credit, reach in stocks], min(prices.credit_by_size) * load),
+            ([price - credit * reach for price, credit, reach in stocks], min(prices.credit_by_size) * self.load),
         )
         for_cuts = ([0] * len(stocks), 0), ([cut * (sides - 1) for sides in trimmed_sides], cut * parts)
+        self._credits, self._part_cuts = prices.credit_by_size, cut * parts
+        self._pieces = list(map(Fraction.__add__, for_credit[1][0], for_cuts[1][0]))
         # Each is the least share of its price that any piece costs, and the cost of all the parts.
         self._shares: list[tuple[Fraction, Fraction]] = []
         for (after_credit, credit_lost), (piece_cuts, part_cuts) in product(for_credit, for_cuts):
@@ -46,3 +48,8 @@ class SawBound:
             from_sum = share * together if share < 1 else together + (share - 1) * stock
             best = max(best, share * stock + setups + of_parts, from_sum + of_parts)
         return best
+
+    def least_on(self, pieces: tuple[int, ...]) -> Fraction:
+        """Without setups, for a plan that cuts exactly so many pieces of each stock."""
+        credit = min(credit for credit, count in zip(self._credits, pieces, strict=True) if count)
+        return sum(map(Fraction.__mul__, self._pieces, pieces), credit * self.load + self._part_cuts)

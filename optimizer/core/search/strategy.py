@@ -12,6 +12,7 @@ from .bounds import SUM_MARGIN
 from .building import correct_prices, sweep_setup_costs
 from .exhaustive.backtracking import may_save_a_bar
 from .exhaustive.kits import plan_kits
+from .exhaustive.offcut_bound import bound_offcuts, offcuts_weigh
 from .exhaustive.pallet import load_pallets
 from .exhaustive.steps import any_step_suits, search_briefly, search_exhaustively
 from .generators.fillers import ROUTER
@@ -67,6 +68,7 @@ class Shares(NamedTuple):
     keeping_max_patterns: float = 0.6  # while no plan keeps it
     sweeping_setups: float = 0.4  # of that
     building_for_stacks: float = 0.15  # under max_open_stacks, plan after plan with the parts begun in another order
+    offcut_bound: float = 0.25
     priced_sheet_layouts: float = 0.05  # where cuts or remnants are priced; the rest goes to single parts
     priced_sheet_runs: float = 0.4  # the same where layouts are cut many times
     priced_bar_layouts: float = 0.6
@@ -172,6 +174,8 @@ def lower_saw_costs(thread: SearchThread, budget: Budget) -> None:
     board, task = thread.board, thread.board.task
     if thread.number == 0:
         solve_exactly(thread, budget.share(SHARES.exact_program))
+        if offcuts_weigh(board):
+            bound_offcuts(thread, budget.share(SHARES.offcut_bound))
     for_layouts = SHARES.priced_bar_layouts
     if task.grid.sheets:
         long_runs = board.best.count.sum() >= WHEN.long_runs * len(board.best) or task.order.tariff.book > 1
