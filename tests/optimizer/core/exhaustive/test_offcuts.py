@@ -186,5 +186,6 @@ def test_a_run_of_unlike_parts_is_proven_with_its_extra_cut():
     ]
     stock = [{"id": "board", "length": 2000, "width": 1000, "cost": 30}]
     rules = {"kerf": 4, "trim": 10, "setup_cost": 12, "cut_cost": "0.5"}
-    solution = solve(Problem.from_dict({"kind": "sheets", "stock": stock, "parts": parts, **rules}), iteration_limit=300)
+    problem = Problem.from_dict({"kind": "sheets", "stock": stock, "parts": parts, **rules})
+    solution = solve(problem, iteration_limit=300)
     assert (solution.status, solution.cost) == ("optimal", 6 * 30 + 12 + 6 * 3)
