@@ -17,6 +17,7 @@ from .annealing.refit_memory import new_refit
 from .exhaustive.best_bars import BarRules, BarTables, find_best_bars
 from .exhaustive.choices import choose
 from .exhaustive.contents import BarContents, fill_runs
+from .exhaustive.halving import all_runs, halve_ranges
 from .filling.cover import cover
 from .filling.pricing import price_layouts
 from .filling.wanted import Style, new_wanted
@@ -83,6 +84,7 @@ def _prepare_bars() -> None:
     contents = numba.typeof(BarContents(table, table, table, table[0], 1))
     _compile(fill_bar, GENERATOR)
     _compile(fill_runs, (contents, whole[:, ::1], whole[::1], whole, whole))
+    _compile(halve_ranges, (contents, numba.typeof(all_runs(1, 1)), whole, whole, whole, whole))
     tables = numba.typeof(BarTables(table, table, table[0], table, table, table[0], table))
     _compile(find_best_bars, (tables, numba.typeof(BarRules._make([1] * len(BarRules._fields)))))
 

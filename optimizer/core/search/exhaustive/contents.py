@@ -2,6 +2,9 @@
 
 A way to cut a part is its copies in each pattern. The search lists the ways of every part, and then picks one for each,
 depth first, so that no bar is overfull. It lists no way that could spare a copy.
+
+A run may also be a range, from `shortest` to `longest`. Each part then takes the runs that suit it best, so IMPOSSIBLE
+holds for all runs in the ranges, while FILLED is a plan only if every range is a single run.
 """
 
 from typing import NamedTuple
@@ -47,7 +50,7 @@ def fill_runs(contents: BarContents, runs: Ints, verdicts: Ints, effort: int, st
     by_part, by_pattern, ways, left, knives = contents
     for row in range(len(runs)):
         left[0] = effort
-        verdicts[row] = _fill(by_part, by_pattern, ways, left, knives, runs[row])
+        verdicts[row] = fill(by_part, by_pattern, ways, left, knives, runs[row], runs[row])
         steps -= effort - left[0] + len(by_pattern)
         if verdicts[row] == FILLED or steps < 0:
             return row + 1
@@ -55,17 +58,17 @@ def fill_runs(contents: BarContents, runs: Ints, verdicts: Ints, effort: int, st
 
 
 @inner
-def _fill(by_part: Ints, by_pattern: Ints, ways: Ints, steps: Ints, knives: int, runs: Ints) -> int:
+def fill(by_part: Ints, by_pattern: Ints, ways: Ints, steps: Ints, knives: int, shortest: Ints, longest: Ints) -> int:
     parts, slack = by_part.shape[1] - 1, 0
-    for pattern in range(len(runs)):
+    for pattern in range(len(longest)):
         by_pattern[ROOM, pattern], by_pattern[KNIVES, pattern] = by_pattern[STOCK_LENGTH, pattern], knives
-        slack += runs[pattern] * by_pattern[ROOM, pattern]
+        slack += longest[pattern] * by_pattern[ROOM, pattern]
     for part in range(parts):
         by_part[WAY_TAKEN, part] = -1
         slack -= by_part[NEED, part] * by_part[LENGTH, part]
     unclaimed = slack
     for part in range(parts):
-        unclaimed -= _list_ways(by_part, by_pattern, ways, steps, runs, part, unclaimed)
+        unclaimed -= _list_ways(by_part, by_pattern, ways, steps, shortest, longest, part, unclaimed)
         if steps[0] < 0:
             return UNDECIDED
         if unclaimed < 0:
@@ -76,7 +79,7 @@ def _fill(by_part: Ints, by_pattern: Ints, ways: Ints, steps: Ints, knives: int,
         if steps[0] < 0:
             return UNDECIDED
         if deeper:
-            by_part[PART_AT_DEPTH, depth] = _most_pressing(by_part, by_pattern, ways, steps, runs, slack)
+            by_part[PART_AT_DEPTH, depth] = _most_pressing(by_part, by_pattern, ways, steps, shortest, slack)
         part, deeper = by_part[PART_AT_DEPTH, depth], False
         if part >= 0:
             length, way = by_part[LENGTH, part], by_part[WAY_TAKEN, part]
@@ -95,30 +98,40 @@ def _fill(by_part: Ints, by_pattern: Ints, ways: Ints, steps: Ints, knives: int,
 
 
 @inner
-def _list_ways(by_part: Ints, by_pattern: Ints, ways: Ints, steps: Ints, runs: Ints, part: int, slack: int) -> int:
+def _list_ways(
+    by_part: Ints, by_pattern: Ints, ways: Ints, steps: Ints, shortest: Ints, longest: Ints, part: int, slack: int
+) -> int:
     """Gives the least surplus, or more than the slack if there is no way. The last pattern makes up the need."""
     length, need, count = by_part[LENGTH, part], by_part[NEED, part], by_part[FIRST_WAY, part]
-    copies, last, made, least = by_pattern[COPIES], len(runs) - 1, 0, slack + 1
+    copies, last, least = by_pattern[COPIES], len(longest) - 1, slack + 1
+    fitting = by_pattern[ROOM, last] // length
+    made, most_made = 0, 0  # by the other patterns, in their shortest and their longest runs
     for pattern in range(last):
         copies[pattern] = 0
     while steps[0] >= 0:
         steps[0] -= 1
-        copies[last] = max(0, (need - made + runs[last] - 1) // runs[last])
-        total = made + copies[last] * runs[last]
-        surplus = (total - need) * length
-        if total <= by_part[MOST, part] and surplus <= slack and copies[last] * length <= by_pattern[ROOM, last]:
+        copies[last] = max(0, (need - most_made + longest[last] - 1) // longest[last])
+        while copies[last] <= fitting:
+            total = made + copies[last] * shortest[last]
+            surplus = max(0, total - need) * length
+            if total > by_part[MOST, part] or surplus > slack:
+                break
             if count == len(ways):
                 steps[0] = -1
                 break
-            for pattern in range(len(runs)):
+            for pattern in range(len(longest)):
                 ways[count, pattern] = copies[pattern]
             ways[count, SURPLUS], least, count = surplus, min(least, surplus), count + 1
+            if total >= need:
+                break
+            copies[last], steps[0] = copies[last] + 1, steps[0] - 1
         at = last - 1
         while at >= 0 and (made >= need or (copies[at] + 1) * length > by_pattern[ROOM, at]):
-            made, copies[at], at = made - copies[at] * runs[at], 0, at - 1
+            made, most_made = made - copies[at] * shortest[at], most_made - copies[at] * longest[at]
+            copies[at], at = 0, at - 1
         if at < 0:
             break
-        made, copies[at] = made + runs[at], copies[at] + 1
+        made, most_made, copies[at] = made + shortest[at], most_made + longest[at], copies[at] + 1
     by_part[FIRST_WAY, part + 1] = count
     return least
 

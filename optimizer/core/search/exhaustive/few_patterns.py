@@ -68,7 +68,7 @@ def search_runs(thread: SearchThread, budget: Budget) -> None:
                     break
                 continue
             left_open: list[Ints] = []
-            for verdict, runs in judged(board, mix, choices, effort, budget):
+            for verdict, runs in _judged(board, mix, choices, effort, budget):
                 if verdict == FILLED:
                     below = mix.cost
                 elif budget.spent or sum(map(len, left_open)) > TUNING.most_undecided:
@@ -90,7 +90,7 @@ def cost_to_beat(board: Scoreboard) -> float:
     return inf if rank.breaks_limits else rank.cost
 
 
-def judged(
+def _judged(
     board: Scoreboard, mix: Mix, choices: Iterable[Ints], effort: int, budget: Budget
 ) -> Iterator[tuple[int, Ints]]:
     """The runs that stay UNDECIDED. It ends with those that are FILLED, or at which the budget is spent."""

@@ -7,10 +7,10 @@ from ...budget import Budget
 from ..scoreboard import Scoreboard
 from ..thread import SearchThread, seconds_in
 from .backtracking import may_save_a_bar, save_bars
-from .dividing_runs import has_very_few_patterns, search_dividing_runs
 from .few_patterns import has_few_patterns, search_runs
 from .one_sheet import is_one_small_sheet, most_valuable_sheet
 from .run_choice import choose_runs, has_few_layouts
+from .run_ranges import has_very_few_patterns, lacks_a_plan_of_few_patterns, search_run_ranges
 from .setup_bound import bound_setups, setups_weigh
 from .tight_fit import fit_tighter, may_fit_tighter
 
@@ -26,15 +26,17 @@ STEPS = (
     ExhaustiveStep(is_one_small_sheet, most_valuable_sheet, share=0.8, least_seconds=0.05),
     ExhaustiveStep(may_save_a_bar, save_bars, share=0.7, least_seconds=0.2),
     ExhaustiveStep(may_fit_tighter, fit_tighter, share=0.4, least_seconds=0.05),
+    ExhaustiveStep(lacks_a_plan_of_few_patterns, search_run_ranges, share=0.7, least_seconds=0.02),
     ExhaustiveStep(setups_weigh, bound_setups, share=0.35, least_seconds=0.1),
     ExhaustiveStep(has_few_layouts, choose_runs, share=0.6, least_seconds=0.2),
     ExhaustiveStep(has_few_patterns, search_runs, share=0.4, least_seconds=0.02),
+    ExhaustiveStep(has_very_few_patterns, search_run_ranges, share=0.5, least_seconds=0.02),
 )
 
 # These often settle the order before anything else has to be tried.
 FIRST_STEPS = (
     ExhaustiveStep(has_few_patterns, search_runs, share=0.03, least_seconds=0.02),
-    ExhaustiveStep(has_very_few_patterns, search_dividing_runs, share=0.4, least_seconds=0.02),
+    ExhaustiveStep(has_very_few_patterns, search_run_ranges, share=0.1, least_seconds=0.02),
     ExhaustiveStep(may_save_a_bar, save_bars, share=0.4, least_seconds=0.02),
 )
 
