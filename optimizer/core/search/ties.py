@@ -16,6 +16,7 @@ from . import strategy
 from .annealing.cooling import improve_plan
 from .annealing.refining import lower_clutter
 from .building import build
+from .exhaustive.longest_leftover import is_a_small_bar_plan, with_longest_leftover
 from .model.order import PLENTY, TRUE_PRICE
 from .model.plan import GridPlan
 from .model.surplus import within_limits, without_needless_parts
@@ -58,9 +59,13 @@ def tidied(thread: SearchThread, budget: Budget) -> GridPlan:
         return plan
     order = order._replace(max_patterns=min(order.max_patterns, len(plan) + 1))
     found = deque([plan], maxlen=1)  # each plan of a large order takes megabytes
-    budget = worth(budget, min(seconds, TUNING.most_seconds))
-    improve_plan(thread, lower_clutter, order, lambda: found[-1], found.append, budget)
-    return _if_no_worse(task, found[-1], plan)
+    annealing = worth(budget, min(seconds, TUNING.most_seconds))
+    improve_plan(thread, lower_clutter, order, lambda: found[-1], found.append, annealing)
+    plan = _if_no_worse(task, found[-1], plan)
+    if not is_a_small_bar_plan(task, plan):
+        return plan
+    most_patterns = len(plan) if task.setup_units else order.max_patterns
+    return _if_no_worse(task, with_longest_leftover(task, plan, most_patterns, budget), plan)
 
 
 def _seconds_for_clutter(task: Task, plan: GridPlan, budget: Budget) -> float:

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 from math import inf
 
 import numpy as np
@@ -12,11 +12,11 @@ import pytest
 
 from optimizer.core import prepare, solve
 from optimizer.core.costs import unrounded_cost
-from optimizer.core.search.exhaustive import bar_prices
+from optimizer.core.search.exhaustive import bar_prices, run_ranges
 from optimizer.core.search.exhaustive.backtracking import save_bars
 from optimizer.core.search.exhaustive.bar_prices import BarPricer, Remainder
-from optimizer.core.search.exhaustive.dividing_runs import search_dividing_runs
 from optimizer.core.search.exhaustive.run_choice import choose_runs, has_few_layouts
+from optimizer.core.search.exhaustive.run_ranges import search_run_ranges
 from optimizer.core.search.linear.every_layout import solve_exactly
 from optimizer.core.search.model.task import Task
 from tests.optimizer.core.exhaustive.test_proofs import (
@@ -119,11 +119,11 @@ def test_the_choice_of_runs_gives_the_optimum_and_a_true_bound_for_each_number_o
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_dividing_runs_give_the_optimum_or_prove_that_there_is_no_plan(seed):
+def test_ranges_of_runs_give_the_optimum_or_prove_that_there_is_no_plan(seed):
     chance = random.Random(seed)
     problem = small_order("bars", seed, setup_cost=some_money(chance) * (seed % 2), max_patterns=chance.randint(1, 3))
     problem = replace(problem, stock=problem.stock[:1]) if seed % 4 else problem
-    board, best = after(problem, search_dividing_runs), least_cost(problem)
+    board, best = after(problem, search_run_ranges), least_cost(problem)
     if len(problem.stock) > 1:
         assert best == inf or (not board.bounds.too_few_patterns and board.bounds.cost * board.task.money_unit <= best)
     elif best == inf:
@@ -135,6 +135,48 @@ def test_dividing_runs_give_the_optimum_or_prove_that_there_is_no_plan(seed):
 def test_two_setups_are_proven_too_few_for_thousands_of_parts_and_two_stocks():
     parts = [(790, 2654), (875, 2585), (370, 1592), (1490, 2307)]
     assert solved(bars([(6000, 10), (4500, 8)], parts, kerf=3, max_patterns=2), 2000).status == "infeasible"
+
+
+def test_three_setups_are_proven_too_few_for_thousands_of_parts():
+    parts = [(790, 2654), (875, 2585), (1370, 1592), (1490, 2307), (2110, 4001), (1655, 3119)]
+    assert solved(bars([(6000, 10)], parts, kerf=3, max_patterns=3), 2000).status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_thousands_of_parts_that_three_setups_can_cut_get_a_plan(seed):
+    chance = random.Random(seed)
+    lengths = [2110, 1655, 1490, 1370, 875, 790]
+    layouts = np.array([[1, 0, 1, 0, 1, 1], [0, 2, 0, 1, 0, 1], [1, 0, 0, 2, 1, 0]])
+    runs = np.array([chance.randint(500, 3000) for _ in layouts])
+    parts = list(zip(lengths, (runs @ layouts).tolist(), strict=True))
+    solution = solved(bars([(6000, 1)], parts, kerf=3, max_patterns=3), 2000)
+    assert solution.status == "optimal"
+    assert solution.cost <= int(runs.sum())
+
+
+def test_one_setup_is_proven_too_few_at_the_largest_quantity():
+    problem = bars([(6000, 1)], [(790, 10**9), (875, 10**9 - 1)], max_patterns=1)
+    assert after(problem, search_run_ranges).bounds.too_few_patterns
+
+
+def test_runs_that_stay_undecided_leave_no_proof(monkeypatch):
+    monkeypatch.setattr(run_ranges, "RUN_EFFORT", 0)
+    problem = bars([(100, 1)], [(50, 7), (30, 5), (20, 12)], max_patterns=2)
+    assert not after(problem, search_run_ranges).bounds.too_few_patterns
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_plan_of_as_many_bars_and_patterns_has_a_longer_leftover(seed):
+    chance = random.Random(seed)
+    lengths, need = chance.sample(range(900, 2600), 3), [chance.randint(2, 5) for _ in range(3)]
+    solution = solved(bars([(6000, 1)], list(zip(lengths, need, strict=True))), 500)
+    layouts = [one for one in product(*(range(most + 1) for most in need)) if 0 < np.dot(one, lengths) <= 6000]
+    emptiest = min(
+        min(np.dot(plan, lengths))
+        for plan in combinations_with_replacement(layouts, int(solution.cost))
+        if list(map(sum, zip(*plan, strict=True))) == need and len(set(plan)) <= len(solution.patterns)
+    )
+    assert max(piece.length for pattern in solution.patterns for piece in pattern.leftovers) == 6000 - int(emptiest)
 
 
 def priced_order(seed, money):
