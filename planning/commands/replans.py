@@ -118,6 +118,7 @@ def finish_replans() -> None:
         if _has_to_wait(number):
             continue
         with writing(closing_origin(number)) as log:
+            _record_start(log, number, steps_of(records.get(Replan, number)))  # if its job is lost, or unreported
             closing = job_of(CLOSING, number)
             if closing is None and job_of(OPENING, number):
                 _submit(log, CLOSING, number)

@@ -107,6 +107,8 @@ def test_a_replan_ends_although_its_job_is_lost(shop):
     commands.start_replan(shop.origin)
     Job.objects.filter(purpose=OPENING).delete()
     replans.finish_replans()
+    types = Event.objects.filter(stream="replan/1").order_by("position").values_list("type", flat=True)
+    assert list(types) == ["replan.requested", "replan.started", "replan.finished"]
     assert (Replan.objects.get().status, proposed(shop.replan().report)) == ("done", MATERIALS)
 
 
