@@ -1,6 +1,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
@@ -18,7 +19,7 @@ from planning.commands.parts import PART_DETAILS, SIZES_HELP, bands_named, check
 from planning.commands.roll_lines import ROLL_AMOUNT, TOLERANCES, gives_amount, read_roll_amount
 from planning.commands.shares import reclaim_surplus, release_excess
 from planning.commands.spares import serve_from_spares, set_aside_unwanted
-from planning.demand.explosion import Masters, as_line_part, count_kinds, explode
+from planning.demand.explosion import Masters, as_line_part, explode, kinds_by_line
 from planning.events.orders import OrderCancelled, OrderChanged, OrderPlaced
 from planning.models import Order, OrderPart, Product
 from planning.schedule.slots import follow_dues
@@ -97,7 +98,7 @@ def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome
         for key in news.keys() & rows.keys():
             if rows[key].status == Order.Status.CANCELLED:
                 raise Conflict("order_cancelled", f"Order {key!r} is cancelled: send it again under a new key")
-        _check_kinds_in_request(sum(count_kinds(new.lines, masters) for new in news.values()))
+        _check_kinds_in_request(sum(sum(kinds_by_line(new.lines, masters)) for new in news.values()))
         _write(log, news, rows, masters)
         return {key: "unchanged" if key not in news else "changed" if key in rows else "created" for key in contents}
 
@@ -105,6 +106,11 @@ def save_orders(origin: Origin, bodies: Mapping[str, Body]) -> dict[str, Outcome
 def _check_kinds_in_request(kinds: int) -> None:
     if kinds > MAX_KINDS_IN_A_REQUEST:
         raise Conflict("too_many_parts", f"The orders have over {MAX_KINDS_IN_A_REQUEST} kinds of part: send fewer")
+
+
+def _has_too_many_kinds(lines: list[dict[str, Any]], masters: Masters) -> bool:
+    """Stops at the limit, since each further line may name another product that holds a huge one."""
+    return any(kinds > MAX_KINDS_IN_AN_ORDER for kinds in accumulate(kinds_by_line(lines, masters)))
 
 
 def _named(bodies: Mapping[str, Body], field: str) -> Iterator[Any]:
@@ -137,7 +143,7 @@ def follow_products(log: Log, parts: QuerySet) -> None:
         contents = {key: _Content.of(order) for key, order in orders.items()}
         masters = Masters.catalogues()
         for key, content in contents.items():
-            if count_kinds(content.lines, masters) > MAX_KINDS_IN_AN_ORDER:
+            if _has_too_many_kinds(content.lines, masters):
                 raise Conflict("too_many_parts", f"Order {key!r} would have over {MAX_KINDS_IN_AN_ORDER} kinds of part")
         _write(log, contents, orders, masters)
 
@@ -184,7 +190,7 @@ def _read_order(fields: Fields, row: Order | None, masters: Masters) -> _Content
         if "grain_group" in line:
             grouped.append((entry, line))
     check_grain_groups(grouped)
-    if count_kinds(lines, masters) > MAX_KINDS_IN_AN_ORDER:
+    if _has_too_many_kinds(lines, masters):
         fields.fault("lines", f"give over {MAX_KINDS_IN_AN_ORDER} kinds of part: split the order")
     return _Content(lines=lines, **fields.rest())
 

@@ -42,10 +42,10 @@ def as_line_part(row: OrderPart) -> LinePart:
     return LinePart(**{**columns, "details": row.part_details})
 
 
-def count_kinds(lines: Sequence[Mapping[str, Any]], masters: Masters) -> int:
-    """The kinds of part that these lines would give, without making them."""
+def kinds_by_line(lines: Sequence[Mapping[str, Any]], masters: Masters) -> Iterator[int]:
+    """The kinds of part that each line would give, without making them."""
     products = (masters.products.get(line["product"]) if "product" in line else None for line in lines)
-    return sum(len(masters.recipes.of(product).parts) if product else 1 for product in products)
+    return (len(masters.recipes.of(product).parts) if product else 1 for product in products)
 
 
 def explode(

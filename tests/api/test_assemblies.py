@@ -88,3 +88,14 @@ def test_a_product_is_worked_out_once_for_all_lines_and_none_once_the_request_is
     monkeypatch.setattr(orders, "MAX_KINDS_IN_A_REQUEST", 3)
     refusal = api("POST", "bulk/", {"products": holders, "orders": {"B": {"due": "2030-01-31", "lines": lines}}})
     assert (refusal.body["code"], worked_out) == ("too_many_parts", ["gate", "holder-0", "holder-1"])
+
+
+def test_a_change_that_takes_an_order_past_its_limit_is_refused_before_all_are_worked_out(api, shop, monkeypatch):
+    holders = {f"holder-{n}": {"products": holding(brace=1)} for n in range(9)}
+    api.ok("POST", "bulk/", {"products": holders})
+    shop.order("A", *({"id": code, "product": code, "quantity": 1} for code in holders))
+    worked_out, recipe_of = [], assemblies.recipe_of
+    monkeypatch.setattr(assemblies, "recipe_of", lambda row, rows: worked_out.append(row.code) or recipe_of(row, rows))
+    monkeypatch.setattr(orders, "MAX_KINDS_IN_AN_ORDER", 9)
+    refusal = api("PUT", "products/brace/", {"parts": [part(f"strut {n}", 500 + n) for n in range(5)]})
+    assert (refusal.body["code"], worked_out) == ("too_many_parts", ["holder-0", "holder-1"])
