@@ -25,6 +25,7 @@ from optimizer.core import prepare
 CAP_SECONDS = 180
 CAP_MEGABYTES = 3000
 REFUSALS = (400, 409, 413)
+UNFINISHED = ("queued", "running")
 LOG_CHARACTERS = 1500
 BOUNDARY = "a-line-that-no-file-holds"
 
@@ -58,7 +59,7 @@ class Server:
 
     def _ended(self, job_id: str) -> Any:
         job = self.client.read(f"jobs/{job_id}/")
-        return None if job["status"] in ("queued", "running") else job
+        return None if job["status"] in UNFINISHED else job
 
     @contextmanager
     def _measured(self) -> Iterator[Trial]:
@@ -100,6 +101,8 @@ def _faults(past: Trial, at_edge: Trial) -> Iterator[str]:
         yield f"past the limit it answered {past.status}"
     if at_edge.status not in (200, 201, 202):
         yield f"at the limit it answered {at_edge.status}: {str(at_edge.reply)[:300]}"
+    elif at_edge.status == 202 and at_edge.reply["status"] in UNFINISHED:
+        yield "the job did not end"
     elif at_edge.status == 202 and not (at_edge.reply.get("solution") or {}).get("patterns"):
         yield f"the job found no plan: {at_edge.reply.get('error') or at_edge.reply['solution'].get('reason')}"
     for trial in (past, at_edge):
