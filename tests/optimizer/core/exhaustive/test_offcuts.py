@@ -178,14 +178,14 @@ def test_a_search_that_gives_up_proves_no_more(monkeypatch, module, limit):
     assert all(map(Fraction.__le__, given_up, finished))
 
 
-def test_a_run_of_unlike_parts_is_proven_with_its_extra_cut():
-    """Beside the door, the drawer front leaves a notch: four trims, one cut between them and one more."""
-    parts = [
-        {"id": "door", "length": 1200, "width": 980, "quantity": 6},
-        {"id": "front", "length": 700, "width": 900, "quantity": 6},
-    ]
+@pytest.mark.parametrize(
+    ("sizes", "cuts"), [([(1200, 980), (700, 900)], 6), ([(1200, 980), (400, 900), (350, 800)], 8)]
+)
+def test_a_run_of_unlike_parts_is_proven_with_its_extra_cuts(sizes, cuts):
+    """Four trims, and for each further part a cut beside it and one for its notch."""
+    parts = [{"id": f"p{length}", "length": length, "width": width, "quantity": 6} for length, width in sizes]
     stock = [{"id": "board", "length": 2000, "width": 1000, "cost": 30}]
     rules = {"kerf": 4, "trim": 10, "setup_cost": 12, "cut_cost": "0.5"}
     problem = Problem.from_dict({"kind": "sheets", "stock": stock, "parts": parts, **rules})
     solution = solve(problem, iteration_limit=300)
-    assert (solution.status, solution.cost) == ("optimal", 6 * 30 + 12 + 6 * 3)
+    assert (solution.status, solution.cost) == ("optimal", 6 * 30 + 12 + 3 * cuts)
