@@ -24,9 +24,10 @@ from planning.schedule.needs import Claim, needs_of, order_of
 from planning.schedule.queues import MachineQueue, Queued
 from planning.supply.availability import Supply
 
-# An approval numbers its setups in the order in which the alternative lists them.
+# An approval numbers its setups in the order in which the alternative lists them. The `+ 0` keeps PostgreSQL from
+# looking for the lowest id by walking through the setups of all plans.
 _APPROVED_SIBLINGS = """
-    SELECT batch, plan.id, (SELECT min(id) FROM planning_setup WHERE plan_id = plan.id),
+    SELECT batch, plan.id, (SELECT min(id + 0) FROM planning_setup WHERE plan_id = plan.id),
         jsonb_path_query_array(setups, '$[*].machine'), jsonb_path_query_array(setups, '$[*].turn')
     FROM planning_plan AS plan JOIN planning_alternative AS offer ON offer.id = plan.id || '/' || plan.alternative
     WHERE batch = ANY(%s) AND status = 'approved'
@@ -77,8 +78,10 @@ class Ground:
     """What placing some plans' setups depends on, beside the queues. It takes a fixed number of queries."""
 
     def __init__(self, plans: Collection[Plan], setups: Collection[PlannedSetup], now: datetime) -> None:
-        orders = {order_of(share.order_part) for setup in setups for share in setup.shares}
-        self.dues: dict[str, date] = dict(rows.fetch(_DUES, list(orders)))
+        parts = {share.order_part for setup in setups for share in setup.shares}
+        orders = {part: order_of(part) for part in parts}
+        dues: dict[str, date] = dict(rows.fetch(_DUES, list(set(orders.values()))))
+        self._dues = {part: dues[order] for part, order in orders.items() if order in dues}
         giving = {number for plan in plans for number in (*plan.replaces, *(loan.setup for loan in plan.loans))}
         self.materials, self.items, self.giving = rows.load_all(
             rows.Select(Material, {plan.material_id for plan in plans}),
@@ -93,7 +96,7 @@ class Ground:
         return freed
 
     def claims(self, setup: PlannedSetup) -> list[Claim]:
-        return [Claim(due, *share) for share in setup.shares if (due := self.dues.get(order_of(share.order_part)))]
+        return [Claim(due, *share) for share in setup.shares if (due := self._dues.get(share.order_part))]
 
 
 def approved_turns(batches: Collection[int | None]) -> dict[int | None, Turns]:
