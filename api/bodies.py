@@ -90,8 +90,13 @@ def setups(rows: Sequence[Setup]) -> list[Body]:
 
 
 def orders(rows: Sequence[Order]) -> list[Body]:
-    lines, lacking = lines_with_progress(rows), orders_lacking_stock(rows)
-    return plain("Order", lambda order: {"lines": lines[order.key], "lacks_stock": order.key in lacking})(rows)
+    lacking = orders_lacking_stock(rows)
+    return [body | {"lacks_stock": body["key"] in lacking} for body in orders_with_lines(rows)]
+
+
+def orders_with_lines(rows: Sequence[Order]) -> list[Body]:
+    lines = lines_with_progress(rows)
+    return plain("Order", lambda order: {"lines": lines[order.key]})(rows)
 
 
 def plans_without_documents(rows: Sequence[Plan]) -> list[Body]:

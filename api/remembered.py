@@ -14,8 +14,8 @@ from api.operations import Call, Operation
 from api.replies import Reply
 from eventlog import rows
 
-# What the clock alone changes, such as an order that becomes late, shows after so long at the latest.
-KEPT_SECONDS = 10
+# What the clock alone changes, such as an order that becomes late, or a rebuild, shows after so long at the latest.
+KEPT_SECONDS = 1
 MOST_PAGES = 32
 MOST_BYTES_A_PAGE = 2**20
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from api import bodies
+from api import bodies, listed_orders
 from api.limits import MAX_PAGE_ROWS, PAGE_ROWS
 from api.pages import Weight
 from api.parameters import DAY, FLAG, ID, KEY, MOMENT, TEXT, Parameter, any_of, choice
@@ -170,6 +170,7 @@ ORDERS = Resource(
     stored_in=Order,
     few=lambda query: ("due_after" in query or "changed_since" in query) and not _only_unfinished(query),
 )
+LISTED_ORDERS = replace(ORDERS, rows=lambda query: listed_orders.stamped(_orders(query)), show=listed_orders.show)
 PLANS = Resource(
     "Plan",
     lambda query: Plan.objects.all(),

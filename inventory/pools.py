@@ -6,10 +6,10 @@ A plan names such a pool by one of its SKUs. Which numbers it gets is settled at
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping
 
-from django.db.models import Q
-
-from eventlog.rows import load
+from eventlog.rows import Select, fetch, load
 from inventory.models import Commitment, StockItem
+
+_ALIKE = "remnant AND length = ANY(%s::numeric[]) AND (on_hand > 0 OR sku = ANY(%s::text[]))"
 
 
 def likeness(item: StockItem) -> Hashable:
@@ -34,13 +34,10 @@ def pools_on_hand(like: Iterable[StockItem], also: Collection[str] = ()) -> dict
     remnants = [item for item in like if item.remnant]
     if not remnants:
         return defaultdict(list)
-    alike = StockItem.objects.filter(
-        Q(on_hand__gt=0) | Q(pk__in=also),
-        remnant=True,
-        material__in={item.material_id for item in remnants},
-        length__in={item.length for item in remnants},
-    )
-    return pools_among(alike.order_by("pk"))
+    alike = Select(StockItem, {item.material_id for item in remnants}, "material_id", _ALIKE)
+    text, materials = alike.statement()
+    lengths = list({str(item.length) for item in remnants})
+    return pools_among(alike.read(fetch(f"{text} ORDER BY sku", *materials, lengths, list(also))).values())
 
 
 def stand_ins(items: Mapping[str, StockItem], pieces: Mapping[str, int]) -> dict[str, Counter[str]]:

@@ -2,7 +2,7 @@
 
 from api.operations import acting, listing, reading, saving
 from api.remembered import remembering
-from api.resources import MACHINES, MATERIALS, ORDERS, PRODUCTS
+from api.resources import LISTED_ORDERS, MACHINES, MATERIALS, ORDERS, PRODUCTS
 from eventlog.records import REASON
 from inventory import commands as inventory
 from inventory.commands import materials
@@ -37,7 +37,7 @@ OPERATIONS = [
     reading(PRODUCT, "getProduct", "Read a product", PRODUCTS),
     saving(PRODUCT, "saveProduct", "Create or update a product", PRODUCTS, planning.save_product, products.PRODUCT),
     acting(PRODUCT, "retireProduct", "Retire a product", PRODUCTS, planning.retire_product, method="DELETE"),
-    remembering(listing("orders/", "listOrders", "List orders", ORDERS)),
+    remembering(listing("orders/", "listOrders", "List orders", LISTED_ORDERS)),
     reading(ORDER, "getOrder", "Read an order with each line's progress", ORDERS),
     saving(ORDER, "saveOrder", "Place or change an order", ORDERS, planning.save_order, orders.ORDER),
     acting(f"{ORDER}cancel/", "cancelOrder", "Cancel an order", ORDERS, planning.cancel_order, REASON),

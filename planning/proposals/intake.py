@@ -62,7 +62,7 @@ class Intake:
 
     def _as_if_stored(self, queue: MachineQueue, frozen_until: datetime) -> None:
         entries = []
-        for entry in sorted(queue.entries, key=lambda entry: self._slots[entry.setup].turn):
+        for entry in sorted(queue.entries, key=lambda entry: self._slots[entry.setup].turn or 0):
             slot = self._slots[entry.setup]
             held = Times(slot.starts_at, slot.runs_at, slot.resumes_at or slot.runs_at, slot.ends_at)
             frozen = entry.started or entry.pinned or slot.starts_at <= frozen_until

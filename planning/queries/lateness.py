@@ -58,8 +58,9 @@ def waiting_siblings(plan: Plan) -> list[Plan]:
 
 
 def _siblings_of(plans: Sequence[Plan]) -> list[Plan]:
-    waiting = Plan.objects.filter(batch__in={plan.batch for plan in plans} - {None}, status=Plan.Status.PROPOSED)
-    return list(waiting.exclude(pk__in=[plan.id for plan in plans]).order_by("pk"))
+    batches, own = {plan.batch for plan in plans} - {None}, {plan.id for plan in plans}
+    (waiting,) = rows.load_all(rows.Select(Plan, batches, "batch", "status = 'proposed'"))
+    return [waiting[number] for number in sorted(waiting.keys() - own)]
 
 
 class _Proposals:

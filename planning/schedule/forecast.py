@@ -122,7 +122,7 @@ class Forecast:
     @classmethod
     def load_to_read(cls, now: datetime) -> "Forecast":
         """Between two commands every slot holds its setup's due date, which spares looking through all the shares."""
-        codes = sorted(Machine.objects.values_list("pk", flat=True))
+        codes = sorted(code for (code,) in rows.fetch("SELECT code FROM planning_machine"))
         return cls._read(now, codes, (_AS_STORED, [codes]))
 
     @classmethod

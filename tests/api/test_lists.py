@@ -33,7 +33,7 @@ QUERIES = {
     "bands/": 2,
     "machines/": 2,
     "products/": 2,
-    "orders/": 5,
+    "orders/": 6,
     "plans/": 18,
     "replans/": 2,
     "moves/": 2,
@@ -131,7 +131,7 @@ def test_a_page_is_given_again_until_the_log_or_the_time_moves_on(api, shop, clo
     first = api.get(route)
     assert (queries_of(api, route), api.get(route)) == (2, first)
     assert api.get(f"{route}?changed_since=2999-01-01")["results"] == []
-    clock.advance(seconds=10)
+    clock.advance(seconds=1)
     assert queries_of(api, route) > 2
     commands.approve_plan(shop.origin, plan.id)
     assert api.get(route)["results"][0]["status"] in ("planned", "approved")
@@ -248,3 +248,20 @@ def test_a_page_ends_once_its_documents_are_heavy_unless_they_are_left_out(api, 
     assert (api.list("plans/"), api.list("events/")) == (plans, events)
     brief = [{name: value for name, value in one.items() if name not in PLAN_DOCUMENTS} for one in plans]
     assert api.get("plans/?documents=false") == {"results": brief, "next": None}
+
+
+def test_a_listed_order_is_always_as_it_is_read_alone(api, shop, plan):
+    changes = [
+        lambda: commands.approve_plan(shop.origin, plan.id),
+        lambda: api.ok("POST", "stock/steel-6000/counts/", {"counted": 0}),
+        lambda: api.ok("POST", "stock/steel-6000/receipts/", {"quantity": 50}),
+        lambda: shop.cut(plan),
+        lambda: shop.order("A", (700, 3)),
+        lambda: commands.cancel_order(shop.origin, "A"),
+    ]
+    before = api.get("orders/")["results"]
+    for change in changes:
+        change()
+        listed = api.get("orders/")["results"]
+        assert before != listed == [api.get("orders/A/")]
+        before = listed
