@@ -8,15 +8,16 @@ import json
 import subprocess
 import threading
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
 import psutil
 
-from benchmarks.limits.edges import EDGES, SHOP, Call, Edge
+from benchmarks.limits.edges import DUE, EDGES, SHOP, Call, Edge
 from benchmarks.rig.client import API, BalancingClient
 from benchmarks.rig.site import free_port, throwaway_site, wait_for
 from cutledger.embedded import EmbeddedPostgres
@@ -25,7 +26,7 @@ from optimizer.core import prepare
 CAP_SECONDS = 180
 CAP_MEGABYTES = 3000
 REFUSALS = (400, 409, 413)
-UNFINISHED = ("queued", "running")
+UNFINISHED = ("queued", "running", "solving")
 LOG_CHARACTERS = 1500
 BOUNDARY = "a-line-that-no-file-holds"
 
@@ -44,22 +45,33 @@ class Server:
         self._processes = [psutil.Process(process.pid) for process in processes]
         self.client = BalancingClient([port], token)
 
+    def ready_for(self, call: Call) -> Call:
+        if call.plan_of is None:
+            return call
+        key = uuid.uuid4().hex
+        self.client.call("PUT", f"orders/{key}/", {"due": DUE, "lines": call.plan_of})
+        (plan,) = self.client.call("POST", "plans/", {"orders": [key], "time_limit": 1}).body["results"]
+        wait_for("the plan", lambda: self._ended(f"plans/{plan['id']}/"))
+        return replace(call, route=call.route.format(plan=plan["id"]))
+
     def try_out(self, call: Call) -> Trial:
-        """A job counts until it has ended, and its reply is the ended job."""
+        """A job or a revision counts until its search has ended, and its reply is its record by then."""
         headers, body = _encoded(call)
         headers |= {"Authorization": f"Bearer {self._token}", **call.headers}
         with self._measured() as trial, suppress(OSError, HTTPException):
             with closing(HTTPConnection("127.0.0.1", self._port, timeout=CAP_SECONDS)) as connection:
                 connection.request(call.method, API + call.route, body, headers)
                 response = connection.getresponse()
-                trial.status, trial.reply = response.status, json.loads(response.read())
-            if call.route == "jobs/" and trial.status == 202:
-                trial.reply = wait_for("the job", lambda: self._ended(trial.reply["id"]), pause=0.5)
+                trial.status, trial.reply = response.status, response.read()
+            if trial.status == 202:
+                trial.reply = json.loads(trial.reply)
+                route = f"{call.route.partition('/')[0]}/{trial.reply['id']}/"
+                trial.reply = wait_for("the search", lambda: self._ended(route), pause=0.5)
         return trial
 
-    def _ended(self, job_id: str) -> Any:
-        job = self.client.read(f"jobs/{job_id}/")
-        return None if job["status"] in UNFINISHED else job
+    def _ended(self, route: str) -> Any:
+        record = self.client.read(route)
+        return None if record["status"] in UNFINISHED else record
 
     @contextmanager
     def _measured(self) -> Iterator[Trial]:
@@ -111,10 +123,11 @@ def _faults(past: Trial, at_edge: Trial) -> Iterator[str]:
 
 
 def _try_edge(server: Server, edge: Edge) -> list[str]:
+    too_large = server.ready_for(edge.call(edge.most + edge.step))
     log_end = server.client.read("events/?limit=1&after=0")["end"]
-    past = server.try_out(edge.call(edge.most + edge.step))
+    past = server.try_out(too_large)
     changed = server.client.read("events/?limit=1&after=0")["end"] != log_end
-    at_edge = server.try_out(edge.call(edge.most))
+    at_edge = server.try_out(server.ready_for(edge.call(edge.most)))
     print(
         f"| {edge.name} | {edge.most:,} | {at_edge.seconds:.1f} s | {max(at_edge.megabytes, past.megabytes):,} MB "
         f"| {past.status} in {past.seconds:.1f} s |",

@@ -11,13 +11,14 @@ from api import limits as api
 from cutlists import limits as files
 from eventlog import limits as inputs
 from optimizer.core import limits as solver
+from printouts.labels import MAX_LABELS
 
 DUE = "2100-01-01"
 STEEL = {"material": "steel", "length": 100}
 BOARD = {"material": "board", "length": 2800, "width": 2070}
 SHOP = {
     "materials": {"steel": {"kind": "bars", "unit": "mm"}, "board": {"kind": "sheets", "unit": "mm"}},
-    "stock": {"bar": {"material": "steel", "length": 6000, "cost": 30}},
+    "stock": {"bar": {"material": "steel", "length": 6000, "cost": 30, "buy_as_needed": True}},
     "machines": {"saw": {"materials": ["steel", "board"], "unit": "mm", "kerf": 3}},
 }
 # These are declared beside Django models, which this process does not load.
@@ -31,13 +32,17 @@ ORDER_FILE = "imports/orders/?unit=mm&material=steel&due=2100-01-01&order="
 
 @dataclass(frozen=True)
 class Call:
-    """`body` is sent as JSON, or as it is if it is bytes. With a `file_name` it is uploaded."""
+    """`body` is sent as JSON, or as it is if it is bytes. With a `file_name` it is uploaded.
+
+    With a `plan_of`, those lines are first ordered and planned, and the plan's number takes the place of `{plan}`.
+    """
 
     method: str
     route: str
     body: Any
     file_name: str | None = None
     headers: dict[str, str] = field(default_factory=dict)
+    plan_of: list[dict[str, Any]] | None = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,18 @@ def _lines_of_holders(lines: int) -> Call:
     holders = {f"holder-{number}": {"products": [{"product": "huge"}]} for number in range(lines)}
     order = _order("", [{"product": code} for code in holders]).body
     return Call("POST", "bulk/", {"products": {"huge": {"parts": parts}, **holders}, "orders": {"holders": order}})
+
+
+def _labels(count: int) -> Call:
+    lines = [{"id": "1", "material": "steel", "length": 1997, "quantity": count}]
+    return Call("GET", "plans/{plan}/labels.pdf", b"", plan_of=lines)
+
+
+def _revision(patterns: int) -> Call:
+    """Each pattern has its one part in another place."""
+    own = [{"stock": "bar", "count": 1, "placements": [{"part": "1000", "x": n / 8}]} for n in range(patterns)]
+    lines = [{"id": "1", "material": "steel", "length": 1000, "quantity": patterns}]
+    return Call("POST", "plans/{plan}/revise/", {"patterns": own, "time_limit": 1}, plan_of=lines)
 
 
 def _with_metadata(metadata: Any) -> Call:
@@ -233,6 +250,8 @@ EDGES = [
         solver.MAX_SIZE,
         lambda size: _job("sheets", [{"length": size, "width": size}], [{"length": "3333333.0000000001", "width": 7}]),
     ),
+    Edge("Patterns of a revision", inputs.MAX_LIST_LENGTH, _revision),
+    Edge("Labels in a file", MAX_LABELS, _labels),
     Edge("Rows of a bulk request", api.MAX_BULK_ROWS, _bulk_rows),
     Edge("Products within products", LEVELS_OF_PRODUCTS, _products_in_products),
     Edge("Lines whose products each hold 10,000 kinds of part", 5, _lines_of_holders, step=inputs.MAX_LIST_LENGTH - 5),

@@ -1,1 +1,1 @@
-"""How fast the API answers as the ledger grows. docs/load.md has the method and the figures."""
+"""How fast the API answers as the ledger grows. docs/benchmarks.md has the method."""
