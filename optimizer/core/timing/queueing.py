@@ -1,7 +1,8 @@
 """Puts layouts into a schedule by the days on which their parts are needed. The annealing starts from here."""
 
+import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from math import ceil
 from typing import NamedTuple
 
@@ -48,14 +49,30 @@ def lots_of(register: Register, counts: Mapping[int, int], needs: Needs, *, spli
     for day in sorted(needs):
         missing.update(needs[day])
         for part in needs[day]:
-            while missing[part] > 0 and (able := [layout for layout in holders[part] if left[layout]]):
-                layout = max(able, key=usefulness)
+            able = _most_useful_first(holders[part], usefulness, left)
+            while missing[part] > 0 and (layout := next(able, None)) is not None:
                 pieces = min(left[layout], ceil(missing[part] / copies[layout][part])) if split else left[layout]
                 left[layout] -= pieces
                 taken[day, layout] += pieces
                 missing.subtract({held: n * pieces for held, n in copies[layout].items()})
     lots = [Lot(day, layout, pieces) for (day, layout), pieces in taken.items()]
     return lots + [Lot(at.NEVER, layout, pieces) for layout, pieces in left.items() if pieces]
+
+
+def _most_useful_first(
+    layouts: list[int], usefulness: Callable[[int], float], left: Mapping[int, int]
+) -> Iterator[int]:
+    """Each time, the most useful layout with pieces left. Usefulness only falls, so just the top one is judged anew."""
+    ranked = sorted((-usefulness(layout), place) for place, layout in enumerate(layouts) if left[layout])
+    while ranked:
+        place = ranked[0][1]
+        layout = layouts[place]
+        if not left[layout]:
+            heapq.heappop(ranked)
+        elif (rank := (-usefulness(layout), place)) != ranked[0]:
+            heapq.heapreplace(ranked, rank)
+        else:
+            yield layout
 
 
 def in_sequence(lots: Iterable[Lot], counts: Mapping[int, int]) -> list[Lot]:
