@@ -49,8 +49,9 @@ def lots_of(register: Register, counts: Mapping[int, int], needs: Needs, *, spli
     for day in sorted(needs):
         missing.update(needs[day])
         for part in needs[day]:
-            able = _most_useful_first(holders[part], usefulness, left)
-            while missing[part] > 0 and (layout := next(able, None)) is not None:
+            for layout in _most_useful_first(holders[part], usefulness, left):
+                if missing[part] <= 0:
+                    break
                 pieces = min(left[layout], ceil(missing[part] / copies[layout][part])) if split else left[layout]
                 left[layout] -= pieces
                 taken[day, layout] += pieces
