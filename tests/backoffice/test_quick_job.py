@@ -190,6 +190,11 @@ def tab_to(page, name, key="Tab"):
     raise AssertionError(f"The keyboard does not reach {name!r}")
 
 
+def is_the_pdf(reply):
+    """While the search runs, the button first posts to an address that names the PDF as its next."""
+    return reply.request.method == "GET" and reply.url.endswith("job.pdf")
+
+
 def test_a_kitchen_goes_from_sign_in_to_one_pdf_in_six_clicks_and_becomes_an_order(site, browsing):
     rows = [kitchen.HEADER, (SCRIPT, *kitchen.ROWS[0][1:]), *kitchen.ROWS[1:]]
     with browsing(site) as page:
@@ -210,7 +215,7 @@ def test_a_kitchen_goes_from_sign_in_to_one_pdf_in_six_clicks_and_becomes_an_ord
         page.get_by_role("button", name="Find the layouts").click()
 
         expect(page.locator(".quick-layouts")).to_have_count(3, timeout=SOLVED_MS)
-        with page.context.expect_event("response", lambda reply: reply.url.endswith("job.pdf")) as printed:
+        with page.context.expect_event("response", is_the_pdf) as printed:
             page.locator("[data-actions] .main").click()
         assert printed.value.ok and int(page.evaluate("localStorage.clicks")) <= 6
         expect(page.locator("[data-layouts]")).to_have_count(0)

@@ -163,11 +163,12 @@ def test_random_edits_are_refused_or_can_be_cut_and_rebuilt(shop, seed):
         sizes = [(chance.randrange(200, 900), chance.randrange(100, 500), chance.randint(1, 5)) for _ in range(4)]
         shop.order(key, *sizes, due=due)
     first = plan = shop.plan(time_limit=0.2)
-    for _ in range(40):
+    for attempt in range(1, 41):
         pattern = chance.choice(plan.offer.solution["patterns"])
         placements = [dict(one) for one in pattern["placements"] if chance.random() < 0.7]
-        for one in placements[-1:]:
-            one.update(x=chance.randrange(1500), y=chance.randrange(700), rotated=chance.random() < 0.3)
+        # Two stages allow hardly any random place, so every eighth edit only takes parts off.
+        if placements and attempt % 8:
+            placements[-1].update(x=chance.randrange(1500), y=chance.randrange(700), rotated=chance.random() < 0.3)
         with suppress(Invalid):
             plan = revise(shop, plan, patterns=[{**pattern, "placements": placements}], time_limit=0.05)
             assert plan.basis.kept[0]["placements"] == placements
