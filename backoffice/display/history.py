@@ -231,7 +231,8 @@ SENTENCES: dict[str, Callable[[Data], str]] = {
 
 def events() -> QuerySet:
     """Newest first, with `facts`: the data without the problems and solutions, which can run to megabytes."""
-    lean = RawSQL("data - 'problem' - 'wants' - 'kept' - 'alternatives'", (), ExactJSONField())
+    # All in one subtraction, because each subtraction copies whatever it leaves.
+    lean = RawSQL("data - ARRAY['problem', 'wants', 'kept', 'alternatives', 'if_bought']", (), ExactJSONField())
     facts = Case(When(type__in=("plan.requested", "plan.proposed"), then=lean), default=F("data"))
     material = Material.objects.filter(pk=KeyTextTransform("material", OuterRef("data")))
     unit = Case(When(type__in=_WITH_SIZES, then=Subquery(material.values("unit"))))
